@@ -1,0 +1,72 @@
+//! The ways in: constructors for the adaptors, and helpers for slices.
+
+use std::io::{self, Read, Seek, Write};
+
+use crate::{Error, Options, Reader, Stage, Writer, chain};
+
+/// Runs `input` through `stages`, one to eight of them, in order.
+///
+/// # Errors
+/// Invalid options, or a limit that the input exceeds.
+pub fn compress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec<u8>, Error> {
+    chain::encoder(stages, options)?.run_to_end(input)
+}
+
+/// Undoes `stages`, given in encoding order. With none, it undoes one layer of `.wpk`, `.Z` or `mtf`,
+/// known by its first bytes.
+///
+/// # Errors
+/// Bad input, invalid options, or a limit. Set [`Options::max_output`] for input that you do not trust.
+pub fn decompress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec<u8>, Error> {
+    chain::decoder(stages, options)?.run_to_end(input)
+}
+
+impl<R: Read> Reader<R> {
+    /// Reads `inner` compressed, with stages as for [`compress`].
+    ///
+    /// # Errors
+    /// Invalid options.
+    pub fn compress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
+        Ok(Reader::new(inner, chain::encoder(stages, options)?))
+    }
+
+    /// Like [`Reader::compress`], for a file. A first stage that needs its input twice, as
+    /// [`Stage::Huffman`] does, reads it here and seeks back, where it would otherwise keep a copy.
+    ///
+    /// # Errors
+    /// Invalid options, and those of `inner`.
+    pub fn compress_seekable(inner: R, stages: &[Stage], options: &Options) -> io::Result<Self>
+    where
+        R: Seek,
+    {
+        let mut reader = Reader::compress(inner, stages, options)?;
+        reader.preview()?;
+        Ok(reader)
+    }
+
+    /// Reads `inner` decompressed, with stages as for [`decompress`].
+    ///
+    /// # Errors
+    /// Invalid options.
+    pub fn decompress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
+        Ok(Reader::new(inner, chain::decoder(stages, options)?))
+    }
+}
+
+impl<W: Write> Writer<W> {
+    /// Compresses into `inner`, with stages as for [`compress`].
+    ///
+    /// # Errors
+    /// Invalid options.
+    pub fn compress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
+        Ok(Writer::new(inner, chain::encoder(stages, options)?))
+    }
+
+    /// Decompresses into `inner`, with stages as for [`decompress`].
+    ///
+    /// # Errors
+    /// Invalid options.
+    pub fn decompress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
+        Ok(Writer::new(inner, chain::decoder(stages, options)?))
+    }
+}

@@ -1,0 +1,109 @@
+//! `proj1`: the `mtf` stage as a filter that picks its direction from its input.
+
+use std::io::{self, BufRead, IsTerminal, Read, Write};
+use std::process::ExitCode;
+
+use lexopt::Arg::{Long, Short};
+use wordpack::{Error, ErrorKind, Options, Reader, Stage};
+
+const USAGE: &str = "\
+Usage: proj1 [-z | -d] < INPUT > OUTPUT
+
+Move-to-front coding of words. Input that starts with \"0 \" is decoded, and any other is encoded.
+
+  -z, --compress    encode, whatever the input starts with
+  -d, --decompress  decode
+  -h, --help        print this help
+  -V, --version     print the version
+";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Request {
+    Choose,
+    Encode,
+    Decode,
+    Print(&'static str),
+}
+
+fn main() -> ExitCode {
+    let request = match parse_arguments() {
+        Ok(Request::Choose) if io::stdin().is_terminal() => return fail(2, USAGE.trim_end()),
+        Ok(request) => request,
+        Err(error) => return fail(2, &format!("proj1: {}; try proj1 --help", error.to_string().escape_debug())),
+    };
+    match run(request) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
+            ExitCode::FAILURE
+        }
+        Err(Failure::Output(error)) => fail(1, &format!("proj1: (stdout): {error}")),
+        Err(Failure::Input { error, guessed }) => {
+            let remedy = match Error::from_io(&error).map(Error::kind) {
+                Some(ErrorKind::MemoryLimit) => "; use wordpack -s mtf with a larger --memory",
+                Some(_) if guessed => "; to encode text that starts with \"0 \", pass -z",
+                _ => "",
+            };
+            fail(1, &format!("proj1: (stdin): {error}{remedy}"))
+        }
+    }
+}
+
+fn fail(status: u8, message: &str) -> ExitCode {
+    // With standard error gone too, the status is all that is left.
+    let _ = writeln!(io::stderr(), "{message}");
+    ExitCode::from(status)
+}
+
+fn parse_arguments() -> Result<Request, lexopt::Error> {
+    let mut parser = lexopt::Parser::from_env();
+    let mut request = Request::Choose;
+    while let Some(argument) = parser.next()? {
+        request = match (argument, request) {
+            (Short('z') | Long("compress"), Request::Choose | Request::Encode) => Request::Encode,
+            (Short('d') | Long("decompress"), Request::Choose | Request::Decode) => Request::Decode,
+            (Short('z' | 'd') | Long("compress" | "decompress"), _) => return Err("pass -z or -d, not both".into()),
+            (Short('h') | Long("help"), _) => return Ok(Request::Print(USAGE)),
+            (Short('V') | Long("version"), _) => {
+                return Ok(Request::Print(concat!("proj1 ", env!("CARGO_PKG_VERSION"), "\n")));
+            }
+            (other, _) => return Err(other.unexpected()),
+        };
+    }
+    Ok(request)
+}
+
+enum Failure {
+    Input { error: io::Error, guessed: bool },
+    Output(io::Error),
+}
+
+fn run(request: Request) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    let mut emit = |bytes: &[u8]| stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::Output);
+    if let Request::Print(text) = request {
+        return emit(text.as_bytes());
+    }
+
+    let mut head = Vec::new();
+    if request == Request::Choose {
+        io::stdin().take(2).read_to_end(&mut head).map_err(|error| Failure::Input { error, guessed: false })?;
+    }
+    let guessed = head == b"0 ";
+    let (input, options) = (head.chain(io::stdin().lock()), Options::default());
+    let mut reader = match request {
+        Request::Decode => Reader::decompress(input, &[Stage::Mtf], &options),
+        _ if guessed => Reader::decompress(input, &[], &options),
+        _ => Reader::compress(input, &[Stage::Mtf], &options),
+    }
+    .expect("the default options are valid");
+    loop {
+        let bytes = reader.fill_buf().map_err(|error| Failure::Input { error, guessed })?;
+        let count = bytes.len();
+        if count == 0 {
+            return Ok(());
+        }
+        emit(bytes)?;
+        reader.consume(count);
+    }
+}

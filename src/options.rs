@@ -1,0 +1,111 @@
+//! The settings that stages read.
+
+use std::ops::RangeInclusive;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// Settings and limits. A stage ignores those that do not concern it.
+///
+/// ```
+/// let mut options = wordpack::Options::default();
+/// options.threads = 1;
+/// options.max_output = Some(1 << 30);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Threads for each stage that writes or reads the `.wpk` frame; 0, the default, means one per core.
+    /// The output does not depend on it.
+    pub threads: usize,
+    /// Plain bytes in a `.wpk` block. By default each stage has its own size. The format allows 16 MiB
+    /// at most, and a larger value means 16 MiB.
+    pub block_size: Option<u64>,
+    /// Bytes that each stage may spend on whatever grows with its input: vocabularies, one endless word,
+    /// blocks times threads. Fewer threads are used before the input is refused. The default is 1 GiB.
+    pub memory: u64,
+    /// The most bytes to produce. By default there is no limit.
+    pub max_output: Option<u64>,
+    /// The widest code that [`Stage::Z`](crate::Stage::Z) writes, 10 to 16. The default is 16.
+    pub z_bits: u32,
+    /// The index width of [`Stage::Lz78Bits`](crate::Stage::Lz78Bits), 1 to 32. By default it follows
+    /// from the input.
+    pub index_bits: Option<u32>,
+    pub(crate) codes_file: Option<CodesFile>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            threads: 0,
+            block_size: None,
+            memory: 1 << 30,
+            max_output: None,
+            z_bits: 16,
+            index_bits: None,
+            codes_file: None,
+        }
+    }
+}
+
+impl Options {
+    pub(crate) fn validate(&self) -> Result<()> {
+        if self.block_size == Some(0) {
+            return Err(Error::invalid_options("the block size must be at least 1 byte"));
+        }
+        require_within("the widest code", self.z_bits, 10..=16)?;
+        self.index_bits.map_or(Ok(()), |bits| require_within("the index width", bits, 1..=32))
+    }
+
+    pub(crate) fn memory_limit(&self) -> MemoryLimit {
+        MemoryLimit(self.memory)
+    }
+}
+
+fn require_within(what: &str, bits: u32, range: RangeInclusive<u32>) -> Result<()> {
+    if range.contains(&bits) {
+        return Ok(());
+    }
+    Err(Error::invalid_options(format!("{what} must be {} to {} bits, not {bits}", range.start(), range.end())))
+}
+
+/// [`Options::memory`] as a stage carries it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MemoryLimit(u64);
+
+impl MemoryLimit {
+    /// Tables address their contents in 32 bits, so no limit lets one grow past this.
+    const LARGEST_TABLE: u64 = 0xF000_0000;
+
+    /// Refuses `what` if it needs more than the limit.
+    pub(crate) fn check(self, what: &str, needed: usize) -> Result<()> {
+        let limit = self.0.min(Self::LARGEST_TABLE);
+        if needed as u64 <= limit {
+            return Ok(());
+        }
+        let cause = format!("{what} needs at least {needed} bytes of memory, and the limit is {limit}");
+        Err(Error::new(ErrorKind::MemoryLimit, cause))
+    }
+
+    /// How many things of `size` bytes fit.
+    pub(crate) fn fitting(self, size: usize) -> usize {
+        usize::try_from(self.0 / size.max(1) as u64).unwrap_or(usize::MAX)
+    }
+}
+
+/// The second file of the `words` stage's course format, shared between the stage and the program:
+/// the encoder fills it and the decoder reads it.
+#[derive(Clone, Debug, Default)]
+pub struct CodesFile(Arc<Mutex<Vec<u8>>>);
+
+impl CodesFile {
+    /// Replaces the contents.
+    pub fn set(&self, contents: Vec<u8>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = contents;
+    }
+
+    /// Removes the contents.
+    pub fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}

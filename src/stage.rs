@@ -1,0 +1,146 @@
+//! The list of stages. Adding one takes a module, a variant and a row of [`TABLE`].
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::coding::signature;
+use crate::error::{Error, Result};
+use crate::frame::{FrameDecoder, FrameEncoder, Method};
+use crate::options::Options;
+use crate::stages::{huffman, lz78, lzw, mtf, words};
+use crate::stream::{Coder, TwoPass};
+
+/// A way to turn a byte stream into another, and back. Every stage takes any input.
+///
+/// It parses from its [`name`](Self::name) in any letter case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// A Huffman code over words and separators, in the `.wpk` frame.
+    #[default]
+    Words,
+    /// LZ78 tags, packed, in the `.wpk` frame.
+    Lz78,
+    /// LZW with 12-bit codes: `.zzz`.
+    Lzw,
+    /// A Huffman code over bytes: `.hzip`.
+    Huffman,
+    /// Move-to-front over words, with text as output.
+    Mtf,
+}
+
+/// How a decoder came to be chosen.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    Named,
+    Guessed,
+}
+
+/// Everything that the rest of the crate knows about a stage.
+pub(crate) struct Row {
+    stage: Stage,
+    name: &'static str,
+    suffix: &'static str,
+    /// What its output always starts with.
+    pub(crate) magic: Option<&'static [u8]>,
+    /// Its blocks' method, if it writes the frame.
+    pub(crate) method: Option<&'static Method>,
+    pub(crate) encoder: fn(&Options) -> Box<dyn Coder>,
+    pub(crate) decoder: fn(&Options, Choice) -> Result<Box<dyn Coder>>,
+}
+
+/// In the order of the variants.
+static TABLE: &[Row] = &[
+    Row {
+        stage: Stage::Words,
+        name: "words",
+        suffix: ".wpk",
+        magic: Some(signature::WPK),
+        method: Some(&words::block::METHOD),
+        encoder: |options| FrameEncoder::boxed(&words::block::METHOD, options),
+        decoder: frame_decoder,
+    },
+    Row {
+        stage: Stage::Lz78,
+        name: "lz78",
+        suffix: ".wpk",
+        magic: Some(signature::WPK),
+        method: Some(&lz78::packed::METHOD),
+        encoder: |options| FrameEncoder::boxed(&lz78::packed::METHOD, options),
+        decoder: frame_decoder,
+    },
+    Row {
+        stage: Stage::Lzw,
+        name: "lzw",
+        suffix: ".zzz",
+        magic: None,
+        method: None,
+        encoder: |_| Box::new(lzw::Encoder::new()),
+        decoder: |_, _| Ok(Box::new(lzw::Decoder::new())),
+    },
+    Row {
+        stage: Stage::Huffman,
+        name: "huffman",
+        suffix: ".hzip",
+        magic: None,
+        method: None,
+        encoder: |options| TwoPass::boxed(huffman::Histogram::new(), options.memory_limit()),
+        decoder: |_, _| Ok(Box::new(huffman::Decoder::new())),
+    },
+    Row {
+        stage: Stage::Mtf,
+        name: "mtf",
+        suffix: ".mtf",
+        magic: Some(signature::MTF),
+        method: None,
+        encoder: |options| Box::new(mtf::Encoder::new(options.memory_limit())),
+        decoder: |options, choice| Ok(Box::new(mtf::Decoder::new(options.memory_limit(), choice == Choice::Guessed))),
+    },
+];
+
+/// Blocks name their own methods, so every framed stage reads what any of them wrote.
+fn frame_decoder(options: &Options, _: Choice) -> Result<Box<dyn Coder>> {
+    Ok(FrameDecoder::boxed(|id| Stage::with_method(id)?.row().method, options))
+}
+
+impl Stage {
+    /// Every stage, the default first.
+    pub fn all() -> impl Iterator<Item = Stage> + Clone {
+        TABLE.iter().map(|row| row.stage)
+    }
+
+    /// Its name on the command line, such as `lzw`.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// What it adds to a file's name, such as `.zzz`.
+    pub fn suffix(self) -> &'static str {
+        self.row().suffix
+    }
+
+    pub(crate) fn row(self) -> &'static Row {
+        &TABLE[self as usize]
+    }
+
+    pub(crate) fn with_method(id: u8) -> Option<Stage> {
+        Stage::all().find(|stage| stage.row().method.is_some_and(|method| method.id == id))
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Stage {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Stage::all().find(|stage| stage.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names: Vec<_> = Stage::all().map(Stage::name).collect();
+            Error::invalid_options(format!("unknown stage {name:?}; the stages are {}", names.join(", ")))
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! The two passes of the encoder: counting, and coding.
+
+use super::header;
+use crate::coding::bits::{BitWriter, PartialByte};
+use crate::coding::buffer::Buffer;
+use crate::coding::cpu::dispatch;
+use crate::coding::prefix::{canonical_codes, optimal_lengths};
+use crate::error::Result;
+use crate::stream::{CHUNK, Coder, Mode, Survey, at_most};
+
+/// How often each byte occurs.
+pub(crate) struct Histogram(pub(crate) [u64; 256]);
+
+impl Histogram {
+    pub(crate) fn new() -> Self {
+        Histogram([0; 256])
+    }
+
+    pub(crate) fn count(&mut self, input: &[u8]) {
+        // Repeats of a byte would wait for one counter, so each place in eight has its own.
+        let mut partial = [[0u32; 256]; 8];
+        let (eights, rest) = input.as_chunks::<8>();
+        for eights in eights.chunks(CHUNK) {
+            for eight in eights {
+                partial.iter_mut().zip(eight).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+            }
+            for counts in &mut partial {
+                self.0.iter_mut().zip(counts).for_each(|(total, count)| *total += u64::from(std::mem::take(count)));
+            }
+        }
+        rest.iter().for_each(|&byte| self.0[usize::from(byte)] += 1);
+    }
+
+    /// The length and the code of each byte.
+    pub(crate) fn code(&self) -> ([u8; 256], [u128; 256]) {
+        let lengths: [u8; 256] = optimal_lengths(&self.0).try_into().expect("one length for each count");
+        let mut codes = [0; 256];
+        codes.iter_mut().zip(canonical_codes(&lengths)).for_each(|(slot, code)| *slot = code);
+        (lengths, codes)
+    }
+}
+
+impl Survey for Histogram {
+    fn see(&mut self, input: &[u8]) -> Result<()> {
+        self.count(input);
+        Ok(())
+    }
+
+    fn conclude(&mut self) -> Result<Box<dyn Coder>> {
+        let (lengths, codes) = self.code();
+        let short_codes = codes.map(|code| code as u64);
+        let unwritten_len = Some(self.0.iter().sum());
+        Ok(Box::new(Encoder { lengths, codes, short_codes, unwritten_len, partial: PartialByte::default() }))
+    }
+}
+
+struct Encoder {
+    lengths: [u8; 256],
+    codes: [u128; 256],
+    short_codes: [u64; 256],
+    /// The input's length, until the header has been written.
+    unwritten_len: Option<u64>,
+    partial: PartialByte,
+}
+
+impl Encoder {
+    #[inline(always)]
+    fn encode(&self, input: &[u8], writer: &mut BitWriter<'_>) {
+        let (fours, rest) = input.as_chunks::<4>();
+        for four in fours {
+            let (bits, count) = four.iter().fold((0u64, 0), |(bits, count), &byte| {
+                let length = u32::from(self.lengths[usize::from(byte)]);
+                (bits.wrapping_shl(length) | self.short_codes[usize::from(byte)], count + length)
+            });
+            if count <= BitWriter::MAX_BITS {
+                writer.put(bits, count);
+            } else {
+                self.encode_singly(four, writer);
+            }
+        }
+        self.encode_singly(rest, writer);
+    }
+
+    #[inline(always)]
+    fn encode_singly(&self, input: &[u8], writer: &mut BitWriter<'_>) {
+        for &byte in input {
+            writer.put_long(self.codes[usize::from(byte)], self.lengths[usize::from(byte)].into());
+        }
+    }
+}
+
+impl Coder for Encoder {
+    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        if let Some(plain_len) = self.unwritten_len.take() {
+            header::write(plain_len, &self.lengths, &self.codes, out);
+        }
+        let input = at_most(input, CHUNK);
+        let longest = self.lengths.iter().fold(0, |longest, &length| usize::from(length).max(longest));
+        let room = out.room((input.len() * longest).div_ceil(8) + BitWriter::SLACK);
+        let written;
+        (written, self.partial) = dispatch(
+            #[inline(always)]
+            |_| {
+                let mut writer = BitWriter::new(room, self.partial);
+                self.encode(input, &mut writer);
+                writer.pause()
+            },
+        );
+        out.advance(written);
+        if mode == Mode::Finish {
+            out.extend(std::mem::take(&mut self.partial).padded().as_slice());
+        }
+        Ok(input.len())
+    }
+}

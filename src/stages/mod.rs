@@ -1,0 +1,7 @@
+//! One module for each stage. None imports another; what they share is in [`crate::coding`].
+
+pub(crate) mod huffman;
+pub(crate) mod lz78;
+pub(crate) mod lzw;
+pub(crate) mod mtf;
+pub(crate) mod words;

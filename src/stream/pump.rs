@@ -1,0 +1,106 @@
+//! What both adaptors need around a coder: its pending output, the output limit, and a failure that sticks.
+
+use super::{Coder, Mode, Note};
+use crate::coding::buffer::Buffer;
+use crate::error::{Error, ErrorKind, Result};
+
+/// A coder and the output that it has given but nobody has taken yet.
+pub(crate) struct Pump {
+    coder: Box<dyn Coder>,
+    out: Buffer,
+    delivered: usize,
+    produced: u64,
+    max_output: u64,
+    failure: Option<Error>,
+}
+
+impl Pump {
+    pub(crate) fn new(coder: Box<dyn Coder>, max_output: Option<u64>) -> Self {
+        let max_output = max_output.unwrap_or(u64::MAX);
+        Pump { coder, out: Buffer::default(), delivered: 0, produced: 0, max_output, failure: None }
+    }
+
+    pub(crate) fn pending(&self) -> &[u8] {
+        &self.out[self.delivered..]
+    }
+
+    pub(crate) fn consume(&mut self, count: usize) {
+        self.delivered = (self.delivered + count).min(self.out.len());
+    }
+
+    /// Steps the coder, once nothing is pending, and returns how much input it took. A failure is returned
+    /// only after the output before it, and then by every call.
+    pub(crate) fn step(&mut self, input: &[u8], mode: Mode) -> Result<usize> {
+        debug_assert!(self.pending().is_empty());
+        let mut taken = 0;
+        if self.failure.is_none() {
+            self.out.clear();
+            self.delivered = 0;
+            match self.coder.step(input, mode, &mut self.out) {
+                Ok(count) => taken = count,
+                Err(error) => {
+                    self.failure = Some(error.after_restoring(self.produced + self.out.len() as u64));
+                    self.coder.abort(&mut self.out);
+                }
+            }
+            self.enforce_limit(0);
+        }
+        match &self.failure {
+            Some(error) if self.pending().is_empty() => Err(error.clone()),
+            _ => Ok(taken),
+        }
+    }
+
+    /// Adds to the pending output whatever marks it as incomplete. No step may follow.
+    pub(crate) fn abort(&mut self) {
+        if self.failure.is_none() {
+            let counted = self.out.len();
+            self.coder.abort(&mut self.out);
+            self.enforce_limit(counted);
+        }
+    }
+
+    fn enforce_limit(&mut self, counted: usize) {
+        let allowed = self.max_output - self.produced;
+        if (self.out.len() - counted) as u64 > allowed {
+            self.out.truncate(counted + allowed as usize);
+            let cause = format!("the output is longer than the limit of {} bytes", self.max_output);
+            self.failure = Some(Error::new(ErrorKind::OutputLimit, cause));
+        }
+        self.produced += (self.out.len() - counted) as u64;
+    }
+
+    pub(crate) fn preview(&mut self, input: &[u8]) -> Result<bool> {
+        self.coder.preview(input)
+    }
+
+    /// Runs a whole input through the coder.
+    pub(crate) fn run_to_end(mut self, mut input: &[u8]) -> Result<Vec<u8>> {
+        self.preview(input)?;
+        let mut output = Vec::new();
+        loop {
+            let mode = if input.is_empty() { Mode::Finish } else { Mode::Run };
+            input = &input[self.step(input, mode)?..];
+            if mode == Mode::Finish && self.pending().is_empty() {
+                return Ok(output);
+            }
+            output.extend_from_slice(self.pending());
+            self.consume(self.pending().len());
+        }
+    }
+
+    pub(crate) fn notes(&self) -> Vec<Note> {
+        let mut notes = Vec::new();
+        self.coder.notes(&mut notes);
+        notes
+    }
+
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let warning = |note| match note {
+            Note::Warning(text) => Some(text),
+            #[cfg(feature = "cli")]
+            Note::Figures(_) => None,
+        };
+        self.notes().into_iter().filter_map(warning).collect()
+    }
+}

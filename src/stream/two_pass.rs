@@ -1,0 +1,158 @@
+//! Encoders that must see all their input before they write a byte, and the spool that makes them streams.
+
+use std::io::{self, Read, Seek, Write};
+
+use tempfile::SpooledTempFile;
+
+use super::{CHUNK, Coder, Mode, at_most};
+use crate::coding::buffer::Buffer;
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::MemoryLimit;
+
+/// The spool moves from memory to an unlinked temporary file at this size.
+const SPOOL_IN_MEMORY: usize = 16 << 20;
+
+/// The first pass of an encoder.
+pub(crate) trait Survey: Send {
+    fn see(&mut self, input: &[u8]) -> Result<()>;
+
+    /// The coder for the second pass. Called once, after the last input.
+    fn conclude(&mut self) -> Result<Box<dyn Coder>>;
+}
+
+/// Gives a [`Survey`] the input, and its coder the input again: from the caller if there was a preview,
+/// and otherwise from a spool.
+pub(crate) struct TwoPass {
+    survey: Box<dyn Survey>,
+    second_pass: Option<Box<dyn Coder>>,
+    source: Source,
+}
+
+enum Source {
+    Spool(Spool),
+    Reread(Reread),
+}
+
+impl TwoPass {
+    pub(crate) fn boxed(survey: impl Survey + 'static, memory: MemoryLimit) -> Box<dyn Coder> {
+        let file = SpooledTempFile::new(SPOOL_IN_MEMORY.min(memory.fitting(2)));
+        let source = Source::Spool(Spool { file, piece: Vec::new(), passed: 0 });
+        Box::new(TwoPass { survey: Box::new(survey), second_pass: None, source })
+    }
+}
+
+impl Coder for TwoPass {
+    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        let coder = match (&mut self.second_pass, &mut self.source) {
+            (Some(coder), _) => coder,
+            (None, Source::Spool(spool)) if mode != Mode::Finish => {
+                let input = at_most(input, CHUNK);
+                self.survey.see(input)?;
+                spool.file.write_all(input).map_err(spool_error)?;
+                return Ok(input.len());
+            }
+            (empty, source) => {
+                if let Source::Spool(spool) = source {
+                    spool.file.rewind().map_err(spool_error)?;
+                }
+                empty.insert(self.survey.conclude()?)
+            }
+        };
+        match &mut self.source {
+            Source::Spool(spool) => spool.replay(coder.as_mut(), out).map(|()| 0),
+            Source::Reread(reread) => reread.step(coder.as_mut(), input, mode, out),
+        }
+    }
+
+    fn abort(&mut self, out: &mut Buffer) {
+        if let Some(coder) = &mut self.second_pass {
+            coder.abort(out);
+        }
+    }
+
+    fn preview(&mut self, input: &[u8]) -> Result<bool> {
+        if let Source::Spool(_) = self.source {
+            self.source = Source::Reread(Reread::default());
+        }
+        if let Source::Reread(reread) = &mut self.source {
+            reread.first.update(input);
+            reread.remaining += input.len() as u64;
+        }
+        input.chunks(CHUNK).try_for_each(|piece| self.survey.see(piece))?;
+        Ok(true)
+    }
+}
+
+struct Spool {
+    file: SpooledTempFile,
+    piece: Vec<u8>,
+    passed: usize,
+}
+
+impl Spool {
+    /// Feeds `coder` until it gives output or has finished.
+    fn replay(&mut self, coder: &mut dyn Coder, out: &mut Buffer) -> Result<()> {
+        while out.is_empty() {
+            if self.passed == self.piece.len() {
+                self.piece.resize(CHUNK, 0);
+                let count = self.file.read(&mut self.piece).map_err(spool_error)?;
+                self.piece.truncate(count);
+                self.passed = 0;
+            }
+            if self.piece.is_empty() {
+                return coder.step(&[], Mode::Finish, out).map(drop);
+            }
+            self.passed += coder.step(&self.piece[self.passed..], Mode::Run, out)?;
+        }
+        Ok(())
+    }
+}
+
+fn spool_error(error: io::Error) -> Error {
+    let folder = tempfile::env::temp_dir();
+    let cause =
+        format!("cannot keep the input in a temporary file in {folder:?}: {error}; set TMPDIR to another folder");
+    Error::new(ErrorKind::System, cause)
+}
+
+/// Checks that the second reading matches the first.
+#[derive(Default)]
+struct Reread {
+    first: crc32fast::Hasher,
+    second: crc32fast::Hasher,
+    remaining: u64,
+    /// The last byte waits for the check, so that the output of a changed input is never whole.
+    last_byte: Option<u8>,
+}
+
+impl Reread {
+    fn step(&mut self, coder: &mut dyn Coder, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        let changed = || Error::new(ErrorKind::InputChanged, "the input changed while it was being read");
+        if mode == Mode::Finish {
+            if self.remaining > 0 || self.first.clone().finalize() != self.second.clone().finalize() {
+                return Err(changed());
+            }
+            while let Some(byte) = self.last_byte {
+                if coder.step(&[byte], Mode::Run, out)? == 1 {
+                    self.last_byte = None;
+                }
+                if !out.is_empty() {
+                    return Ok(0);
+                }
+            }
+            return coder.step(&[], mode, out);
+        }
+        let taken = match (input, self.remaining) {
+            ([], _) => 0,
+            (_, 0) => return Err(changed()),
+            ([byte, ..], 1) => {
+                self.last_byte = Some(*byte);
+                1
+            }
+            (_, remaining) => coder.step(at_most(input, (remaining - 1).min(CHUNK as u64) as usize), Mode::Run, out)?,
+        };
+        self.second.update(&input[..taken]);
+        self.remaining -= taken as u64;
+        Ok(taken)
+    }
+}
