@@ -1,0 +1,180 @@
+"""Measures every stage beside other compressors, and prints the figures as Markdown."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import chart
+from measure import Result, measure
+from tools import GZIP, PEERS, TARGETS, Tool, machine, stage
+
+FRAMED_STAGES = ("text", "words", "lz78")
+LARGEST_BLOCK = 16 << 20
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What one run of the benchmark works with."""
+
+    program: Path
+    files: Sequence[Path]
+    stages: Sequence[str]
+    runs: int
+    scratch: Path
+    svg: Path | None
+
+    @property
+    def largest(self) -> Path:
+        return max(self.files, key=lambda file: file.stat().st_size)
+
+    def measure(self, tools: Iterable[Tool], plain: Path) -> dict[Tool, Result]:
+        return measure(list(dict.fromkeys(tools)), plain, self.runs, self.scratch)
+
+    def file_of(self, contents: bytes) -> Path:
+        path = self.scratch / "plain"
+        path.write_bytes(contents)
+        return path
+
+
+def installed(tools: Iterable[Tool]) -> list[Tool]:
+    present = []
+    for tool in dict.fromkeys(tools):
+        if tool.is_installed():
+            present.append(tool)
+        else:
+            print(f"\nLeft out: {tool.name}. To get it: apt-get install {tool.packages}")
+    return present
+
+
+def table(title: str, header: str, rows: Iterable[Sequence[str]]) -> None:
+    cells = [header.split(","), *map(list, rows)]
+    widths = [max(4, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
+    print(f"\n## {title}\n")
+    for first, *rest in cells:
+        padded = [first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]
+        print("| " + " | ".join(padded) + " |", flush=True)
+
+
+def short_name(tool: Tool) -> str:
+    return " ".join(word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e"))
+
+
+def targets(bench: Bench) -> None:
+    wanted = [target for target in TARGETS if target.stage in bench.stages]
+    peers = installed(target.peer for target in wanted)
+    rows = []
+    for copies in sorted({target.copies for target in wanted}):
+        group = [target for target in wanted if target.copies == copies and target.peer in peers]
+        pairs = [(stage(bench.program, target.stage), target.peer) for target in group]
+        results = bench.measure((tool for pair in pairs for tool in pair), bench.file_of(bench.largest.read_bytes() * copies))
+        for target, pair in zip(group, pairs, strict=True):
+            ours, theirs = (results[tool] for tool in pair)
+            for direction, goal, cost, peer_cost, command in (
+                ("encode", target.encode, ours.encode, theirs.encode, target.peer.name),
+                ("decode", target.decode, ours.decode, theirs.decode, " ".join(target.peer.decode)),
+            ):
+                ratio = peer_cost.cpu / cost.cpu
+                rows.append([
+                    f"{target.stage} {direction}",
+                    f"{ours.coded_size / ours.plain_size:.2%}",
+                    f"{ours.plain_size / cost.cpu / 1e6:.0f}",
+                    f"{cost.peak_mib:.0f}",
+                    command,
+                    f"{goal:g}x",
+                    f"{ratio:.2f}x" + ("" if ratio >= goal else " MISSED"),
+                ])  # fmt: skip
+    table(f"Targets, on {bench.largest.name}", "stage,size,MB/s,peak MiB,peer,target,measured", rows)
+
+
+def comparison(bench: Bench) -> None:
+    tools = [stage(bench.program, name) for name in bench.stages] + installed(PEERS)
+    by_file = {file: bench.measure(tools, file) for file in bench.files}
+    points, rows = [], []
+    for tool in tools:
+        results = [results[tool] for results in by_file.values()]
+        plain = sum(result.plain_size for result in results)
+        size = 100 * sum(result.coded_size for result in results) / plain
+        costs = [result.encode for result in results], [result.decode for result in results]
+        encode, decode = (plain / sum(cost.cpu for cost in side) / 1e6 for side in costs)
+        peaks = (f"{max(cost.peak_mib for cost in side):.0f}" for side in costs)
+        points.append(chart.Point(short_name(tool), tool.is_ours, size, (encode, decode)))
+        rows.append([short_name(tool), f"{size:.2f}%", f"{encode:.1f}", f"{decode:.0f}", *peaks])
+    subject = f"{len(bench.files)} files, {sum(file.stat().st_size for file in bench.files) / 1e6:.1f} MB"
+    table(f"All of {subject}", "tool,size,encode MB/s,decode MB/s,encode MiB,decode MiB", rows)
+    if bench.svg:
+        bench.svg.write_text(chart.draw(points, subject))
+
+    ours, others = tools[0], [tool for tool in tools if not tool.is_ours]
+    rows = []
+    for file, results in by_file.items():
+        sizes = (f"{results[tool].coded_size / results[tool].plain_size:.2%}" for tool in (ours, *others))
+        mine, gzip = results[ours], results[GZIP]
+        speeds = gzip.encode.cpu / mine.encode.cpu, gzip.decode.cpu / mine.decode.cpu
+        rows.append([file.name, *sizes, *(f"{ratio:.2f}x" for ratio in speeds)])
+    header = ["file", ours.name, *map(short_name, others), "encode", "decode"]
+    table(f"Sizes by file, and the speed of {ours.name} over gzip's", ",".join(header), rows)
+
+
+def scaling(bench: Bench) -> None:
+    text = bench.largest.read_bytes()
+    tools = [stage(bench.program, name) for name in bench.stages]
+    tiny = measure([*tools, GZIP], bench.file_of(text[:1000]), 20 * bench.runs, bench.scratch)
+    once, tenfold = (bench.measure(tools, bench.file_of(text * copies)) for copies in (1, 10))
+
+    def both(over: Result, under: Result) -> list[str]:
+        return [f"{over.encode.cpu / under.encode.cpu:.2f}", f"{over.decode.cpu / under.decode.cpu:.2f}"]
+
+    rows = [[tool.name, *both(tiny[tool], tiny[GZIP]), *both(tenfold[tool], once[tool])] for tool in tools]
+    title = "Time for 1 KB over gzip's, and for ten copies over one"
+    table(title, "stage,1 KB encode,1 KB decode,10x encode,10x decode", rows)
+
+    rows = []
+    eight_blocks = bench.file_of((text * (8 * LARGEST_BLOCK // len(text) + 1))[: 8 * LARGEST_BLOCK])
+    for name in (name for name in FRAMED_STAGES if name in bench.stages):
+        one, two = bench.measure((stage(bench.program, name, threads) for threads in (1, 2)), eight_blocks).values()
+        rows.append([name, f"{two.encode.wall / one.encode.wall:.2f}", f"{two.decode.wall / one.decode.wall:.2f}"])
+    table("Wall time of two threads over one, on 128 MiB", "stage,encode,decode", rows)
+
+
+PARTS: dict[str, Callable[[Bench], None]] = {"targets": targets, "comparison": comparison, "scaling": scaling}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="bench", description=__doc__)
+    parser.add_argument("program", type=Path, help="the wordpack program")
+    parser.add_argument("inputs", type=Path, nargs="+", help="files, or folders of them")
+    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--stages", default=",".join(target.stage for target in TARGETS))
+    parser.add_argument("--only", choices=PARTS)
+    parser.add_argument("--svg", type=Path, help="where to draw size against speed")
+    arguments = parser.parse_args()
+
+    if missing := [str(path) for path in arguments.inputs if not path.exists()]:
+        parser.error(f"not found: {', '.join(missing)}")
+    found = (file for path in arguments.inputs for file in (sorted(path.rglob("*")) if path.is_dir() else [path]))
+    files = [file for file in found if file.is_file() and file.stat().st_size]
+    if not files:
+        parser.error("no file with anything in it")
+    if not (shutil.which("time") and GZIP.is_installed()):
+        sys.exit("bench: GNU time and gzip are needed: apt-get install time gzip")
+
+    print(f"Machine: {machine()}. Medians of {arguments.runs} runs.")
+    with tempfile.TemporaryDirectory() as scratch:
+        stages = arguments.stages.split(",")
+        bench = Bench(arguments.program.resolve(), files, stages, arguments.runs, Path(scratch), arguments.svg)
+        for name, part in PARTS.items():
+            if arguments.only in (None, name):
+                try:
+                    part(bench)
+                except subprocess.CalledProcessError as error:
+                    sys.exit(f"bench: {error}")
+
+
+if __name__ == "__main__":
+    main()

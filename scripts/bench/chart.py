@@ -1,0 +1,91 @@
+"""Draws size against speed as an SVG, with one panel for each direction."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+PANEL_WIDTH, PANEL_HEIGHT, LEFT, TOP, GAP = 400, 380, 62, 58, 44
+OURS, THEIRS, GRID, INK = "#c2410c", "#475569", "#e2e8f0", "#0f172a"
+LETTER_WIDTH, LINE_HEIGHT = 7, 13
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Point:
+    """A tool's size in percent, and its two speeds in MB/s."""
+
+    name: str
+    is_ours: bool
+    size: float
+    speeds: tuple[float, float]
+
+
+def text(x: float, y: float, content: str, anchor: str = "middle", style: str = f'fill="{INK}"') -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" {style}>{escape(content)}</text>'
+
+
+def place_label(name: str, x: float, y: float, taken: list[Box], right_edge: float) -> tuple[float, float]:
+    """The left end of a baseline beside (x, y) where the label covers the least of what is `taken`."""
+    width = LETTER_WIDTH * len(name)
+    spots = [(x + 8, y + 4), (x - 8 - width, y + 4), (x - width / 2, y - 9), (x - width / 2, y + 18)]
+
+    def box(spot: tuple[float, float]) -> Box:
+        return spot[0], spot[1] - LINE_HEIGHT + 3, spot[0] + width, spot[1] + 2
+
+    def clashes(spot: tuple[float, float]) -> int:
+        left, top, right, bottom = box(spot)
+        covered = sum(left < other[2] and other[0] < right and top < other[3] and other[1] < bottom for other in taken)
+        return covered + (right > right_edge)
+
+    best = min(spots, key=clashes)
+    taken.append(box(best))
+    return best
+
+
+def panel(points: Sequence[Point], direction: int, title: str) -> list[str]:
+    left = LEFT + direction * (PANEL_WIDTH + GAP)
+    logs = [math.log10(point.speeds[direction]) for point in points]
+    slowest, fastest = min(logs) - 0.25, max(logs) + 0.25
+    smallest = math.floor(min(point.size for point in points) / 10 - 0.2) * 10
+    largest = math.ceil(max(point.size for point in points) / 10 + 0.2) * 10
+
+    def x_of(log: float) -> float:
+        return left + PANEL_WIDTH * (log - slowest) / (fastest - slowest)
+
+    def y_of(size: float) -> float:
+        return TOP + PANEL_HEIGHT * (largest - size) / (largest - smallest)
+
+    parts = [text(left + PANEL_WIDTH / 2, TOP + PANEL_HEIGHT + 38, f"{title}, MB/s of CPU time (log scale)")]
+    for speed in (step * 10.0**power for power in range(-2, 5) for step in (1, 3)):
+        if slowest <= math.log10(speed) <= fastest:
+            x = x_of(math.log10(speed))
+            parts.append(f'<path d="M{x:.0f} {TOP}v{PANEL_HEIGHT}" stroke="{GRID}"/>')
+            parts.append(text(x, TOP + PANEL_HEIGHT + 17, f"{speed:g}"))
+    for size in range(smallest, largest + 1, 10):
+        parts.append(f'<path d="M{left} {y_of(size):.0f}h{PANEL_WIDTH}" stroke="{GRID}"/>')
+        parts.append(text(left - 6, y_of(size) + 4, f"{size}%", "end"))
+
+    places = [(x_of(log), y_of(point.size)) for log, point in zip(logs, points, strict=True)]
+    taken = [(x - 5, y - 5, x + 5, y + 5) for x, y in places]
+    for point, (x, y) in zip(points, places, strict=True):
+        style = f'fill="{OURS}" font-weight="bold"' if point.is_ours else f'fill="{THEIRS}"'
+        parts.append(f'<circle cx="{x:.0f}" cy="{y:.0f}" r="4.5" {style}/>')
+        parts.append(text(*place_label(point.name, x, y, taken, left + PANEL_WIDTH), point.name, "start", style))
+    return parts
+
+
+def draw(points: Sequence[Point], subject: str) -> str:
+    width, height = LEFT + 2 * PANEL_WIDTH + GAP + 20, TOP + PANEL_HEIGHT + 54
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">',
+        f'<rect width="{width}" height="{height}" fill="white"/>',
+        text(width / 2, 24, f"Size against speed on {subject}", style=f'fill="{INK}" font-size="16"'),
+        text(width / 2, 43, "Lower and further right is better. The stages of wordpack are in bold orange."),
+        f'<g transform="rotate(-90)">{text(-TOP - PANEL_HEIGHT / 2, 16, "compressed size")}</g>',
+        *panel(points, 0, "encoding"),
+        *panel(points, 1, "decoding"),
+        "</svg>\n",
+    ]
+    return "\n".join(parts)

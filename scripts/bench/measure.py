@@ -1,0 +1,84 @@
+"""Runs whole processes in turn, and checks that each restores its input."""
+
+import filecmp
+import os
+import statistics
+import subprocess
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from tools import Tool
+
+# A command that takes this long is steady enough after one run.
+LONG_SECONDS = 3.0
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Median seconds, and peak resident memory."""
+
+    cpu: float
+    wall: float
+    peak_mib: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """One tool on one file."""
+
+    plain_size: int
+    coded_size: int
+    encode: Cost
+    decode: Cost
+
+
+def timed(command: Sequence[str], source: Path) -> tuple[float, float]:
+    """CPU and wall seconds of one run, with its output discarded."""
+    with source.open("rb") as stdin:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return usage.ru_utime + usage.ru_stime, wall
+
+
+def peak_mib(command: Sequence[str], source: Path, output: Path) -> float:
+    """Runs `command` under GNU time: a direct child of Python would report Python's peak."""
+    with source.open("rb") as stdin, output.open("wb") as stdout:
+        report = subprocess.run(
+            ["time", "-f", "%M", *command], stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, check=True
+        )
+    return int(report.stderr.split()[-1]) / 1024
+
+
+def measure(tools: Sequence[Tool], plain: Path, runs: int, scratch: Path) -> dict[Tool, Result]:
+    """Every round runs each command once, so that a slow spell of the machine falls on all of them."""
+    coded = {tool: scratch / f"coded-{number}" for number, tool in enumerate(tools)}
+    restored = scratch / "restored"
+    peaks: dict[tuple[tuple[str, ...], Path], float] = {}
+    for tool in tools:
+        peaks[tool.encode, plain] = peak_mib(tool.encode, plain, coded[tool])
+        peaks[tool.decode, coded[tool]] = peak_mib(tool.decode, coded[tool], restored)
+        if not filecmp.cmp(plain, restored, shallow=False):
+            raise SystemExit(f"bench: {tool.name} does not restore {plain}")
+
+    samples: dict[tuple[tuple[str, ...], Path], list[tuple[float, float]]] = {job: [] for job in peaks}
+    for _ in range(runs):
+        for job, times in samples.items():
+            if not times or times[0][0] < LONG_SECONDS:
+                times.append(timed(*job))
+
+    def cost(command: tuple[str, ...], source: Path) -> Cost:
+        cpu, wall = zip(*samples[command, source], strict=True)
+        return Cost(statistics.median(cpu), statistics.median(wall), peaks[command, source])
+
+    size = plain.stat().st_size
+    return {
+        tool: Result(size, path.stat().st_size, cost(tool.encode, plain), cost(tool.decode, path))
+        for tool, path in coded.items()
+    }
