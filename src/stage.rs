@@ -7,7 +7,7 @@ use crate::coding::signature;
 use crate::error::{Error, Result};
 use crate::frame::{FrameDecoder, FrameEncoder, Method};
 use crate::options::Options;
-use crate::stages::{huffman, lz78, lzw, mtf, words};
+use crate::stages::{huffman, lz78, lzw, mtf, words, z};
 use crate::stream::{Coder, TwoPass};
 
 /// A way to turn a byte stream into another, and back. Every stage takes any input.
@@ -27,6 +27,8 @@ pub enum Stage {
     Huffman,
     /// Move-to-front over words, with text as output.
     Mtf,
+    /// LZW as Unix `compress` writes it: `.Z`.
+    Z,
 }
 
 /// How a decoder came to be chosen.
@@ -95,6 +97,15 @@ static TABLE: &[Row] = &[
         method: None,
         encoder: |options| Box::new(mtf::Encoder::new(options.memory_limit())),
         decoder: |options, choice| Ok(Box::new(mtf::Decoder::new(options.memory_limit(), choice == Choice::Guessed))),
+    },
+    Row {
+        stage: Stage::Z,
+        name: "z",
+        suffix: ".Z",
+        magic: Some(signature::UNIX_COMPRESS),
+        method: None,
+        encoder: |options| Box::new(z::Encoder::new(options.z_bits)),
+        decoder: |_, _| Ok(Box::new(z::Decoder::new(()))),
     },
 ];
 

@@ -5,3 +5,4 @@ pub(crate) mod lz78;
 pub(crate) mod lzw;
 pub(crate) mod mtf;
 pub(crate) mod words;
+pub(crate) mod z;
