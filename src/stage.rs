@@ -7,7 +7,7 @@ use crate::coding::signature;
 use crate::error::{Error, Result};
 use crate::frame::{FrameDecoder, FrameEncoder, Method};
 use crate::options::Options;
-use crate::stages::{huffman, lz78, lzw, mtf, words, z};
+use crate::stages::{huffman, lz78, lzw, mtf, text, words, z};
 use crate::stream::{Coder, TwoPass};
 
 /// A way to turn a byte stream into another, and back. Every stage takes any input.
@@ -16,8 +16,10 @@ use crate::stream::{Coder, TwoPass};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stage {
-    /// A Huffman code over words and separators, in the `.wpk` frame.
+    /// Block sorting over words, in the `.wpk` frame. The default, and the one that makes the smallest files.
     #[default]
+    Text,
+    /// A Huffman code over words and separators, in the `.wpk` frame.
     Words,
     /// LZ78 tags, packed, in the `.wpk` frame.
     Lz78,
@@ -53,6 +55,15 @@ pub(crate) struct Row {
 
 /// In the order of the variants.
 static TABLE: &[Row] = &[
+    Row {
+        stage: Stage::Text,
+        name: "text",
+        suffix: ".wpk",
+        magic: Some(signature::WPK),
+        method: Some(&text::METHOD),
+        encoder: |options| FrameEncoder::boxed(&text::METHOD, options),
+        decoder: frame_decoder,
+    },
     Row {
         stage: Stage::Words,
         name: "words",

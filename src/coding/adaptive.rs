@@ -5,14 +5,14 @@
 //! instructions, with no branch on the symbol. `docs/formats.md` has the arithmetic.
 
 use super::bits::bit_length;
+use super::buffer::load;
 
 /// The size of every model's alphabet.
 pub(crate) const SYMBOLS: usize = 32;
-const PRECISION: u32 = 15;
+const TOTAL: u64 = 1 << 15;
 /// The probability that a model shares out. Each symbol has one more unit, so that none is impossible.
-const SHARED: i16 = ((1 << PRECISION) - SYMBOLS) as i16;
-/// A model averages all it has seen until this many symbols, and then forgets at that rate.
-const MEMORY: usize = 96;
+const SHARED: i16 = (TOTAL as usize - SYMBOLS) as i16;
+const DEFAULT_MEMORY: u8 = 96;
 /// Numbers below this have symbols of their own.
 const SMALL_NUMBERS: u32 = 8;
 
@@ -21,32 +21,38 @@ const SMALL_NUMBERS: u32 = 8;
 pub(crate) struct Model {
     /// For each symbol, the share of all smaller symbols.
     below: [i16; SYMBOLS],
-    seen: u16,
+    seen: u8,
+    memory: u8,
 }
 
 impl Default for Model {
     fn default() -> Self {
-        Model { below: std::array::from_fn(|symbol| symbol as i16 * (SHARED / SYMBOLS as i16)), seen: 0 }
+        Model::with_memory(DEFAULT_MEMORY)
     }
 }
 
 impl Model {
+    /// A model that averages all it has seen until `memory` symbols, and then forgets at that rate.
+    pub(crate) fn with_memory(memory: u8) -> Self {
+        Model { below: std::array::from_fn(|symbol| symbol as i16 * (SHARED / SYMBOLS as i16)), seen: 0, memory }
+    }
+
     #[inline(always)]
     fn update(&mut self, symbol: usize) {
-        const RATES: [i16; MEMORY] = {
-            let mut rates = [0; MEMORY];
+        const RATES: [i16; 256] = {
+            let mut rates = [0; 256];
             let mut seen = 0;
-            while seen < MEMORY {
+            while seen < 256 {
                 rates[seen] = (65535 / (seen + 2)) as i16;
                 seen += 1;
             }
             rates
         };
-        let seen = usize::from(self.seen).min(MEMORY - 1);
-        self.seen = seen as u16 + 1;
+        let rate = i32::from(RATES[usize::from(self.seen)]);
+        self.seen += u8::from(self.seen < self.memory);
         for (other, below) in self.below.iter_mut().enumerate() {
             let target = if other as i16 > symbol as i16 { SHARED } else { 0 };
-            *below += ((i32::from(target - *below) * i32::from(RATES[seen])) >> 16) as i16;
+            *below += ((i32::from(target - *below) * rate) >> 16) as i16;
         }
     }
 }
@@ -54,7 +60,7 @@ impl Model {
 /// Where each symbol's interval starts under the mean of two models, and where the last one ends.
 #[inline(always)]
 fn interval_starts(a: &Model, b: &Model) -> [u16; SYMBOLS + 1] {
-    let mut starts = [1 << PRECISION; SYMBOLS + 1];
+    let mut starts = [TOTAL as u16; SYMBOLS + 1];
     for (symbol, start) in starts[..SYMBOLS].iter_mut().enumerate() {
         *start = (a.below[symbol] as u16 + b.below[symbol] as u16) / 2 + symbol as u16;
     }
@@ -104,18 +110,23 @@ impl RangeEncoder {
     #[inline(always)]
     pub(crate) fn put_blended(&mut self, a: &mut Model, b: &mut Model, symbol: usize) {
         let starts = interval_starts(a, b);
-        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), PRECISION);
+        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), TOTAL);
         a.update(symbol);
         b.update(symbol);
     }
 
+    #[inline(always)]
     pub(crate) fn put(&mut self, model: &mut Model, symbol: usize) {
         self.put_blended(model, &mut model.clone(), symbol);
     }
 
-    /// Codes `value` in `count` bits, at most 27.
+    /// Codes one of `count` equally likely values, at most 2^27.
+    pub(crate) fn put_below(&mut self, value: usize, count: usize) {
+        self.narrow(value as u64, 1, count as u64);
+    }
+
     pub(crate) fn put_bits(&mut self, value: u32, count: u32) {
-        self.narrow(value.into(), 1, count);
+        self.put_below(value as usize, 1 << count);
     }
 
     /// Codes a number below 2^27: its magnitude under `model`, and the bits after its leading one as they are.
@@ -129,9 +140,14 @@ impl RangeEncoder {
         self.put_bits(number - (1 << extra), extra);
     }
 
+    /// Codes a number that has no others like it to learn from.
+    pub(crate) fn put_count(&mut self, count: usize) {
+        self.put_number(&mut Model::default(), count);
+    }
+
     #[inline(always)]
-    fn narrow(&mut self, start: u64, size: u64, precision: u32) {
-        let unit = self.range >> precision;
+    fn narrow(&mut self, start: u64, size: u64, total: u64) {
+        let unit = self.range / total;
         self.raise_low(unit * start);
         self.range = unit * size;
         if self.range >> 32 == 0 {
@@ -172,29 +188,34 @@ pub(crate) struct RangeDecoder<'a> {
 
 impl<'a> RangeDecoder<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
-        RangeDecoder { bytes, position: 8, offset: u64::from_be_bytes(super::buffer::load(bytes, 0)), range: u64::MAX }
+        RangeDecoder { bytes, position: 8, offset: u64::from_be_bytes(load(bytes, 0)), range: u64::MAX }
     }
 
     #[inline(always)]
     pub(crate) fn get_blended(&mut self, a: &mut Model, b: &mut Model) -> usize {
         let starts = interval_starts(a, b);
-        let point = self.point(PRECISION) as i16;
+        let point = self.point(TOTAL) as i16;
         let reached: u16 = starts[..SYMBOLS].iter().map(|&start| u16::from(start as i16 <= point)).sum();
         let symbol = usize::from(reached - 1) % SYMBOLS;
-        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), PRECISION);
+        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), TOTAL);
         a.update(symbol);
         b.update(symbol);
         symbol
     }
 
+    #[inline(always)]
     pub(crate) fn get(&mut self, model: &mut Model) -> usize {
         self.get_blended(model, &mut model.clone())
     }
 
+    pub(crate) fn get_below(&mut self, count: usize) -> usize {
+        let value = self.point(count as u64);
+        self.narrow(value, 1, count as u64);
+        value as usize
+    }
+
     pub(crate) fn get_bits(&mut self, count: u32) -> u32 {
-        let value = self.point(count);
-        self.narrow(value, 1, count);
-        value as u32
+        self.get_below(1 << count) as u32
     }
 
     pub(crate) fn get_number(&mut self, model: &mut Model) -> usize {
@@ -204,18 +225,23 @@ impl<'a> RangeDecoder<'a> {
         }
     }
 
-    #[inline(always)]
-    fn point(&self, precision: u32) -> u64 {
-        (self.offset / (self.range >> precision)).min((1 << precision) - 1)
+    /// Reads what [`RangeEncoder::put_count`] wrote; `None` if that is above `limit`.
+    pub(crate) fn get_count(&mut self, limit: usize) -> Option<usize> {
+        Some(self.get_number(&mut Model::default())).filter(|&count| count <= limit)
     }
 
     #[inline(always)]
-    fn narrow(&mut self, start: u64, size: u64, precision: u32) {
-        let unit = self.range >> precision;
+    fn point(&self, total: u64) -> u64 {
+        (self.offset / (self.range / total)).min(total - 1)
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, start: u64, size: u64, total: u64) {
+        let unit = self.range / total;
         self.offset -= unit * start;
         self.range = unit * size;
         if self.range >> 32 == 0 {
-            let next = u32::from_be_bytes(super::buffer::load(self.bytes, self.position));
+            let next = u32::from_be_bytes(load(self.bytes, self.position));
             self.position += 4;
             self.offset = self.offset << 32 | u64::from(next);
             self.range <<= 32;

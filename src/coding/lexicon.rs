@@ -117,7 +117,7 @@ fn alphabet<'a>(tokens: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
 pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[u32], tags: &[u8]) {
     let tokens = order.iter().map(|&id| vocabulary.get(id as usize));
     let alphabet = alphabet(tokens.clone());
-    coder.put_number(&mut Model::default(), order.len());
+    coder.put_count(order.len());
     coder.put_bits(alphabet.len() as u32, 9);
     alphabet.iter().for_each(|&byte| coder.put_bits(byte.into(), 8));
 
@@ -168,9 +168,9 @@ fn read_rank(coder: &mut RangeDecoder<'_>, models: &mut Models, context: History
 
 /// Reads the tokens and tags of a block of `plain_len` bytes. No token is empty, and together they fit the block.
 pub(crate) fn read(coder: &mut RangeDecoder<'_>, plain_len: usize) -> Option<(Vocabulary, Vec<u8>)> {
-    let count = coder.get_number(&mut Model::default());
+    let count = coder.get_count(max_tokens(plain_len))?;
     let alphabet: Vec<u8> = (0..coder.get_bits(9)).map(|_| coder.get_bits(8) as u8).collect();
-    if count > max_tokens(plain_len) || alphabet.len() > 256 {
+    if alphabet.len() > 256 {
         return None;
     }
 

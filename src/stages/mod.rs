@@ -4,5 +4,6 @@ pub(crate) mod huffman;
 pub(crate) mod lz78;
 pub(crate) mod lzw;
 pub(crate) mod mtf;
+pub(crate) mod text;
 pub(crate) mod words;
 pub(crate) mod z;

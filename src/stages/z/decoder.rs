@@ -57,7 +57,13 @@ impl Body {
 
     /// Decodes up to `count` codes of the group that `bytes` starts with. Returns whether it skipped the rest.
     #[inline(always)]
-    fn decode_group(&mut self, bytes: &[u8], count: usize, out: &mut Buffer, listener: &mut impl Listener) -> Result<bool> {
+    fn decode_group(
+        &mut self,
+        bytes: &[u8],
+        count: usize,
+        out: &mut Buffer,
+        listener: &mut impl Listener,
+    ) -> Result<bool> {
         let (width, start) = (self.width, self.offset);
         self.offset += u64::from(width);
         let widen_at = if width < self.max_width { 1 << width } else { usize::MAX };

@@ -1,0 +1,156 @@
+//! Takes long matches out of a block. Sorting would code them well too, but at a price in time for every
+//! symbol and a fraction of a bit on top.
+//!
+//! The search looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
+//! the same places often enough wherever they start.
+
+use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder};
+use crate::coding::buffer::{Buffer, load};
+use crate::coding::cpu::{Cpu, dispatch};
+
+/// The shortest match that the format has, which bounds their number.
+const SHORTEST: usize = 32;
+/// Sorting codes a shorter match better, and would miss it as context.
+const WORTHWHILE: usize = 256;
+const HASHED: usize = 32;
+
+struct Match {
+    /// The bytes between the last match and this one.
+    gap: u32,
+    len: u32,
+    distance: u32,
+}
+
+/// The matches of one block.
+#[derive(Default)]
+pub(super) struct Repeats {
+    matches: Vec<Match>,
+    /// By hash: a position in 24 bits, under eight more bits of the hash.
+    seen: Vec<u32>,
+}
+
+impl Repeats {
+    /// Finds the matches, and returns what is left of `plain` without them.
+    pub(super) fn remove<'a>(&mut self, plain: &'a [u8], residue: &'a mut Buffer) -> &'a [u8] {
+        self.matches.clear();
+        self.seen.clear();
+        self.seen.resize((plain.len() / 64).next_power_of_two().max(256), 0);
+        dispatch(
+            #[inline(always)]
+            |cpu| self.find(cpu, plain),
+        );
+        if self.matches.is_empty() {
+            return plain;
+        }
+        residue.clear();
+        residue.room(plain.len());
+        let mut position = 0;
+        for found in &self.matches {
+            residue.extend(&plain[position..][..found.gap as usize]);
+            position += (found.gap + found.len) as usize;
+        }
+        residue.extend(&plain[position..]);
+        residue
+    }
+
+    #[inline(always)]
+    fn find(&mut self, cpu: Cpu, plain: &[u8]) {
+        let (mut covered, mut chunk) = (0, 0);
+        while chunk + 64 + HASHED <= plain.len() {
+            let anchor = chunk + first_anchor(cpu, plain, chunk);
+            chunk += 64;
+            let hash = hash(&load(plain, anchor));
+            let slot = (hash >> 32) as usize & (self.seen.len() - 1);
+            let check = (hash >> 56) as u32;
+            let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
+            let source = (earlier & 0x00FF_FFFF) as usize;
+            if earlier >> 24 != check || source >= anchor {
+                continue;
+            }
+            let ahead = common_prefix(&plain[source..], &plain[anchor..]);
+            let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
+            let behind = before.take_while(|(a, b)| a == b).count();
+            if ahead + behind >= WORTHWHILE {
+                let [gap, len, distance] =
+                    [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
+                self.matches.push(Match { gap, len, distance });
+                covered = anchor + ahead;
+                chunk = covered;
+            }
+        }
+    }
+
+    pub(super) fn write(&self, side: &mut RangeEncoder) {
+        let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
+        side.put_count(self.matches.len());
+        let mut last_distance = 0;
+        for found in &self.matches {
+            side.put_number(&mut gaps, found.gap as usize);
+            side.put_number(&mut lens, found.len as usize - SHORTEST);
+            side.put_number(&mut distances, if found.distance == last_distance { 0 } else { found.distance as usize });
+            last_distance = found.distance;
+        }
+    }
+
+    /// Reads and checks the matches, and returns how many bytes of the block lie outside them.
+    pub(super) fn read(&mut self, side: &mut RangeDecoder<'_>, plain_len: usize) -> Option<usize> {
+        let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
+        let (mut position, mut matched, mut distance) = (0, 0, 0);
+        self.matches.clear();
+        for _ in 0..side.get_count(plain_len / SHORTEST)? {
+            let (gap, len) = (side.get_number(&mut gaps), side.get_number(&mut lens) + SHORTEST);
+            distance = Some(side.get_number(&mut distances)).filter(|&new| new > 0).unwrap_or(distance);
+            if !(1..=position + gap).contains(&distance) || position + gap + len > plain_len {
+                return None;
+            }
+            (position, matched) = (position + gap + len, matched + len);
+            self.matches.push(Match { gap: gap as u32, len: len as u32, distance: distance as u32 });
+        }
+        Some(plain_len - matched)
+    }
+
+    /// Puts the matches back into `text`, which has the length that [`read`](Self::read) returned.
+    pub(super) fn restore(&self, text: &mut Buffer, plain_len: usize) {
+        // In place: each gap moves up to where it belongs, the last first, and then the matches are filled in.
+        let mut unmoved = text.len();
+        text.room(plain_len - unmoved);
+        text.advance(plain_len - unmoved);
+        let mut gaps_end: usize = self.matches.iter().map(|found| found.gap as usize).sum();
+        let mut shift = plain_len - unmoved;
+        for found in self.matches.iter().rev() {
+            text.copy_within(gaps_end..unmoved, gaps_end + shift);
+            (unmoved, gaps_end, shift) = (gaps_end, gaps_end - found.gap as usize, shift - found.len as usize);
+        }
+        let mut position = 0;
+        for found in &self.matches {
+            position += found.gap as usize;
+            let (source, end) = (position - found.distance as usize, position + found.len as usize);
+            while position < end {
+                let count = (position - source).min(end - position);
+                text.copy_within(source..source + count, position);
+                position += count;
+            }
+        }
+    }
+}
+
+/// The first of 64 places whose three bytes pass a test that one in 32 does; the very first if none does.
+#[inline(always)]
+fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
+    let [a, b, c]: [[u8; 64]; 3] = [load(plain, chunk), load(plain, chunk + 1), load(plain, chunk + 2)];
+    let mixed = std::array::from_fn(|i| (a[i].wrapping_add(a[i]).wrapping_add(b[i]) ^ c[i]).wrapping_add(c[i] >> 3));
+    cpu.mask(&mixed, |byte| byte % 32 == 11).trailing_zeros() as usize % 64
+}
+
+/// Unseeded, since the matches found depend on it. A slot is never probed twice, so collisions cost no time.
+#[inline(always)]
+fn hash(bytes: &[u8; HASHED]) -> u64 {
+    let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bytes.as_chunks().0.iter().fold(0, mix)
+}
+
+#[inline(always)]
+fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let whole = 16 * a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0).take_while(|(a, b)| a == b).count();
+    whole + a[whole..].iter().zip(&b[whole..]).take_while(|(a, b)| a == b).count()
+}
