@@ -16,11 +16,37 @@ const DEFAULT_MEMORY: u8 = 96;
 /// Numbers below this have symbols of their own.
 const SMALL_NUMBERS: u32 = 8;
 
+type Starts = [i16; SYMBOLS];
+
+/// For each symbol, the starts that would give it all that is shared.
+static CERTAIN: [Starts; SYMBOLS] = {
+    let mut certain = [[0; SYMBOLS]; SYMBOLS];
+    let mut cell = 0;
+    while cell < SYMBOLS * SYMBOLS {
+        let (symbol, other) = (cell / SYMBOLS, cell % SYMBOLS);
+        certain[symbol][other] = other as i16 + if other > symbol { SHARED } else { 0 };
+        cell += 1;
+    }
+    certain
+};
+
+/// By symbols seen: how much of the way to certainty a model moves, in units of 2^-16.
+static RATES: [i16; 256] = {
+    let mut rates = [0; 256];
+    let mut seen = 0;
+    while seen < 256 {
+        rates[seen] = (65535 / (seen + 2)) as i16;
+        seen += 1;
+    }
+    rates
+};
+
 /// What one context has learned.
 #[derive(Clone, Copy)]
+#[repr(C, align(32))]
 pub(crate) struct Model {
-    /// For each symbol, the share of all smaller symbols.
-    below: [i16; SYMBOLS],
+    /// Where each symbol's interval starts.
+    starts: Starts,
     seen: u8,
     memory: u8,
 }
@@ -34,37 +60,31 @@ impl Default for Model {
 impl Model {
     /// A model that averages all it has seen until `memory` symbols, and then forgets at that rate.
     pub(crate) fn with_memory(memory: u8) -> Self {
-        Model { below: std::array::from_fn(|symbol| symbol as i16 * (SHARED / SYMBOLS as i16)), seen: 0, memory }
+        Model { starts: std::array::from_fn(|symbol| (symbol * TOTAL as usize / SYMBOLS) as i16), seen: 0, memory }
     }
 
     #[inline(always)]
     fn update(&mut self, symbol: usize) {
-        const RATES: [i16; 256] = {
-            let mut rates = [0; 256];
-            let mut seen = 0;
-            while seen < 256 {
-                rates[seen] = (65535 / (seen + 2)) as i16;
-                seen += 1;
-            }
-            rates
-        };
-        let rate = i32::from(RATES[usize::from(self.seen)]);
-        self.seen += u8::from(self.seen < self.memory);
-        for (other, below) in self.below.iter_mut().enumerate() {
-            let target = if other as i16 > symbol as i16 { SHARED } else { 0 };
-            *below += ((i32::from(target - *below) * rate) >> 16) as i16;
+        let (rate, mut starts) = (i32::from(RATES[usize::from(self.seen)]), self.starts);
+        for (start, &target) in starts.iter_mut().zip(&CERTAIN[symbol % SYMBOLS]) {
+            *start += ((i32::from(target - *start) * rate) >> 16) as i16;
         }
+        (self.starts, self.seen) = (starts, self.seen + u8::from(self.seen < self.memory));
     }
 }
 
-/// Where each symbol's interval starts under the mean of two models, and where the last one ends.
+/// Where a symbol's interval starts under the mean of two models.
 #[inline(always)]
-fn interval_starts(a: &Model, b: &Model) -> [u16; SYMBOLS + 1] {
-    let mut starts = [TOTAL as u16; SYMBOLS + 1];
-    for (symbol, start) in starts[..SYMBOLS].iter_mut().enumerate() {
-        *start = (a.below[symbol] as u16 + b.below[symbol] as u16) / 2 + symbol as u16;
-    }
-    starts
+fn blended_start(a: &Model, b: &Model, symbol: usize) -> u16 {
+    (a.starts[symbol % SYMBOLS] as u16 + b.starts[symbol % SYMBOLS] as u16) / 2
+}
+
+/// The start and the size of a symbol's interval.
+#[inline(always)]
+fn interval(a: &Model, b: &Model, symbol: usize) -> (u64, u64) {
+    // After the last symbol comes the first one's start of 0, which is the total in 15-bit arithmetic.
+    let (start, end) = (blended_start(a, b, symbol), blended_start(a, b, symbol + 1));
+    (start.into(), u64::from(end.wrapping_sub(start)) % TOTAL)
 }
 
 /// Models by context number, made on first use, since a block meets few of the contexts that exist.
@@ -82,10 +102,15 @@ impl Contexts {
     #[inline(always)]
     pub(crate) fn get(&mut self, context: usize) -> &mut Model {
         if self.places[context] == u16::MAX {
-            self.places[context] = self.models.len() as u16;
-            self.models.push(Model::default());
+            self.add(context);
         }
         &mut self.models[usize::from(self.places[context])]
+    }
+
+    #[cold]
+    fn add(&mut self, context: usize) {
+        self.places[context] = self.models.len() as u16;
+        self.models.push(Model::default());
     }
 }
 
@@ -109,15 +134,17 @@ impl RangeEncoder {
     /// Codes `symbol` under the mean of two models, and teaches it to both.
     #[inline(always)]
     pub(crate) fn put_blended(&mut self, a: &mut Model, b: &mut Model, symbol: usize) {
-        let starts = interval_starts(a, b);
-        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), TOTAL);
+        let (start, size) = interval(a, b, symbol);
+        self.narrow(start, size, TOTAL);
         a.update(symbol);
         b.update(symbol);
     }
 
     #[inline(always)]
     pub(crate) fn put(&mut self, model: &mut Model, symbol: usize) {
-        self.put_blended(model, &mut model.clone(), symbol);
+        let (start, size) = interval(model, model, symbol);
+        self.narrow(start, size, TOTAL);
+        model.update(symbol);
     }
 
     /// Codes one of `count` equally likely values, at most 2^27.
@@ -193,19 +220,30 @@ impl<'a> RangeDecoder<'a> {
 
     #[inline(always)]
     pub(crate) fn get_blended(&mut self, a: &mut Model, b: &mut Model) -> usize {
-        let starts = interval_starts(a, b);
-        let point = self.point(TOTAL) as i16;
-        let reached: u16 = starts[..SYMBOLS].iter().map(|&start| u16::from(start as i16 <= point)).sum();
-        let symbol = usize::from(reached - 1) % SYMBOLS;
-        self.narrow(starts[symbol].into(), (starts[symbol + 1] - starts[symbol]).into(), TOTAL);
+        let symbol = self.find(a, b);
         a.update(symbol);
         b.update(symbol);
         symbol
     }
 
     #[inline(always)]
+    fn find(&mut self, a: &Model, b: &Model) -> usize {
+        let point = self.point(TOTAL) as i16;
+        let mut beyond = 0u16;
+        for symbol in 0..SYMBOLS {
+            beyond += u16::from(blended_start(a, b, symbol) as i16 > point);
+        }
+        let symbol = (SYMBOLS - 1).wrapping_sub(beyond.into()) % SYMBOLS;
+        let (start, size) = interval(a, b, symbol);
+        self.narrow(start, size, TOTAL);
+        symbol
+    }
+
+    #[inline(always)]
     pub(crate) fn get(&mut self, model: &mut Model) -> usize {
-        self.get_blended(model, &mut model.clone())
+        let symbol = self.find(model, model);
+        model.update(symbol);
+        symbol
     }
 
     pub(crate) fn get_below(&mut self, count: usize) -> usize {

@@ -54,6 +54,19 @@ fn with_avx2<R>(kernel: impl FnOnce(Cpu) -> R) -> R {
     kernel(Cpu { avx2: true })
 }
 
+/// Starts to fetch `items[index]` into the cache, whether or not it exists.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch of any address neither faults nor changes anything.
+    unsafe {
+        x86::_mm_prefetch::<{ x86::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
 impl Cpu {
     /// Bit `i` tells whether `bytes[i]` passes `test`, which must be plain arithmetic so that it vectorises.
     #[inline(always)]

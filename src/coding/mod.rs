@@ -5,6 +5,7 @@ pub(crate) mod bits;
 pub(crate) mod buffer;
 pub(crate) mod code_tree;
 pub(crate) mod cpu;
+pub(crate) mod interner;
 pub(crate) mod lexicon;
 pub(crate) mod phrase_index;
 pub(crate) mod phrase_store;

@@ -102,13 +102,38 @@ impl<const N: usize> PhraseStore<N> {
         Some(len + usize::from(is_new))
     }
 
-    /// Writes the phrase of a code that is known to exist, and returns its length.
+    /// Writes the phrases of eight codes into a full store's `room`, which is eight times [`Self::ROOM`], and
+    /// returns where each ends.
+    #[inline(always)]
+    pub(crate) fn copy_eight(&self, codes: [u16; 8], room: &mut [u8]) -> [usize; 8] {
+        let entries = &*self.entries;
+        let (mut ends, mut end) = ([0; 8], 0);
+        // Lengths first: no load then waits for a store, and one test covers the bounds of all eight.
+        let lens =
+            codes.map(|code| &entries[usize::from(code) % N]).map(|entry| u16::from_le_bytes([entry[14], entry[15]]));
+        if lens.iter().all(|&len| usize::from(len) <= TAIL) {
+            let window = &mut room[..8 * 16];
+            for index in 0..8 {
+                window[end..end + 16].copy_from_slice(&entries[usize::from(codes[index]) % N]);
+                end += usize::from(lens[index]);
+                ends[index] = end;
+            }
+        } else {
+            for index in 0..8 {
+                end += self.copy(codes[index], &mut room[end..]);
+                ends[index] = end;
+            }
+        }
+        ends
+    }
+
+    /// Writes the phrase of a code that exists, and returns its length.
     #[inline(always)]
     pub(crate) fn copy(&self, code: u16, room: &mut [u8]) -> usize {
-        let entry = self.entry(code);
-        let len = entry.len();
+        let entry = &self.entries[usize::from(code) % N];
+        let len = usize::from(u16::from_le_bytes([entry[14], entry[15]]));
         if len <= TAIL {
-            room[..16].copy_from_slice(&entry.0);
+            room[..16].copy_from_slice(entry);
         } else {
             self.copy_long(code, room);
         }

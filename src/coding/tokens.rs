@@ -48,15 +48,9 @@ impl Offsets {
         self.len = len + 1;
     }
 
-    /// Collects the offsets that `marks` derives from two masks: the bytes that belong to words, and the
-    /// bytes that follow one of those.
+    /// Returns the start and the end of each maximal run of bytes that pass `in_word`.
     #[inline(always)]
-    pub(crate) fn collect_by_word(
-        &mut self,
-        text: &[u8],
-        in_word: impl Fn(u8) -> bool,
-        marks: impl Fn(u64, u64) -> u64,
-    ) {
+    pub(crate) fn find_words(&mut self, text: &[u8], in_word: impl Fn(u8) -> bool) -> &[[u32; 2]] {
         dispatch(
             #[inline(always)]
             |cpu: Cpu| {
@@ -67,11 +61,18 @@ impl Offsets {
                     |bytes, _| {
                         let word = cpu.mask(bytes, &in_word);
                         let after_word = word << 1 | std::mem::replace(&mut carry, word >> 63);
-                        marks(word, after_word)
+                        word ^ after_word
                     },
                 );
             },
         );
+        self.words()
+    }
+
+    /// What [`find_words`](Self::find_words) returned last.
+    #[inline(always)]
+    pub(crate) fn words(&self) -> &[[u32; 2]] {
+        self.as_slice().as_chunks().0
     }
 
     #[inline(always)]

@@ -1,24 +1,21 @@
-//! Tokens by number, and numbers by token.
+//! Tokens by number.
 //!
 //! A token of up to 15 bytes lives inline in a 16-byte entry, so hashing it, comparing it and writing it
-//! out take one wide operation each. Entries are dense in order of first use, which keeps common words
-//! together in the cache; the hash table holds only their numbers.
-
-use std::hash::BuildHasher;
-
-use foldhash::fast::RandomState;
+//! out take one wide operation each.
 
 use super::buffer::load;
 
-const INLINE: usize = 15;
+pub(super) type Entry = [u8; 16];
+
+pub(super) const INLINE: usize = 15;
 /// In an entry's last byte, in place of the length: the first eight hold an offset and a length instead.
 const SPILLED: u8 = 0xFF;
 
 /// Tokens, numbered from 0.
 #[derive(Default)]
 pub(crate) struct Vocabulary {
-    entries: Vec<[u8; 16]>,
-    spilled: Vec<u8>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) spilled: Vec<u8>,
 }
 
 impl Vocabulary {
@@ -32,9 +29,9 @@ impl Vocabulary {
         } else {
             let place = self.spilled.len() as u128 | (token.len() as u128) << 32;
             self.spilled.extend_from_slice(token);
-            place | u128::from(SPILLED) << 120
+            (place | u128::from(SPILLED) << 120).to_le_bytes()
         };
-        self.entries.push(entry.to_le_bytes());
+        self.entries.push(entry);
     }
 
     #[inline(always)]
@@ -54,17 +51,28 @@ impl Vocabulary {
         (&self.spilled[place as u32 as usize..], (place >> 32) as u32 as usize)
     }
 
-    /// Writes a token to the start of `room` and returns its length; `None` without room for it or for 16 bytes.
+    /// A function that writes a token into some room at some place, and returns where it ends; `None` if it does
+    /// not exist, or there is no room for it or for 16 bytes. It keeps the table's address in a register.
     #[inline(always)]
-    pub(crate) fn copy(&self, id: usize, room: &mut [u8]) -> Option<usize> {
-        let entry = self.entries.get(id)?;
-        if entry[15] != SPILLED {
-            *room.first_chunk_mut()? = *entry;
-            return Some(entry[15].into());
+    pub(crate) fn copier(&self) -> impl Fn(usize, &mut [u8], usize) -> Option<usize> {
+        let entries = self.entries.as_slice();
+        #[inline(always)]
+        move |id, room, start| {
+            let entry = entries.get(id)?;
+            if entry[15] == SPILLED {
+                return self.copy_spilled(id, room, start);
+            }
+            let len = usize::from(entry[15]);
+            room.get_mut(start..start + 16)?.copy_from_slice(entry);
+            Some(start + len)
         }
+    }
+
+    #[inline(never)]
+    fn copy_spilled(&self, id: usize, room: &mut [u8], start: usize) -> Option<usize> {
         let token = self.get(id);
-        room.get_mut(..token.len())?.copy_from_slice(token);
-        Some(token.len())
+        room.get_mut(start..start + token.len())?.copy_from_slice(token);
+        Some(start + token.len())
     }
 
     /// Renumbers the tokens: the one that `ids[n]` names becomes number `n`.
@@ -75,7 +83,7 @@ impl Vocabulary {
     /// The numbers of the tokens in byte order.
     pub(crate) fn sorted_ids(&self) -> Vec<u32> {
         // Integers sort fast, and twelve bytes settle nearly every comparison.
-        let key = |id| u128::from_be_bytes(load(self.get(id), 0)) >> 32 << 32 | id as u128;
+        let key = |id| u128::from_be_bytes(load(self.get_padded(id).0, 0)) >> 32 << 32 | id as u128;
         let mut keys: Vec<u128> = (0..self.len()).map(key).collect();
         keys.sort_unstable();
         for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
@@ -85,117 +93,22 @@ impl Vocabulary {
     }
 }
 
+/// The entry of a token of up to 15 bytes. For a length of 16 it is a value that no entry has.
 #[inline(always)]
-fn inline_entry(text: &[u8], start: usize, len: usize) -> u128 {
-    const MASKS: [u128; 16] = {
-        let mut masks = [0; 16];
+pub(super) fn inline_entry(text: &[u8], start: usize, len: usize) -> Entry {
+    /// By length: the bytes to keep, and the length in its place.
+    static SHAPES: [[Entry; 2]; INLINE + 2] = {
+        let mut shapes = [[[0; 16]; 2]; INLINE + 2];
         let mut len = 0;
-        while len < 16 {
-            masks[len] = (1 << (8 * len)) - 1;
+        while len < shapes.len() {
+            shapes[len] = [((1u128 << (8 * (len % 16))) - 1).to_le_bytes(), ((len as u128) << 120).to_le_bytes()];
             len += 1;
         }
-        masks
+        shapes
     };
-    u128::from_le_bytes(load(text, start)) & MASKS[len % 16] | (len as u128) << 120
-}
-
-/// A vocabulary that finds a token's number, and gives a new token the next one. Its hash is seeded at
-/// random, and no number depends on it.
-pub(crate) struct Interner {
-    vocabulary: Vocabulary,
-    /// Open addressing with linear probing: a token's number, or [`Self::EMPTY`].
-    slots: Vec<u32>,
-    hasher: RandomState,
-}
-
-impl Default for Interner {
-    fn default() -> Self {
-        Interner { vocabulary: Vocabulary::default(), slots: vec![Self::EMPTY; 1024], hasher: RandomState::default() }
+    let (mut entry, [kept, tag]) = (load::<16>(text, start), &SHAPES[len]);
+    for place in 0..16 {
+        entry[place] = entry[place] & kept[place] | tag[place];
     }
-}
-
-impl Interner {
-    const EMPTY: u32 = u32::MAX;
-
-    pub(crate) fn vocabulary(&self) -> &Vocabulary {
-        &self.vocabulary
-    }
-
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.vocabulary.len()
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.vocabulary.entries.clear();
-        self.vocabulary.spilled.clear();
-        self.slots.fill(Self::EMPTY);
-    }
-
-    /// What the tokens cost, with the copies of a long one that are on their way in and out. It depends on
-    /// the tokens alone, so an encoder and its decoder agree on it.
-    pub(crate) fn memory(&self) -> usize {
-        40 * self.len() + 4 * self.vocabulary.spilled.len()
-    }
-
-    /// The number of `text[start..end]`. The bytes after it only spare a short load.
-    #[inline(always)]
-    pub(crate) fn intern(&mut self, text: &[u8], start: usize, end: usize) -> u32 {
-        if end - start > INLINE {
-            return self.intern_spilled(&text[start..end]);
-        }
-        let entry = inline_entry(text, start, end - start);
-        let mut slot = self.hasher.hash_one(entry) as usize;
-        loop {
-            slot &= self.slots.len() - 1;
-            let id = self.slots[slot];
-            match self.vocabulary.entries.get(id as usize) {
-                Some(&found) if u128::from_le_bytes(found) == entry => return id,
-                Some(_) => slot += 1,
-                None => return self.add(slot, &text[start..end]),
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn intern_spilled(&mut self, token: &[u8]) -> u32 {
-        let mut slot = self.hasher.hash_one(token) as usize;
-        loop {
-            slot &= self.slots.len() - 1;
-            match self.slots[slot] {
-                Self::EMPTY => return self.add(slot, token),
-                id if self.vocabulary.get(id as usize) == token => return id,
-                _ => slot += 1,
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn add(&mut self, slot: usize, token: &[u8]) -> u32 {
-        let id = self.len() as u32;
-        self.vocabulary.push(token);
-        self.slots[slot] = id;
-        // Sparse while that is cheap, since a collision is a mispredicted branch.
-        let sparseness = if self.slots.len() < 1 << 20 { 4 } else { 2 };
-        if sparseness * self.len() > self.slots.len() {
-            self.rehash();
-        }
-        id
-    }
-
-    #[cold]
-    fn rehash(&mut self) {
-        let mask = 2 * self.slots.len() - 1;
-        self.slots = vec![Self::EMPTY; mask + 1];
-        for (id, &entry) in self.vocabulary.entries.iter().enumerate() {
-            let mut slot = match entry[15] {
-                SPILLED => self.hasher.hash_one(self.vocabulary.get(id)),
-                _ => self.hasher.hash_one(u128::from_le_bytes(entry)),
-            } as usize;
-            while self.slots[slot & mask] != Self::EMPTY {
-                slot = slot.wrapping_add(1);
-            }
-            self.slots[slot & mask] = id as u32;
-        }
-    }
+    entry
 }

@@ -37,7 +37,7 @@ impl Payload {
             self.remaining -= count as u64;
             return Ok(0);
         }
-        out.room(8 * input.len() / self.header.shortest_code + 1);
+        out.room(8 * input.len() / self.header.shortest_code + 64);
         let (mut bit, mut try_lanes) = (0, true);
         while self.remaining > 0 && bit < 8 * input.len() {
             if try_lanes && self.fork == CodeTree::ROOT {

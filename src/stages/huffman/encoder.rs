@@ -22,7 +22,10 @@ impl Histogram {
         let (eights, rest) = input.as_chunks::<8>();
         for eights in eights.chunks(CHUNK) {
             for eight in eights {
-                partial.iter_mut().zip(eight).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+                let word = u64::from_le_bytes(*eight);
+                for (counts, place) in partial.iter_mut().zip(0..) {
+                    counts[usize::from((word >> (8 * place)) as u8)] += 1;
+                }
             }
             for counts in &mut partial {
                 self.0.iter_mut().zip(counts).for_each(|(total, count)| *total += u64::from(std::mem::take(count)));

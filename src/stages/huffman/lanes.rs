@@ -14,8 +14,8 @@ const TABLE_BITS: u32 = 12;
 const LOOKUPS_PER_PEEK: usize = 4;
 /// A multiple of every length up to 8, so that codes of one length start in step, as they would never fall in.
 const LANE_BITS: usize = 840 * 18;
-/// One symbol for each bit, and for each bit that a lane may overshoot.
-const LANE_ROOM: usize = (1 << 16) / LANES;
+/// Lookups take three bits each or more, and a lane may overshoot.
+const LANE_ROUNDS: usize = LANE_BITS / 3 / LOOKUPS_PER_PEEK + 32;
 /// How far past its end a lane may read: a peek's worth of lookups, and then the longest code.
 const OVERSHOOT: usize = 64 + 255;
 /// Below this the table and the joins cost more than they save.
@@ -24,10 +24,13 @@ const SMALLEST_LANE: usize = 840;
 /// Up to three symbols in the low bytes; then how many bits they take, and in the top two bits how many
 /// there are. Zero where the next code is longer than the table's index, or does not exist.
 type Entry = u32;
+type Round = [Entry; LOOKUPS_PER_PEEK];
 
 pub(super) struct Lanes {
     table: Box<[Entry; 1 << TABLE_BITS]>,
-    symbols: Box<[u8; LANES * LANE_ROOM + 4]>,
+    /// What each lane has looked up. Entries are stored whole and unpacked later, so that where a store goes
+    /// never depends on a lookup.
+    found: Vec<[Round; LANES]>,
 }
 
 /// The symbol whose code starts at `*bit`, which moves past it.
@@ -64,7 +67,7 @@ impl Lanes {
             }
             *entry |= (used as u32) << 24;
         }
-        Lanes { table: entries, symbols: table() }
+        Lanes { table: entries, found: vec![[[0; _]; _]; LANE_ROUNDS] }
     }
 
     /// Decodes about `LANES * lane_bits` bits from `start`, and returns the bit after the last code.
@@ -78,7 +81,7 @@ impl Lanes {
         out: &mut Buffer,
     ) -> Option<usize> {
         let starts: [usize; LANES] = std::array::from_fn(|lane| start + lane * lane_bits);
-        let (ends, counts) = dispatch(
+        let (ends, rounds) = dispatch(
             #[inline(always)]
             |_| self.run(tree, input, starts, lane_bits),
         )?;
@@ -94,14 +97,14 @@ impl Lanes {
                 }
             }
             if guess == bit && bit < ends[lane] {
-                out.extend(&self.symbols[lane * LANE_ROOM + wrong..counts[lane]]);
+                self.unpack(lane, rounds[lane], wrong, out);
                 bit = ends[lane];
             }
         }
         Some(bit)
     }
 
-    /// Returns where each lane stopped, in the input and in `symbols`.
+    /// Returns the bit at which each lane stopped, and after how many rounds.
     #[inline(always)]
     fn run(
         &mut self,
@@ -111,36 +114,58 @@ impl Lanes {
         lane_bits: usize,
     ) -> Option<([usize; LANES], [usize; LANES])> {
         let ends = bits.map(|start| start + lane_bits);
-        let mut counts: [usize; LANES] = std::array::from_fn(|lane| lane * LANE_ROOM);
-        while (0..LANES).all(|lane| bits[lane] < ends[lane]) {
-            for lane in 0..LANES {
-                self.advance(tree, input, &mut bits[lane], &mut counts[lane])?;
+        let mut together = 0;
+        for rounds in &mut self.found {
+            if (0..LANES).any(|lane| bits[lane] >= ends[lane]) {
+                break;
             }
+            for lane in 0..LANES {
+                rounds[lane] = look_up(&self.table, tree, input, &mut bits[lane])?;
+            }
+            together += 1;
         }
+        let mut counts = [together; LANES];
         for lane in 0..LANES {
             while bits[lane] < ends[lane] {
-                self.advance(tree, input, &mut bits[lane], &mut counts[lane])?;
+                self.found.get_mut(counts[lane])?[lane] = look_up(&self.table, tree, input, &mut bits[lane])?;
+                counts[lane] += 1;
             }
         }
         Some((bits, counts))
     }
 
-    #[inline(always)]
-    fn advance(&mut self, tree: &CodeTree, input: &[u8], bit: &mut usize, count: &mut usize) -> Option<()> {
-        // The lowest bit is a marker: how far it has moved up is how many bits were used.
-        let mut window = peek(input, *bit) | 1;
-        let mut entry = 0;
-        for _ in 0..LOOKUPS_PER_PEEK {
-            entry = self.table[(window >> (64 - TABLE_BITS)) as usize];
-            self.symbols[usize::from(*count as u16)..][..4].copy_from_slice(&entry.to_le_bytes());
-            *count += (entry >> 30) as usize;
-            window = window.wrapping_shl(entry >> 24);
+    /// Appends the symbols of a lane, but for the first `wrong`.
+    fn unpack(&self, lane: usize, rounds: usize, mut wrong: usize, out: &mut Buffer) {
+        let (room, mut written) = (out.room(12 * rounds + 16), 0);
+        for round in self.found[..rounds].iter().map(|rounds| rounds[lane]) {
+            let (window, mut len) = (&mut room[written..written + 16], 0);
+            for entry in round {
+                window[len..len + 4].copy_from_slice(&entry.to_le_bytes());
+                len += (entry >> 30) as usize;
+            }
+            if wrong > 0 {
+                let dropped = wrong.min(len);
+                window.copy_within(dropped.., 0);
+                (wrong, len) = (wrong - dropped, len - dropped);
+            }
+            written += len;
         }
-        *bit += window.trailing_zeros() as usize;
-        if entry == 0 {
-            self.symbols[*count] = decode_one(tree, input, bit, 8 * input.len())?;
-            *count += 1;
-        }
-        Some(())
+        out.advance(written);
     }
+}
+
+#[inline(always)]
+fn look_up(table: &[Entry; 1 << TABLE_BITS], tree: &CodeTree, input: &[u8], bit: &mut usize) -> Option<Round> {
+    // The lowest bit is a marker: how far it has moved up is how many bits were used.
+    let mut window = peek(input, *bit) | 1;
+    let mut round = [0; LOOKUPS_PER_PEEK];
+    for entry in &mut round {
+        *entry = table[(window >> (64 - TABLE_BITS)) as usize];
+        window = window.wrapping_shl(*entry >> 24);
+    }
+    *bit += window.trailing_zeros() as usize;
+    if let [.., last @ 0] = &mut round {
+        *last = u32::from(decode_one(tree, input, bit, 8 * input.len())?) | 1 << 30;
+    }
+    Some(round)
 }

@@ -1,7 +1,7 @@
 //! Unpacks the codes and writes their phrases.
 
 use super::{CODE_BITS, CODES};
-use crate::coding::buffer::Buffer;
+use crate::coding::buffer::{Buffer, load};
 use crate::coding::phrase_store::PhraseStore;
 use crate::error::{Error, Result};
 use crate::stream::{CHUNK, Coder, Mode};
@@ -35,19 +35,18 @@ impl Decoder {
         Ok(())
     }
 
-    /// Takes whole groups of four codes, all of which exist once the dictionary is full. Returns the bytes taken.
-    fn decode_frozen(&self, input: &[u8], out: &mut Buffer) -> usize {
+    /// Takes eight codes at a time, which all exist once the dictionary is full, and returns the bytes taken.
+    fn decode_frozen(&mut self, input: &[u8], out: &mut Buffer) -> usize {
         let wanted = CHUNK - out.len();
-        let room = out.room(wanted + 4 * Store::ROOM);
+        let room = out.room(wanted + 8 * Store::ROOM);
         let (mut taken, mut written) = (0, 0);
         while written < wanted
-            && let Some(&eight) = input[taken..].first_chunk()
+            && let Some(bytes) = input[taken..].first_chunk::<16>()
         {
-            let bits = u64::from_be_bytes(eight);
-            for shift in [52, 40, 28, 16] {
-                written += self.store.copy((bits >> shift) as u16 % CODES as u16, &mut room[written..]);
-            }
-            taken += 6;
+            let halves = [0, 6].map(|start| u64::from_be_bytes(load(bytes, start)));
+            let code = |index: usize| (halves[index / 4] >> (52 - 12 * (index % 4))) as u16 % CODES as u16;
+            written += self.store.copy_eight(std::array::from_fn(code), &mut room[written..])[7];
+            taken += 12;
         }
         out.advance(written);
         taken
@@ -56,7 +55,7 @@ impl Decoder {
 
 impl Coder for Decoder {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        out.room(CHUNK + 4 * Store::ROOM);
+        out.room(CHUNK + 8 * Store::ROOM);
         let mut taken = 0;
         while taken < input.len() && out.len() < CHUNK {
             if self.store.is_full() && self.bit_count == 0 {

@@ -8,22 +8,22 @@
 use super::CODES;
 use crate::coding::buffer::table;
 
-const LANES: usize = 6;
+const LANES: usize = 8;
 /// Not a power of two, so that the lanes fall into different cache sets.
-const LANE_LEN: usize = 3_640;
+const LANE_LEN: usize = 1_000;
 
 pub(super) struct Frozen {
     /// By byte and code: the code of that phrase followed by that byte, or 0.
     longer: Box<[u16; 256 * CODES]>,
-    lane_codes: Box<[u16; 1 << 16]>,
+    /// For each lane, the state after each of its bytes.
+    trace: Box<[[u16; LANE_LEN]; LANES]>,
     state: u16,
 }
 
-/// The next state, and whether `state` is a finished phrase.
+/// The state after `byte`: below 256 if the phrase before it has ended.
 #[inline(always)]
-fn advance(longer: &[u16; 256 * CODES], state: u16, byte: u8) -> (u16, bool) {
-    let next = longer[usize::from(byte) * CODES + usize::from(state) % CODES];
-    (std::hint::select_unpredictable(next == 0, byte.into(), next), next == 0)
+fn advance(longer: &[u16; 256 * CODES], state: u16, byte: u8) -> u16 {
+    longer[usize::from(byte) * CODES + usize::from(state) % CODES].max(byte.into())
 }
 
 impl Frozen {
@@ -32,7 +32,7 @@ impl Frozen {
         for (&(prefix, byte), code) in entries.iter().zip(256..) {
             longer[usize::from(byte) * CODES + usize::from(prefix)] = code;
         }
-        Frozen { longer, lane_codes: table(), state }
+        Frozen { longer, trace: Box::new([[0; LANE_LEN]; LANES]), state }
     }
 
     /// Appends the codes of the phrases that end in `input`, and returns the code of the one that does not yet.
@@ -41,55 +41,49 @@ impl Frozen {
         for batch in batches {
             self.encode_in_lanes(batch, codes);
         }
-        for &byte in rest {
-            self.take(byte, codes);
+        for bytes in rest.chunks(LANE_LEN) {
+            self.trace[0][..bytes.len()].fill(u16::MAX);
+            self.catch_up(0, bytes);
+            self.collect(0, bytes.len(), codes);
         }
         self.state
     }
 
-    #[inline(always)]
-    fn take(&mut self, byte: u8, codes: &mut Vec<u16>) {
-        let (next, ended) = advance(&self.longer, self.state, byte);
-        if ended {
-            codes.push(self.state);
-        }
-        self.state = next;
-    }
-
     fn encode_in_lanes(&mut self, batch: &[u8; LANES * LANE_LEN], codes: &mut Vec<u16>) {
         let mut states: [u16; LANES] = std::array::from_fn(|lane| batch[lane * LANE_LEN].into());
-        let mut ends: [u16; LANES] = std::array::from_fn(|lane| (lane * LANE_LEN) as u16);
-        let (longer, lane_codes) = (&*self.longer, &mut *self.lane_codes);
+        let (longer, trace) = (&*self.longer, &mut *self.trace);
         for step in 1..LANE_LEN {
             for lane in 0..LANES {
-                lane_codes[usize::from(ends[lane])] = states[lane];
-                let ended;
-                (states[lane], ended) = advance(longer, states[lane], batch[lane * LANE_LEN + step]);
-                ends[lane] += u16::from(ended);
+                trace[lane][step - 1] = states[lane];
+                states[lane] = advance(longer, states[lane], batch[lane * LANE_LEN + step]);
             }
         }
         for (lane, bytes) in batch.chunks_exact(LANE_LEN).enumerate() {
-            if let Some(wrong) = self.catch_up(bytes, codes) {
-                codes.extend_from_slice(&self.lane_codes[lane * LANE_LEN + wrong..ends[lane].into()]);
-                self.state = states[lane];
+            self.trace[lane][LANE_LEN - 1] = states[lane];
+            self.catch_up(lane, bytes);
+            self.collect(lane, LANE_LEN, codes);
+        }
+    }
+
+    /// Parses `bytes` from the true state, and corrects the lane's trace, until the two agree.
+    fn catch_up(&mut self, lane: usize, bytes: &[u8]) {
+        let mut state = self.state;
+        for (traced, &byte) in self.trace[lane].iter_mut().zip(bytes) {
+            state = advance(&self.longer, state, byte);
+            if std::mem::replace(traced, state) == state {
+                break;
             }
         }
     }
 
-    /// Parses `bytes` from the true state until that meets the lane's, and returns how many codes the lane
-    /// had written by then; `None` if they never meet, and all of `bytes` has been parsed here.
-    fn catch_up(&mut self, bytes: &[u8], codes: &mut Vec<u16>) -> Option<usize> {
-        let (mut guess, mut wrong) = (u16::from(bytes[0]), 0);
-        self.take(bytes[0], codes);
-        for &byte in &bytes[1..] {
-            if guess == self.state {
-                return Some(wrong);
-            }
-            self.take(byte, codes);
-            let ended;
-            (guess, ended) = advance(&self.longer, guess, byte);
-            wrong += usize::from(ended);
+    /// Appends the states of a trace that are followed by a single byte, which starts a new phrase.
+    fn collect(&mut self, lane: usize, len: usize, codes: &mut Vec<u16>) {
+        let (mut found, mut count, mut state) = ([0; LANE_LEN.next_power_of_two()], 0, self.state);
+        for &next in &self.trace[lane][..len] {
+            found[count % found.len()] = std::mem::replace(&mut state, next);
+            count += usize::from(next < 256);
         }
-        None
+        codes.extend_from_slice(&found[..count]);
+        self.state = state;
     }
 }

@@ -2,7 +2,7 @@
 
 use super::closing_line::ClosingLine;
 use super::list::List;
-use super::{decimal, find_tokens, in_token};
+use super::{decimal, in_token};
 use crate::coding::buffer::Buffer;
 use crate::coding::cpu::{Cpu, dispatch};
 use crate::coding::signature;
@@ -58,7 +58,7 @@ impl Decoder {
             Mode::Finish => self.input.finish(),
             _ => self.input.push(input, in_token),
         }
-        find_tokens(self.input.piece(), &mut self.edges);
+        self.edges.find_words(self.input.piece(), in_token);
     }
 
     fn piece_is_done(&self) -> bool {
@@ -109,7 +109,7 @@ impl Decoder {
     #[inline(always)]
     fn decode_tokens(&mut self, cpu: Cpu, out: &mut Buffer) -> Result<()> {
         let (text, list, mut done) = (self.input.piece(), &mut self.list, self.done);
-        let tokens = self.edges.as_slice().as_chunks().0;
+        let tokens = self.edges.words();
         for &[start, end] in &tokens[tokens.partition_point(|&[start, _]| (start as usize) < done)..] {
             let (start, end) = (start as usize, end as usize);
             out.extend_from(text, done, start - done);
@@ -189,7 +189,8 @@ fn add_token(list: &mut List, written: &[u8], offset: u64, out: &mut Buffer) -> 
         }
         _ => return fault("is neither a word nor a position"),
     };
-    if list.find_or_add(token, 0, token.len()).is_some() {
+    let id = list.tokens.intern(token);
+    if !list.admit(id) {
         return fault("is spelled out, but is in the list already");
     }
     out.extend(token);

@@ -1,8 +1,8 @@
 //! Replaces known words by their positions.
 
 use super::list::List;
-use super::{closing_line, decimal, find_tokens, in_token};
-use crate::coding::buffer::Buffer;
+use super::{closing_line, decimal, in_token};
+use crate::coding::buffer::{Buffer, scratch};
 use crate::coding::cpu::dispatch;
 use crate::coding::signature;
 use crate::coding::tokens::{Offsets, WholeWords};
@@ -14,6 +14,7 @@ pub(crate) struct Encoder {
     list: List,
     input: WholeWords,
     edges: Offsets,
+    ids: Vec<u32>,
     /// The closing line's figures, which leave out CR and LF.
     plain_count: u64,
     coded_count: u64,
@@ -28,6 +29,7 @@ impl Encoder {
             list: List::new(limit),
             input: WholeWords::default(),
             edges: Offsets::default(),
+            ids: Vec::new(),
             plain_count: 0,
             coded_count: 0,
             last_byte: None,
@@ -44,19 +46,22 @@ impl Encoder {
 
     fn encode_piece(&mut self, out: &mut Buffer) {
         let (text, list, before) = (self.input.piece(), &mut self.list, out.len());
-        find_tokens(text, &mut self.edges);
+        let spans = self.edges.find_words(text, in_token);
+        let ids = scratch(&mut self.ids, spans.len());
+        list.tokens.intern_all(text, spans, ids);
         out.room(text.len() + CHUNK);
         dispatch(
             #[inline(always)]
             |_| {
                 let mut copied = 0;
-                for &[start, end] in self.edges.as_slice().as_chunks().0 {
+                for (&[start, end], &id) in spans.iter().zip(&*ids) {
                     let (start, end) = (start as usize, end as usize);
                     out.extend_from(text, copied, start - copied);
                     copied = end;
-                    match list.find_or_add(text, start, end) {
-                        Some(id) => decimal::print(list.order.use_item(id) as u32, out),
-                        None => spell(&text[start..end], out),
+                    if list.admit(id) {
+                        spell(&text[start..end], out);
+                    } else {
+                        decimal::print(list.order.use_item(id) as u32, out);
                     }
                 }
                 out.extend(&text[copied..]);

@@ -1,8 +1,8 @@
 //! The list of tokens, as both directions hold it.
 
 use super::recency::Recency;
+use crate::coding::interner::Interner;
 use crate::coding::tokens::WholeWords;
-use crate::coding::vocabulary::Interner;
 use crate::error::Result;
 use crate::options::MemoryLimit;
 
@@ -22,15 +22,14 @@ impl List {
         *self = List::new(self.limit);
     }
 
-    /// The number of `text[start..end]` if it is in the list. Otherwise it is added at the front.
+    /// Whether the token numbered `id` is in the list for the first time, which puts it at the front.
     #[inline(always)]
-    pub(super) fn find_or_add(&mut self, text: &[u8], start: usize, end: usize) -> Option<u32> {
-        let id = self.tokens.intern(text, start, end);
-        if (id as usize) < self.order.len() {
-            return Some(id);
+    pub(super) fn admit(&mut self, id: u32) -> bool {
+        let is_new = id as usize == self.order.len();
+        if is_new {
+            self.order.add();
         }
-        self.order.add();
-        None
+        is_new
     }
 
     /// Both directions count alike, so what was written under a limit can be read under it.

@@ -15,14 +15,9 @@ mod recency;
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Encoder;
 
-use crate::coding::tokens::{Offsets, is_digit, is_letter};
+use crate::coding::tokens::{is_digit, is_letter};
 
 #[inline(always)]
 pub(crate) fn in_token(byte: u8) -> bool {
     is_letter(byte) | is_digit(byte)
-}
-
-/// Fills `edges` with the start and the end of each token of `text`, in turn. A last, odd offset means nothing.
-fn find_tokens(text: &[u8], edges: &mut Offsets) {
-    edges.collect_by_word(text, in_token, |word, after_word| word ^ after_word);
 }

@@ -144,6 +144,11 @@ impl Speller {
         Some(Speller { classes: Classes::from_tags(tags)?, tokens, common_count, word_counts, rare_uses })
     }
 
+    #[cold]
+    fn rare_token(&self, uses: &mut std::slice::Iter<'_, u32>) -> Option<(usize, bool)> {
+        uses.next().map(|&rare| (self.common_count + rare as usize, (rare as usize) < self.word_counts[1]))
+    }
+
     /// Appends the tokens of the symbols, which must come to `len` bytes.
     pub(super) fn spell<'a>(
         &self,
@@ -153,17 +158,16 @@ impl Speller {
     ) -> Option<()> {
         let room = out.room(len + 16);
         let (mut written, mut after_word, mut rare_uses) = (0, false, self.rare_uses.iter());
+        let (copy, common_count, common_words) = (self.tokens.copier(), self.common_count, self.word_counts[0]);
         for piece in pieces {
             for &symbol in piece {
                 let mut id = usize::from(symbol);
-                let mut is_word = id < self.word_counts[0];
-                if id == self.common_count {
-                    let rare = *rare_uses.next()? as usize;
-                    (id, is_word) = (id + rare, rare < self.word_counts[1]);
+                let mut is_word = id < common_words;
+                if id == common_count {
+                    (id, is_word) = self.rare_token(&mut rare_uses)?;
                 }
                 *room.get_mut(written)? = b' ';
-                written += usize::from(after_word & is_word);
-                written += self.tokens.copy(id, &mut room[written..])?;
+                written = copy(id, room, written + usize::from(after_word & is_word))?;
                 after_word = is_word;
             }
         }

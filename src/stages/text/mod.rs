@@ -64,9 +64,8 @@ pub(crate) struct Text {
     repeats: Repeats,
     wrapping: Wrapping,
     tokenizer: Tokenizer,
-    /// The text between two steps.
-    residue: Buffer,
-    joined: Buffer,
+    /// The encoder's copy of the block, which steps change in place.
+    text: Buffer,
     symbols: Vec<u16>,
     coded: Buffer,
     /// One word for each symbol, which every step uses in its own way.
@@ -89,19 +88,22 @@ impl Side {
 impl Text {
     pub(crate) fn encode_and_report(&mut self, plain: &[u8], out: &mut Buffer) -> Option<Report> {
         let (mut side, mut report) = (Side { coder: RangeEncoder::new(), reported: 0 }, Report::default());
-        let text = self.repeats.remove(plain, &mut self.residue);
-        if text.len() > plain.len() - plain.len() / 64 && noise::is_noise(text) {
+        let text = &mut self.text;
+        self.repeats.find(plain);
+        self.repeats.remove(plain, text);
+        let text_len = text.len();
+        if text_len > plain.len() - plain.len() / 64 && noise::is_noise(text) {
             return None;
         }
         self.repeats.write(&mut side.coder);
-        report.repeats = side.step(plain.len() - text.len());
+        report.repeats = side.step(plain.len() - text_len);
 
-        let work = scratch(&mut self.work, text.len());
-        let joined = self.wrapping.join(text, &mut self.joined);
-        let tokens = self.tokenizer.tokenize(joined, work);
+        let work = scratch(&mut self.work, text_len);
+        self.wrapping.join(text);
+        let tokens = self.tokenizer.tokenize(text, work);
         side.coder.put_bits(tokens.is_some().into(), 1);
         let ranked = if let Some(count) = tokens {
-            self.wrapping.write(joined, &mut side.coder);
+            self.wrapping.write(text, &mut side.coder);
             report.joined_lines = side.step(self.wrapping.joined_lines());
             let symbols = scratch(&mut self.symbols, count);
             let alphabet = Alphabet::new(&self.tokenizer, &work[..count], symbols);
@@ -110,17 +112,17 @@ impl Text {
             report.vocabulary = side.step(self.tokenizer.vocabulary().len());
             ranked
         } else {
-            self.joined.clear();
-            self.joined.extend(text);
-            let ranked = Ranked::new(&mut self.joined, 256, work);
+            // Bytes keep their line breaks.
+            self.repeats.remove(plain, text);
+            let ranked = Ranked::new(text, 256, work);
             ranked.classes.write_for_bytes(&mut side.coder);
             ranked
         };
 
         self.coded.clear();
-        ranked.write(&mut side.coder, &mut self.joined, &mut self.coded);
+        ranked.write(&mut side.coder, text, &mut self.coded);
         report.tables = side.step(0);
-        report.symbols = Step { count: tokens.unwrap_or(text.len()), bytes: self.coded.len() };
+        report.symbols = Step { count: tokens.unwrap_or(text_len), bytes: self.coded.len() };
         varint::put_section(out, &side.coder.finish());
         out.extend(&self.coded);
         Some(report)

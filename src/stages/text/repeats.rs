@@ -6,7 +6,7 @@
 
 use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder};
 use crate::coding::buffer::{Buffer, load};
-use crate::coding::cpu::{Cpu, dispatch};
+use crate::coding::cpu::{Cpu, dispatch, prefetch};
 
 /// The shortest match that the format has, which bounds their number.
 const SHORTEST: usize = 32;
@@ -30,18 +30,18 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
-    /// Finds the matches, and returns what is left of `plain` without them.
-    pub(super) fn remove<'a>(&mut self, plain: &'a [u8], residue: &'a mut Buffer) -> &'a [u8] {
+    pub(super) fn find(&mut self, plain: &[u8]) {
         self.matches.clear();
         self.seen.clear();
         self.seen.resize((plain.len() / 64).next_power_of_two().max(256), 0);
         dispatch(
             #[inline(always)]
-            |cpu| self.find(cpu, plain),
+            |cpu| self.search(cpu, plain),
         );
-        if self.matches.is_empty() {
-            return plain;
-        }
+    }
+
+    /// Puts what is left of `plain` without the matches into `residue`.
+    pub(super) fn remove(&self, plain: &[u8], residue: &mut Buffer) {
         residue.clear();
         residue.room(plain.len());
         let mut position = 0;
@@ -50,34 +50,53 @@ impl Repeats {
             position += (found.gap + found.len) as usize;
         }
         residue.extend(&plain[position..]);
-        residue
     }
 
     #[inline(always)]
-    fn find(&mut self, cpu: Cpu, plain: &[u8]) {
+    fn search(&mut self, cpu: Cpu, plain: &[u8]) {
         let (mut covered, mut chunk) = (0, 0);
+        let mut probes = [(0, 0); 16];
         while chunk + 64 + HASHED <= plain.len() {
-            let anchor = chunk + first_anchor(cpu, plain, chunk);
-            chunk += 64;
-            let hash = hash(&load(plain, anchor));
-            let slot = (hash >> 32) as usize & (self.seen.len() - 1);
-            let check = (hash >> 56) as u32;
-            let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
-            let source = (earlier & 0x00FF_FFFF) as usize;
-            if earlier >> 24 != check || source >= anchor {
-                continue;
+            // Several at a time, so that their cache misses overlap.
+            let count = probes.len().min((plain.len() - HASHED - chunk) / 64);
+            for probe in &mut probes[..count] {
+                let anchor = chunk + first_anchor(cpu, plain, chunk);
+                *probe = (anchor, hash(&load(plain, anchor)));
+                prefetch(&self.seen, self.slot(probe.1));
+                chunk += 64;
             }
-            let ahead = common_prefix(&plain[source..], &plain[anchor..]);
-            let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
-            let behind = before.take_while(|(a, b)| a == b).count();
-            if ahead + behind >= WORTHWHILE {
-                let [gap, len, distance] =
-                    [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
-                self.matches.push(Match { gap, len, distance });
-                covered = anchor + ahead;
-                chunk = covered;
+            for &(anchor, hash) in &probes[..count] {
+                if anchor >= covered {
+                    covered = self.probe(plain, anchor, hash, covered).unwrap_or(covered);
+                }
             }
+            chunk = chunk.max(covered);
         }
+    }
+
+    #[inline(always)]
+    fn slot(&self, hash: u64) -> usize {
+        (hash >> 32) as usize & (self.seen.len() - 1)
+    }
+
+    /// Notes the bytes at `anchor`. If they are in a match that starts after `covered`, adds it and returns its end.
+    #[inline(always)]
+    fn probe(&mut self, plain: &[u8], anchor: usize, hash: u64, covered: usize) -> Option<usize> {
+        let slot = self.slot(hash);
+        let check = (hash >> 56) as u32;
+        let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
+        let source = (earlier & 0x00FF_FFFF) as usize;
+        if earlier >> 24 != check || source >= anchor {
+            return None;
+        }
+        let ahead = common_prefix(&plain[source..], &plain[anchor..]);
+        let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
+        let behind = before.take_while(|(a, b)| a == b).count();
+        (ahead + behind >= WORTHWHILE).then(|| {
+            let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
+            self.matches.push(Match { gap, len, distance });
+            anchor + ahead
+        })
     }
 
     pub(super) fn write(&self, side: &mut RangeEncoder) {

@@ -10,6 +10,7 @@ use libsais::{BwtConstruction, SmallAlphabet};
 
 use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
 use crate::coding::buffer::{scratch, table};
+use crate::coding::cpu::prefetch;
 
 const MAX_LANES: usize = 32;
 const SHORTEST_LANE: usize = 4096;
@@ -87,6 +88,7 @@ pub(super) fn invert<'a>(
             let first = first_symbols[(row >> 16) as usize];
             lane[step] = first.wrapping_add((row as u8).wrapping_sub(first as u8).into());
             *place = (row >> 8) + 1;
+            prefetch(rows, *place as usize);
         }
     }
     let lens = std::iter::repeat_n(lane_len, lanes - 1).chain([last_len]);

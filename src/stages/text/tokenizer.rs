@@ -4,11 +4,12 @@
 //! None of this is part of the format. The decoder only learns which tokens are words, and puts a blank
 //! between two of those.
 
-use crate::coding::buffer::load;
+use crate::coding::buffer::{load, scratch};
 use crate::coding::cpu::{Cpu, dispatch};
+use crate::coding::interner::Interner;
 use crate::coding::lexicon;
 use crate::coding::tokens::{Offsets, is_digit, is_letter};
-use crate::coding::vocabulary::{Interner, Vocabulary};
+use crate::coding::vocabulary::Vocabulary;
 
 /// The offsets of a piece this long stay in the first-level cache.
 const PIECE: usize = 8 << 10;
@@ -21,6 +22,7 @@ const MAX_TOKENS: usize = 1 << 20;
 pub(super) struct Tokenizer {
     tokens: Interner,
     starts: Offsets,
+    spans: Vec<[u32; 2]>,
     is_utf8: bool,
 }
 
@@ -128,12 +130,6 @@ impl Tokenizer {
             #[inline(always)]
             |cpu| {
                 let (mut kinds, mut count, mut start) = (Kinds::default(), 0, 0);
-                let mut take = |tokens: &mut Interner, end: usize, count: &mut usize| {
-                    // A word's span takes in the implied blank after it.
-                    let blank = is_word[usize::from(text[start])] & (text[end - 1] == b' ');
-                    ids[*count] = tokens.intern(text, start, end - usize::from(blank));
-                    (start, *count) = (end, *count + 1);
-                };
                 for (piece, base) in text.chunks(PIECE).zip((0..).step_by(PIECE)) {
                     self.starts.collect(
                         piece,
@@ -143,11 +139,18 @@ impl Tokenizer {
                             kinds.advance(cpu, bytes, next_byte, self.is_utf8) & !u64::from(base + offset == 0)
                         },
                     );
-                    let starts = self.starts.as_slice();
+                    // Each start ends a token. The piece's length, which comes after them, ends only the very last.
                     let is_last = base + piece.len() == text.len();
-                    for &end in &starts[..starts.len() - usize::from(!is_last)] {
-                        take(&mut self.tokens, base + end as usize, &mut count);
+                    let ends = &self.starts.as_slice()[..self.starts.as_slice().len() - usize::from(!is_last)];
+                    let spans = scratch(&mut self.spans, ends.len());
+                    for (span, &end) in spans.iter_mut().zip(ends) {
+                        let end = base + end as usize;
+                        // A word's span takes in the implied blank after it.
+                        let blank = is_word[usize::from(text[start])] & (text[end - 1] == b' ');
+                        (*span, start) = ([start as u32, end as u32 - u32::from(blank)], end);
                     }
+                    self.tokens.intern_all(text, spans, &mut ids[count..]);
+                    count += spans.len();
                     if self.tokens.len() > lexicon::max_tokens(text.len()).min(MAX_TOKENS) {
                         return None;
                     }

@@ -1,20 +1,17 @@
-//! `words` in the frame. A block is its vocabulary with the code lengths, and then the canonical codes of
-//! its tokens in four streams, each for about a quarter of the text.
+//! `words` in the frame. A block is its vocabulary with the code lengths, the number of tokens, and their
+//! canonical codes, dealt in pairs to four streams.
 //!
-//! Tokens are found by bit masks and looked up inline, so the encoder seldom mispredicts. The decoder needs
-//! one table lookup for a code's length, an addition for its token and one wide copy, and four streams let
-//! it do four of those at once.
+//! Tokens are found by bit masks and looked up in batches, so the encoder seldom mispredicts or waits. The
+//! decoder needs one table lookup for a code's length, an addition for its token and one wide copy, and the
+//! streams let it do four of those at once.
 
-use std::ops::Range;
-
-use super::{for_each_token, in_word};
+use super::tokenizer::Tokenizer;
 use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
 use crate::coding::bits::{BitWriter, PartialByte, peek};
-use crate::coding::buffer::{Buffer, scratch};
+use crate::coding::buffer::Buffer;
 use crate::coding::cpu::dispatch;
 use crate::coding::prefix::{canonical_codes, limited_lengths};
-use crate::coding::tokens::{Offsets, pieces};
-use crate::coding::vocabulary::{Interner, Vocabulary};
+use crate::coding::vocabulary::Vocabulary;
 use crate::coding::{lexicon, varint};
 use crate::frame::{BlockCoder, Method};
 
@@ -24,38 +21,29 @@ pub(crate) const METHOD: Method =
 const STREAMS: usize = 4;
 /// Two codes fit in one peek.
 const LONGEST_CODE: u8 = 28;
-const TABLE_BITS: u32 = 12;
+/// Tokens that go through one step before the next step has them.
+const BATCH: usize = 1024;
+const TABLE_BITS: u32 = 14;
 
 #[derive(Default)]
 struct Words {
-    tokens: Interner,
-    starts: Offsets,
+    tokenizer: Tokenizer,
     ids: Vec<u32>,
-    stream: Buffer,
+    streams: [Buffer; STREAMS],
 }
 
 impl BlockCoder for Words {
     fn encode(&mut self, plain: &[u8], out: &mut Buffer) -> Option<()> {
-        self.tokens.clear();
-        let ids = scratch(&mut self.ids, plain.len());
-        let mut parts: [(usize, Range<usize>); STREAMS] = Default::default();
-        let mut count = 0;
-        for (text, part) in pieces(plain, plain.len().div_ceil(STREAMS), |byte| !in_word(byte)).zip(&mut parts) {
-            let first = count;
-            for_each_token(text, &mut self.starts, |piece, start, end| {
-                ids[count] = self.tokens.intern(piece, start, end);
-                count += 1;
-            });
-            *part = (text.len(), first..count);
-        }
-
-        let codes = write_vocabulary(self.tokens.vocabulary(), &ids[..count], out);
-        for (plain_len, range) in parts {
-            self.stream.clear();
-            write_codes(&ids[range], &codes, &mut self.stream);
-            varint::put(out, plain_len as u64);
-            varint::put_section(out, &self.stream);
-        }
+        self.tokenizer.tokens.clear();
+        let ids = self.tokenizer.tokenize(plain, &mut self.ids);
+        let codes = write_vocabulary(self.tokenizer.vocabulary(), ids, out);
+        dispatch(
+            #[inline(always)]
+            |_| write_codes(ids, &codes, &mut self.streams),
+        );
+        out.room(self.streams.iter().map(|stream| stream.len() + 16).sum());
+        varint::put(out, ids.len() as u64);
+        self.streams.iter().for_each(|stream| varint::put_section(out, stream));
         Some(())
     }
 
@@ -63,21 +51,17 @@ impl BlockCoder for Words {
         let (vocabulary, lengths) =
             lexicon::read(&mut RangeDecoder::new(varint::take_section(&mut coded)?), plain_len)?;
         let table = DecodingTable::new(vocabulary, &lengths)?;
-        let mut room = out.room(plain_len);
-        let mut streams: [Stream<'_>; STREAMS] = Default::default();
+        let count = varint::take(&mut coded).filter(|&count| count <= plain_len as u64)? as usize;
+        let mut streams: [&[u8]; STREAMS] = Default::default();
         for stream in &mut streams {
-            stream.room = room.split_off_mut(..usize::try_from(varint::take(&mut coded)?).ok()?)?;
-            stream.bits = varint::take_section(&mut coded)?;
+            *stream = varint::take_section(&mut coded)?;
         }
-        if !room.is_empty() || !coded.is_empty() {
-            return None;
-        }
-        dispatch(
+        let written = dispatch(
             #[inline(always)]
-            |_| table.decode(streams),
+            |_| table.decode(streams, count, out.room(plain_len + 16)),
         )?;
-        out.advance(plain_len);
-        Some(())
+        out.advance(written);
+        coded.is_empty().then_some(())
     }
 }
 
@@ -85,7 +69,8 @@ impl BlockCoder for Words {
 fn write_vocabulary(vocabulary: &Vocabulary, ids: &[u32], out: &mut Buffer) -> Vec<[u32; 2]> {
     let mut counts = vec![0u32; vocabulary.len()];
     ids.iter().for_each(|&id| counts[id as usize] += 1);
-    let order = vocabulary.sorted_ids();
+    let mut order = vocabulary.sorted_ids();
+    order.retain(|&id| counts[id as usize] > 0);
     let lengths = limited_lengths(order.iter().map(|&id| counts[id as usize].into()).collect(), LONGEST_CODE);
     let mut coder = RangeEncoder::new();
     lexicon::write(&mut coder, vocabulary, &order, &lengths);
@@ -98,32 +83,37 @@ fn write_vocabulary(vocabulary: &Vocabulary, ids: &[u32], out: &mut Buffer) -> V
     codes
 }
 
-fn write_codes(ids: &[u32], codes: &[[u32; 2]], out: &mut Buffer) {
-    let written = dispatch(
-        #[inline(always)]
-        |_| {
-            let mut writer = BitWriter::new(out.room(4 * ids.len() + BitWriter::SLACK), PartialByte::default());
-            let (pairs, rest) = ids.as_chunks::<2>();
-            for pair in pairs {
-                let [[first, first_len], [second, second_len]] = pair.map(|id| codes[id as usize]);
-                writer.put(u64::from(first) << second_len | u64::from(second), first_len + second_len);
+#[inline(always)]
+fn write_codes(ids: &[u32], codes: &[[u32; 2]], streams: &mut [Buffer; STREAMS]) {
+    let mut partials = [PartialByte::default(); STREAMS];
+    for stream in streams.iter_mut() {
+        stream.clear();
+        stream.room(ids.len() + 8 * BATCH);
+    }
+    let mut pairs = [(0, 0); BATCH / 2];
+    for batch in ids.chunks(BATCH) {
+        let (whole, odd) = batch.as_chunks::<2>();
+        for (pair, ids) in pairs.iter_mut().zip(whole) {
+            let [[first, first_len], [second, second_len]] = ids.map(|id| codes[id as usize]);
+            *pair = (u64::from(first) << second_len | u64::from(second), first_len + second_len);
+        }
+        for &id in odd {
+            pairs[whole.len()] = (codes[id as usize][0].into(), codes[id as usize][1]);
+        }
+        for (number, (stream, partial)) in streams.iter_mut().zip(&mut partials).enumerate() {
+            let mut writer = BitWriter::new(stream.room(BATCH + BitWriter::SLACK), *partial);
+            for round in
+                &pairs.as_chunks::<STREAMS>().0[..batch.len().div_ceil(2).saturating_sub(number).div_ceil(STREAMS)]
+            {
+                let (bits, count) = round[number];
+                writer.put(bits, count);
             }
-            for &id in rest {
-                let [code, length] = codes[id as usize];
-                writer.put(code.into(), length);
-            }
-            writer.finish()
-        },
-    );
-    out.advance(written);
-}
-
-#[derive(Default)]
-struct Stream<'a> {
-    bits: &'a [u8],
-    position: usize,
-    /// The part of the output that is still to be filled.
-    room: &'a mut [u8],
+            let written;
+            (written, *partial) = writer.pause();
+            stream.advance(written);
+        }
+    }
+    streams.iter_mut().zip(partials).for_each(|(stream, partial)| stream.extend(partial.padded().as_slice()));
 }
 
 /// A canonical code, ready to decode.
@@ -171,51 +161,46 @@ impl DecodingTable {
 
     /// The number of the token whose code `bits` starts with, and the code's length.
     #[inline(always)]
-    fn look_up(&self, bits: u64) -> (usize, usize) {
+    fn look_up(&self, bits: u64) -> (u32, usize) {
         let mut length = usize::from(self.shortest[(bits >> (64 - TABLE_BITS)) as usize]) % 32;
         while bits > self.limits[length] {
             length = (length + 1) % 32;
         }
-        ((bits.wrapping_shr(64 - length as u32) as u32).wrapping_add(self.offsets[length]) as usize, length)
+        ((bits.wrapping_shr(64 - length as u32) as u32).wrapping_add(self.offsets[length]), length)
     }
 
+    /// Writes `count` tokens, and returns their length.
     #[inline(always)]
-    fn decode(&self, mut streams: [Stream<'_>; STREAMS]) -> Option<()> {
-        while streams.iter_mut().all(|stream| self.decode_pair(stream)) {}
-        for mut stream in streams {
-            while !stream.room.is_empty() {
-                while self.decode_pair(&mut stream) {}
-                self.decode_exactly(&mut stream)?;
+    fn decode(&self, streams: [&[u8]; STREAMS], count: usize, room: &mut [u8]) -> Option<usize> {
+        let (mut positions, mut written, mut batch) = ([0; STREAMS], 0, [0; BATCH]);
+        let copy = self.tokens.copier();
+        for first in (0..count).step_by(BATCH) {
+            let batch = &mut batch[..BATCH.min(count - first)];
+            let (rounds, rest) = batch.as_chunks_mut::<{ 2 * STREAMS }>();
+            for round in rounds {
+                for stream in 0..STREAMS {
+                    self.decode_some(streams[stream], &mut positions[stream], &mut round[2 * stream..2 * stream + 2]);
+                }
             }
-            if stream.position.div_ceil(8) != stream.bits.len() {
-                return None;
+            for ((bits, position), tokens) in streams.iter().zip(&mut positions).zip(rest.chunks_mut(2)) {
+                self.decode_some(bits, position, tokens);
+            }
+            for &mut id in batch {
+                written = copy(id as usize, room, written)?;
             }
         }
-        Some(())
+        (positions.map(|position| position.div_ceil(8)) == streams.map(<[u8]>::len)).then_some(written)
     }
 
-    /// Decodes two tokens with wide copies, or stops at one that has no room for that or does not exist.
+    /// Decodes one token or two.
     #[inline(always)]
-    fn decode_pair(&self, stream: &mut Stream<'_>) -> bool {
-        let mut bits = peek(stream.bits, stream.position);
-        for _ in 0..2 {
-            let (id, length) = self.look_up(bits);
-            let Some(len) = self.tokens.copy(id, stream.room) else { return false };
-            stream.room.split_off_mut(..len);
-            stream.position += length;
+    fn decode_some(&self, stream: &[u8], position: &mut usize, tokens: &mut [u32]) {
+        let mut bits = peek(stream, *position);
+        for id in tokens {
+            let length;
+            (*id, length) = self.look_up(bits);
+            *position += length;
             bits <<= length;
         }
-        true
-    }
-
-    #[inline(always)]
-    fn decode_exactly(&self, stream: &mut Stream<'_>) -> Option<()> {
-        if !stream.room.is_empty() {
-            let (id, length) = self.look_up(peek(stream.bits, stream.position));
-            let token = (id < self.tokens.len()).then(|| self.tokens.get(id))?;
-            stream.room.split_off_mut(..token.len())?.copy_from_slice(token);
-            stream.position += length;
-        }
-        Some(())
     }
 }

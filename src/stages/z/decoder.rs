@@ -67,12 +67,23 @@ impl Body {
         let (width, start) = (self.width, self.offset);
         self.offset += u64::from(width);
         let widen_at = if width < self.max_width { 1 << width } else { usize::MAX };
-        let group: [u8; 2 * GROUP + 2] = load(bytes, 0);
+        let group = u128::from_le_bytes(load(bytes, 0));
+        let halves = [group as u64, (group >> (4 * width)) as u64];
+        let codes: [u16; GROUP] =
+            std::array::from_fn(|index| (halves[index / 4] >> (index as u32 % 4 * width) & ((1 << width) - 1)) as u16);
         let room = out.room(GROUP * Store::ROOM);
         let mut written = 0;
+        // All codes of the widest kind exist once the dictionary is full.
+        if count == GROUP && self.store.next_code() == 1 << width && self.store.is_full() && !codes.contains(&CLEAR) {
+            let ends = self.store.copy_eight(codes, room);
+            for (code, end) in codes.into_iter().zip(ends) {
+                listener.hear(code, width, room.get(std::mem::replace(&mut written, end)..end).unwrap_or_default());
+            }
+            out.advance(written);
+            return Ok(false);
+        }
         let mut outcome = Ok(false);
-        for bit in (0..count.min(GROUP)).map(|index| index * width as usize) {
-            let code = (u32::from_le_bytes(load(&group, bit / 8)) >> (bit % 8) & ((1 << width) - 1)) as u16;
+        for (&code, bit) in codes[..count].iter().zip((0..).step_by(width as usize)) {
             if code == CLEAR && self.block_mode && start + bit as u64 > HEADER_LEN as u64 {
                 listener.hear(code, width, &[]);
                 self.store.restart(FIRST_BLOCK_MODE_CODE);

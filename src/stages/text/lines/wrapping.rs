@@ -39,6 +39,21 @@ struct Passage {
     joins: Range<usize>,
 }
 
+/// How far the text has been joined in place.
+struct Moved {
+    read: usize,
+    written: usize,
+}
+
+impl Moved {
+    fn catch_up(&mut self, text: &mut [u8], end: usize) {
+        if self.written < self.read {
+            text.copy_within(self.read..end, self.written);
+        }
+        *self = Moved { read: end, written: self.written + end - self.read };
+    }
+}
+
 /// The wrapped passages of one block.
 #[derive(Default)]
 pub(in super::super) struct Wrapping {
@@ -52,46 +67,36 @@ impl Wrapping {
         self.joins.len()
     }
 
-    /// Returns `text` with its wrapped lines joined.
-    pub(in super::super) fn join<'a>(&mut self, text: &'a [u8], joined: &'a mut Buffer) -> &'a [u8] {
+    /// Joins the wrapped lines of `text`.
+    pub(in super::super) fn join(&mut self, text: &mut Buffer) {
         self.passages.clear();
         self.joins.clear();
-        joined.clear();
-        joined.room(text.len());
-        let copied = dispatch(
+        let mut moved = Moved { read: 0, written: 0 };
+        dispatch(
             #[inline(always)]
             |cpu| {
-                let (mut jury, mut line_start, mut copied, mut continues) = (Vec::with_capacity(JURY), 0, 0, false);
-                for newline in memchr::memchr_iter(b'\n', text) {
-                    jury.extend(LineEnd::at(cpu, text, line_start, newline));
-                    line_start = newline + 1;
-                    if jury.len() == JURY {
-                        continues = self.judge(&jury, continues, text, &mut copied, joined);
-                        jury.clear();
+                let (mut jury, mut line_start, mut continues) = (Vec::with_capacity(JURY), 0, false);
+                while line_start < text.len() {
+                    jury.clear();
+                    let (start, mut newlines) = (line_start, memchr::memchr_iter(b'\n', &text[line_start..]));
+                    while jury.len() < JURY && line_start < text.len() {
+                        let newline = newlines.next().map_or(text.len(), |offset| start + offset);
+                        jury.extend(LineEnd::at(cpu, text, line_start, newline));
+                        line_start = newline + 1;
                     }
+                    continues = self.judge(&jury, continues, text, &mut moved);
                 }
-                self.judge(&jury, continues, text, &mut copied, joined);
-                copied
             },
         );
-        if self.joins.is_empty() {
-            return text;
-        }
-        joined.extend(&text[copied..]);
-        joined
+        let len = text.len();
+        moved.catch_up(text, len);
+        text.truncate(moved.written);
     }
 
     /// Joins the lines that look wrapped, if enough of them agree on how. Returns whether they did.
-    fn judge(
-        &mut self,
-        jury: &[LineEnd],
-        continues: bool,
-        text: &[u8],
-        copied: &mut usize,
-        joined: &mut Buffer,
-    ) -> bool {
+    fn judge(&mut self, jury: &[LineEnd], continues: bool, text: &mut [u8], moved: &mut Moved) -> bool {
         let Some(model) = commonest_gap(jury) else { return false };
-        let line_break = &text[model.gap.clone()];
+        let line_break = &model.gap_bytes.to_le_bytes()[LONGEST_BREAK - model.gap.len()..];
         let alike = jury.iter().filter(|end| end.gap_bytes == model.gap_bytes);
         let current = self.passages.last().filter(|passage| continues && passage.line_break == line_break);
         let current_width = current.map(|passage| passage.width);
@@ -100,14 +105,14 @@ impl Wrapping {
         let mut is_new = current_width != Some(width);
         for end in alike.filter(|end| end.widths.start <= width + TOLERANCE && width < end.widths.end + TOLERANCE) {
             if std::mem::take(&mut is_new) {
-                let start = joined.len() + end.line_start.saturating_sub(*copied);
+                let start = moved.written + end.line_start.saturating_sub(moved.read);
                 let joins = self.joins.len()..self.joins.len();
                 self.passages.push(Passage { start, width, line_break: line_break.to_vec(), joins });
             }
-            joined.extend(&text[*copied..end.gap.start]);
-            self.joins.push(joined.len() as u32);
-            joined.push(b' ');
-            *copied = end.gap.end;
+            moved.catch_up(text, end.gap.start);
+            self.joins.push(moved.written as u32);
+            text[moved.written] = b' ';
+            *moved = Moved { read: end.gap.end, written: moved.written + 1 };
         }
         if let Some(passage) = self.passages.last_mut() {
             passage.joins.end = self.joins.len();

@@ -23,7 +23,9 @@ type Shares = [u32; STEPS];
 
 #[inline(always)]
 fn context_after(context: usize, step: usize) -> usize {
-    let kind = usize::from(step >= 1) + usize::from(step >= 4) + usize::from(step >= MISS);
+    /// Two bits for each step up to a miss: rank 0, ranks 1 to 3, other ranks, a miss.
+    const KINDS: u64 = 0b11_10_10_10_10_10_10_10_10_10_10_10_10_01_01_01_00;
+    let kind = (KINDS >> (2 * step.min(MISS))) as usize % 4;
     (context * 4 + kind) % CONTEXTS
 }
 

@@ -69,7 +69,7 @@ pub(super) fn encode<S: Symbol>(symbols: &[S], steps: &mut [u32]) -> Box<Counts>
         #[inline(always)]
         |cpu| {
             let mut list = List::new(cpu);
-            for (&symbol, slot) in symbols.iter().zip(steps) {
+            for (&symbol, slot) in symbols.iter().zip(steps.iter_mut()) {
                 let symbol: u16 = symbol.into();
                 let [low, high] = symbol.to_le_bytes();
                 let step = (list.low.matches(low) & list.high.matches(high) | 1 << MISS).trailing_zeros() as usize;
@@ -93,11 +93,14 @@ pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut 
         #[inline(always)]
         |cpu| {
             let (mut list, mut cursor, counts) = (List::new(cpu), steps.start(), &mut *counts);
-            for slot in symbols {
-                let (step, place) = steps.next(&mut cursor);
-                list = list.after(&SHUFFLES[step], members.get(firsts[step] + place));
-                *slot = list.front().into();
-                counts[usize::from(list.front())] += 1;
+            for batch in symbols.chunks_mut(1024) {
+                for slot in batch.iter_mut() {
+                    let (step, place) = steps.next(&mut cursor);
+                    list = list.after(&SHUFFLES[step], members.get(firsts[step] + place));
+                    *slot = list.front().into();
+                }
+                // Apart, since a store whose address comes late can hold back the loads of the next steps.
+                batch.iter().for_each(|&symbol| counts[usize::from(symbol as u16)] += 1);
             }
             steps.is_at_end(cursor)
         },
