@@ -102,24 +102,22 @@ impl<const N: usize> PhraseStore<N> {
         Some(len + usize::from(is_new))
     }
 
-    /// Writes the phrases of eight codes into a full store's `room`, which is eight times [`Self::ROOM`], and
-    /// returns where each ends.
+    /// Writes the phrases of `K` codes that exist into `K` times [`Self::ROOM`], and returns where each ends.
     #[inline(always)]
-    pub(crate) fn copy_eight(&self, codes: [u16; 8], room: &mut [u8]) -> [usize; 8] {
-        let entries = &*self.entries;
-        let (mut ends, mut end) = ([0; 8], 0);
-        // Lengths first: no load then waits for a store, and one test covers the bounds of all eight.
-        let lens =
-            codes.map(|code| &entries[usize::from(code) % N]).map(|entry| u16::from_le_bytes([entry[14], entry[15]]));
-        if lens.iter().all(|&len| usize::from(len) <= TAIL) {
-            let window = &mut room[..8 * 16];
-            for index in 0..8 {
-                window[end..end + 16].copy_from_slice(&entries[usize::from(codes[index]) % N]);
-                end += usize::from(lens[index]);
+    pub(crate) fn copy_all<const K: usize>(&self, codes: [u16; K], room: &mut [u8]) -> [usize; K] {
+        // Lengths first: no load then waits for a store, and one test covers the bounds of all.
+        let entries = codes.map(|code| &self.entries[usize::from(code) % N]);
+        let lens = entries.map(|entry| usize::from(u16::from_le_bytes([entry[14], entry[15]])));
+        let (mut ends, mut end) = ([0; K], 0);
+        if lens.iter().fold(0, |any, len| any | (len + (15 - TAIL))) < 16 {
+            let window = &mut room[..K * 16];
+            for index in 0..K {
+                window[end..end + 16].copy_from_slice(entries[index]);
+                end += lens[index] % 16;
                 ends[index] = end;
             }
         } else {
-            for index in 0..8 {
+            for index in 0..K {
                 end += self.copy(codes[index], &mut room[end..]);
                 ends[index] = end;
             }
@@ -129,7 +127,7 @@ impl<const N: usize> PhraseStore<N> {
 
     /// Writes the phrase of a code that exists, and returns its length.
     #[inline(always)]
-    pub(crate) fn copy(&self, code: u16, room: &mut [u8]) -> usize {
+    fn copy(&self, code: u16, room: &mut [u8]) -> usize {
         let entry = &self.entries[usize::from(code) % N];
         let len = usize::from(u16::from_le_bytes([entry[14], entry[15]]));
         if len <= TAIL {

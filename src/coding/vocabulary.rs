@@ -96,19 +96,17 @@ impl Vocabulary {
 /// The entry of a token of up to 15 bytes. For a length of 16 it is a value that no entry has.
 #[inline(always)]
 pub(super) fn inline_entry(text: &[u8], start: usize, len: usize) -> Entry {
-    /// By length: the bytes to keep, and the length in its place.
-    static SHAPES: [[Entry; 2]; INLINE + 2] = {
-        let mut shapes = [[[0; 16]; 2]; INLINE + 2];
+    /// By length: the bytes to keep of each half.
+    static KEPT: [[u64; 2]; INLINE + 2] = {
+        let mut kept = [[0; 2]; INLINE + 2];
         let mut len = 0;
-        while len < shapes.len() {
-            shapes[len] = [((1u128 << (8 * (len % 16))) - 1).to_le_bytes(), ((len as u128) << 120).to_le_bytes()];
+        while len <= INLINE {
+            let mask = (1u128 << (8 * len)) - 1;
+            kept[len] = [mask as u64, (mask >> 64) as u64];
             len += 1;
         }
-        shapes
+        kept
     };
-    let (mut entry, [kept, tag]) = (load::<16>(text, start), &SHAPES[len]);
-    for place in 0..16 {
-        entry[place] = entry[place] & kept[place] | tag[place];
-    }
-    entry
+    let (bytes, [low, high]) = (u128::from_le_bytes(load(text, start)), KEPT[len]);
+    (u128::from(bytes as u64 & low) | u128::from((bytes >> 64) as u64 & high | (len as u64) << 56) << 64).to_le_bytes()
 }

@@ -1,12 +1,17 @@
 //! The two passes of the encoder: counting, and coding.
 
 use super::header;
-use crate::coding::bits::{BitWriter, PartialByte};
+use crate::coding::bits::{BitWriter, PartialByte, top};
 use crate::coding::buffer::Buffer;
 use crate::coding::cpu::dispatch;
 use crate::coding::prefix::{canonical_codes, optimal_lengths};
 use crate::error::Result;
 use crate::stream::{CHUNK, Coder, Mode, Survey, at_most};
+
+/// Codes that are written together, if they fit above the bits that their lengths add up in.
+const GROUP: usize = 6;
+const LENGTH_BITS: u32 = 9;
+const GROUP_BITS: u32 = 64 - LENGTH_BITS;
 
 /// How often each byte occurs.
 pub(crate) struct Histogram(pub(crate) [u64; 256]);
@@ -51,16 +56,20 @@ impl Survey for Histogram {
 
     fn conclude(&mut self) -> Result<Box<dyn Coder>> {
         let (lengths, codes) = self.code();
-        let short_codes = codes.map(|code| code as u64);
+        let packed = std::array::from_fn(|byte| match u32::from(lengths[byte]) {
+            length @ ..=GROUP_BITS => (codes[byte] << (64 - length)) as u64 | u64::from(length),
+            _ => u64::from(GROUP_BITS + 1),
+        });
         let unwritten_len = Some(self.0.iter().sum());
-        Ok(Box::new(Encoder { lengths, codes, short_codes, unwritten_len, partial: PartialByte::default() }))
+        Ok(Box::new(Encoder { lengths, codes, packed, unwritten_len, partial: PartialByte::default() }))
     }
 }
 
 struct Encoder {
     lengths: [u8; 256],
     codes: [u128; 256],
-    short_codes: [u64; 256],
+    /// The code at the top, and its length at the bottom.
+    packed: [u64; 256],
     /// The input's length, until the header has been written.
     unwritten_len: Option<u64>,
     partial: PartialByte,
@@ -69,16 +78,16 @@ struct Encoder {
 impl Encoder {
     #[inline(always)]
     fn encode(&self, input: &[u8], writer: &mut BitWriter<'_>) {
-        let (fours, rest) = input.as_chunks::<4>();
-        for four in fours {
-            let (bits, count) = four.iter().fold((0u64, 0), |(bits, count), &byte| {
-                let length = u32::from(self.lengths[usize::from(byte)]);
-                (bits.wrapping_shl(length) | self.short_codes[usize::from(byte)], count + length)
+        let (groups, rest) = input.as_chunks::<GROUP>();
+        for group in groups {
+            // Last to first, so that one word serves as shift count, as code and as length to add up.
+            let (bits, lengths) = group.iter().rev().fold((0u64, 0u64), |(bits, lengths), &byte| {
+                let packed = self.packed[usize::from(byte)];
+                (bits.wrapping_shr(packed as u32) | packed, lengths.wrapping_add(packed))
             });
-            if count <= BitWriter::MAX_BITS {
-                writer.put(bits, count);
-            } else {
-                self.encode_singly(four, writer);
+            match (lengths % (1 << LENGTH_BITS)) as u32 {
+                count @ ..=GROUP_BITS => writer.put(top(bits, count), count),
+                _ => self.encode_singly(group, writer),
             }
         }
         self.encode_singly(rest, writer);

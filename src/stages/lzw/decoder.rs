@@ -1,7 +1,7 @@
 //! Unpacks the codes and writes their phrases.
 
 use super::{CODE_BITS, CODES};
-use crate::coding::buffer::{Buffer, load};
+use crate::coding::buffer::Buffer;
 use crate::coding::phrase_store::PhraseStore;
 use crate::error::{Error, Result};
 use crate::stream::{CHUNK, Coder, Mode};
@@ -35,27 +35,27 @@ impl Decoder {
         Ok(())
     }
 
-    /// Takes eight codes at a time, which all exist once the dictionary is full, and returns the bytes taken.
-    fn decode_frozen(&mut self, input: &[u8], out: &mut Buffer) -> usize {
+    /// Takes four codes at a time, all of which exist once the dictionary is full. Returns the bytes taken.
+    #[inline(never)]
+    fn decode_frozen(&self, input: &[u8], out: &mut Buffer) -> usize {
         let wanted = CHUNK - out.len();
-        let room = out.room(wanted + 8 * Store::ROOM);
-        let (mut taken, mut written) = (0, 0);
+        let room = out.room(wanted + 4 * Store::ROOM);
+        let (mut rest, mut written) = (input, 0);
         while written < wanted
-            && let Some(bytes) = input[taken..].first_chunk::<16>()
+            && let Some(&eight) = rest.first_chunk()
         {
-            let halves = [0, 6].map(|start| u64::from_be_bytes(load(bytes, start)));
-            let code = |index: usize| (halves[index / 4] >> (52 - 12 * (index % 4))) as u16 % CODES as u16;
-            written += self.store.copy_eight(std::array::from_fn(code), &mut room[written..])[7];
-            taken += 12;
+            let codes = [52, 40, 28, 16].map(|shift| (u64::from_be_bytes(eight) >> shift) as u16 % CODES as u16);
+            written += self.store.copy_all(codes, &mut room[written..])[3];
+            rest = &rest[6..];
         }
         out.advance(written);
-        taken
+        input.len() - rest.len()
     }
 }
 
 impl Coder for Decoder {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        out.room(CHUNK + 8 * Store::ROOM);
+        out.room(CHUNK + 4 * Store::ROOM);
         let mut taken = 0;
         while taken < input.len() && out.len() < CHUNK {
             if self.store.is_full() && self.bit_count == 0 {

@@ -13,26 +13,29 @@ const LANES: usize = 8;
 const LANE_LEN: usize = 1_000;
 
 pub(super) struct Frozen {
-    /// By byte and code: the code of that phrase followed by that byte, or 0.
-    longer: Box<[u16; 256 * CODES]>,
+    transitions: Box<Transitions>,
     /// For each lane, the state after each of its bytes.
     trace: Box<[[u16; LANE_LEN]; LANES]>,
     state: u16,
 }
 
+/// A row of states for each byte, and padding that lets any 16 bits index the last.
+type Transitions = [u16; 256 * CODES + (1 << 16)];
+
 /// The state after `byte`: below 256 if the phrase before it has ended.
 #[inline(always)]
-fn advance(longer: &[u16; 256 * CODES], state: u16, byte: u8) -> u16 {
-    longer[usize::from(byte) * CODES + usize::from(state) % CODES].max(byte.into())
+fn advance(transitions: &Transitions, state: u16, byte: u8) -> u16 {
+    transitions[usize::from(byte) * CODES + usize::from(state)]
 }
 
 impl Frozen {
     pub(super) fn new(entries: &[(u16, u8)], state: u16) -> Self {
-        let mut longer: Box<[u16; 256 * CODES]> = table();
+        let mut transitions: Box<Transitions> = table();
+        transitions.chunks_exact_mut(CODES).zip(0..256).for_each(|(row, byte)| row.fill(byte));
         for (&(prefix, byte), code) in entries.iter().zip(256..) {
-            longer[usize::from(byte) * CODES + usize::from(prefix)] = code;
+            transitions[usize::from(byte) * CODES + usize::from(prefix)] = code;
         }
-        Frozen { longer, trace: Box::new([[0; LANE_LEN]; LANES]), state }
+        Frozen { transitions, trace: Box::new([[0; LANE_LEN]; LANES]), state }
     }
 
     /// Appends the codes of the phrases that end in `input`, and returns the code of the one that does not yet.
@@ -51,11 +54,11 @@ impl Frozen {
 
     fn encode_in_lanes(&mut self, batch: &[u8; LANES * LANE_LEN], codes: &mut Vec<u16>) {
         let mut states: [u16; LANES] = std::array::from_fn(|lane| batch[lane * LANE_LEN].into());
-        let (longer, trace) = (&*self.longer, &mut *self.trace);
+        let (transitions, trace) = (&*self.transitions, &mut *self.trace);
         for step in 1..LANE_LEN {
             for lane in 0..LANES {
                 trace[lane][step - 1] = states[lane];
-                states[lane] = advance(longer, states[lane], batch[lane * LANE_LEN + step]);
+                states[lane] = advance(transitions, states[lane], batch[lane * LANE_LEN + step]);
             }
         }
         for (lane, bytes) in batch.chunks_exact(LANE_LEN).enumerate() {
@@ -69,7 +72,7 @@ impl Frozen {
     fn catch_up(&mut self, lane: usize, bytes: &[u8]) {
         let mut state = self.state;
         for (traced, &byte) in self.trace[lane].iter_mut().zip(bytes) {
-            state = advance(&self.longer, state, byte);
+            state = advance(&self.transitions, state, byte);
             if std::mem::replace(traced, state) == state {
                 break;
             }
@@ -79,10 +82,13 @@ impl Frozen {
     /// Appends the states of a trace that are followed by a single byte, which starts a new phrase.
     fn collect(&mut self, lane: usize, len: usize, codes: &mut Vec<u16>) {
         let (mut found, mut count, mut state) = ([0; LANE_LEN.next_power_of_two()], 0, self.state);
-        for &next in &self.trace[lane][..len] {
-            found[count % found.len()] = std::mem::replace(&mut state, next);
+        let mut take = |next: u16| {
+            found[count % LANE_LEN.next_power_of_two()] = std::mem::replace(&mut state, next);
             count += usize::from(next < 256);
-        }
+        };
+        let (eights, rest) = self.trace[lane][..len].as_chunks::<8>();
+        eights.iter().for_each(|&eight| eight.into_iter().for_each(&mut take));
+        rest.iter().copied().for_each(take);
         codes.extend_from_slice(&found[..count]);
         self.state = state;
     }

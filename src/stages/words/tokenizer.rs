@@ -1,6 +1,7 @@
 //! Turns text into the numbers of its tokens. A single byte is its own number, so only words are hashed.
 
-use crate::coding::buffer::{load, scratch};
+use crate::coding::buffer::scratch;
+use crate::coding::cpu::dispatch;
 use crate::coding::interner::Interner;
 use crate::coding::tokens::{Offsets, is_digit, is_letter, pieces};
 use crate::coding::vocabulary::Vocabulary;
@@ -28,36 +29,44 @@ impl Tokenizer {
         self.tokens.vocabulary()
     }
 
-    /// Returns the numbers of the tokens of `text`, which ends between two of them.
-    pub(super) fn tokenize<'a>(&mut self, text: &[u8], storage: &'a mut Vec<u32>) -> &'a [u32] {
+    /// Puts the numbers of the tokens of `text`, which ends between two of them, into `ids`. Returns how many.
+    pub(super) fn tokenize(&mut self, text: &[u8], ids: &mut [u32]) -> usize {
         for byte in self.tokens.len()..256 {
             self.tokens.intern(&[byte as u8]);
         }
-        let (ids, mut count, mut rest) = (scratch(storage, text.len() + STRIDE), 0, text);
+        let (mut count, mut rest) = (0, text);
         for piece in pieces(text, PIECE, |byte| !in_word(byte)) {
             let spans = self.edges.find_words(piece, in_word);
             let word_ids = scratch(&mut self.word_ids, spans.len());
             self.tokens.intern_all(rest, spans, word_ids);
-            let mut done = 0;
-            for (&[start, end], &id) in spans.iter().zip(&*word_ids) {
-                count = widen(rest, done, start as usize - done, ids, count);
-                ids[count] = id;
-                (count, done) = (count + 1, end as usize);
-            }
-            count = widen(rest, done, piece.len() - done, ids, count);
+            count += dispatch(
+                #[inline(always)]
+                |_| interleave(rest, piece.len(), spans, word_ids, &mut ids[count..]),
+            );
             rest = &rest[piece.len()..];
         }
-        &ids[..count]
+        count
     }
 }
 
-/// Writes `len` bytes of `text` as numbers after the first `count`, and returns the new count.
+/// Writes the words of the first `len` bytes of `text`, and the bytes between them. Returns how many.
 #[inline(always)]
-fn widen(text: &[u8], start: usize, len: usize, ids: &mut [u32], count: usize) -> usize {
-    if len <= STRIDE {
-        ids[count..count + STRIDE].copy_from_slice(&load::<STRIDE>(text, start).map(u32::from));
-    } else {
-        ids[count..].iter_mut().zip(&text[start..start + len]).for_each(|(id, &byte)| *id = byte.into());
+fn interleave(text: &[u8], len: usize, spans: &[[u32; 2]], word_ids: &[u32], ids: &mut [u32]) -> usize {
+    let (mut count, mut done) = (0, 0);
+    for (&[start, end], &id) in spans.iter().zip(word_ids) {
+        count += widen(&text[done..], start as usize - done, &mut ids[count..]);
+        ids[count] = id;
+        (count, done) = (count + 1, end as usize);
     }
-    count + len
+    count + widen(&text[done..], len - done, &mut ids[count..])
+}
+
+/// Writes the first `len` bytes of `text` as numbers, and returns `len`.
+#[inline(always)]
+fn widen(text: &[u8], len: usize, ids: &mut [u32]) -> usize {
+    match (text.first_chunk::<STRIDE>(), ids.first_chunk_mut::<STRIDE>()) {
+        (Some(bytes), Some(ids)) if len <= STRIDE => (0..STRIDE).for_each(|place| ids[place] = bytes[place].into()),
+        _ => ids.iter_mut().zip(&text[..len]).for_each(|(id, &byte)| *id = byte.into()),
+    }
+    len
 }

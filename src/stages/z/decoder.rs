@@ -75,7 +75,7 @@ impl Body {
         let mut written = 0;
         // All codes of the widest kind exist once the dictionary is full.
         if count == GROUP && self.store.next_code() == 1 << width && self.store.is_full() && !codes.contains(&CLEAR) {
-            let ends = self.store.copy_eight(codes, room);
+            let ends = self.store.copy_all(codes, room);
             for (code, end) in codes.into_iter().zip(ends) {
                 listener.hear(code, width, room.get(std::mem::replace(&mut written, end)..end).unwrap_or_default());
             }
