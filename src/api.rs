@@ -9,7 +9,7 @@ use crate::{Error, Options, Reader, Stage, Writer, chain};
 /// # Errors
 /// Invalid options, or a limit that the input exceeds.
 pub fn compress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec<u8>, Error> {
-    chain::encoder(stages, options)?.run_to_end(input)
+    chain::encoder(stages, options, chain::BARE)?.run_to_end(input)
 }
 
 /// Undoes `stages`, given in encoding order. With none, it undoes one layer of `.wpk`, `.Z` or `mtf`,
@@ -18,7 +18,7 @@ pub fn compress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec
 /// # Errors
 /// Bad input, invalid options, or a limit. Set [`Options::max_output`] for input that you do not trust.
 pub fn decompress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec<u8>, Error> {
-    chain::decoder(stages, options)?.run_to_end(input)
+    chain::decoder(stages, options, chain::BARE)?.run_to_end(input)
 }
 
 impl<R: Read> Reader<R> {
@@ -27,7 +27,7 @@ impl<R: Read> Reader<R> {
     /// # Errors
     /// Invalid options.
     pub fn compress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Reader::new(inner, chain::encoder(stages, options)?))
+        Ok(Reader::new(inner, chain::encoder(stages, options, chain::BARE)?))
     }
 
     /// Like [`Reader::compress`], for a file. A first stage that needs its input twice, as
@@ -49,7 +49,7 @@ impl<R: Read> Reader<R> {
     /// # Errors
     /// Invalid options.
     pub fn decompress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Reader::new(inner, chain::decoder(stages, options)?))
+        Ok(Reader::new(inner, chain::decoder(stages, options, chain::BARE)?))
     }
 }
 
@@ -59,7 +59,7 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Invalid options.
     pub fn compress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::new(inner, chain::encoder(stages, options)?))
+        Ok(Writer::new(inner, chain::encoder(stages, options, chain::BARE)?))
     }
 
     /// Decompresses into `inner`, with stages as for [`decompress`].
@@ -67,6 +67,6 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Invalid options.
     pub fn decompress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::new(inner, chain::decoder(stages, options)?))
+        Ok(Writer::new(inner, chain::decoder(stages, options, chain::BARE)?))
     }
 }

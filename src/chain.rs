@@ -9,32 +9,40 @@ use crate::stream::{Coder, Mode, Note, Pipe, Pump, gather};
 
 pub(crate) const MAX_STAGES: usize = 8;
 
-pub(crate) fn encoder(stages: &[Stage], options: &Options) -> Result<Pump> {
-    join(stages.iter().map(|&stage| Ok(stage_encoder(stage, options))), options)
-}
+/// Lets a caller put something of its own around each stage's coder.
+pub(crate) type Wrap = fn(Stage, Box<dyn Coder>, &Options) -> Box<dyn Coder>;
 
-/// With no stages, the decoder for whatever the first bytes show.
-pub(crate) fn decoder(stages: &[Stage], options: &Options) -> Result<Pump> {
-    if stages.is_empty() {
-        let detector: Box<dyn Coder> = Box::new(Detector { options: options.clone(), head: Vec::new(), found: None });
-        return join([Ok(detector)].into_iter(), options);
-    }
-    join(stages.iter().rev().map(|&stage| stage_decoder(stage, options, Choice::Named)), options)
+pub(crate) const BARE: Wrap = |_, coder, _| coder;
+
+pub(crate) fn encoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
+    join(stages.iter().map(|&stage| Ok(wrap(stage, stage_encoder(stage, options), options))), options)
 }
 
 pub(crate) fn stage_encoder(stage: Stage, options: &Options) -> Box<dyn Coder> {
     Box::new(Named { name: stage.name(), coder: (stage.row().encoder)(options) })
 }
 
-pub(crate) fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<dyn Coder>> {
+/// With no stages, the decoder for whatever the first bytes show.
+pub(crate) fn decoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
+    if stages.is_empty() {
+        let detector: Box<dyn Coder> =
+            Box::new(Detector { options: options.clone(), wrap, head: Vec::new(), found: None });
+        return join([Ok(detector)].into_iter(), options);
+    }
+    join(
+        stages.iter().rev().map(|&stage| Ok(wrap(stage, stage_decoder(stage, options, Choice::Named)?, options))),
+        options,
+    )
+}
+
+fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<dyn Coder>> {
     // The frame's decoder serves several stages, so its errors name the format.
     let name = if stage.row().method.is_some() && options.codes_file.is_none() { "wpk" } else { stage.name() };
-    let coder = (stage.row().decoder)(options, choice).map_err(|error| error.in_stage(name))?;
-    Ok(Box::new(Named { name, coder }))
+    Ok(Box::new(Named { name, coder: (stage.row().decoder)(options, choice)? }))
 }
 
 /// Checks the options, and then makes the coders and connects them in order.
-pub(crate) fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>, options: &Options) -> Result<Pump> {
+fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>, options: &Options) -> Result<Pump> {
     options.validate()?;
     if !(1..=MAX_STAGES).contains(&coders.len()) {
         return Err(Error::invalid_options(format!("a chain has 1 to {MAX_STAGES} stages, not {}", coders.len())));
@@ -43,9 +51,13 @@ pub(crate) fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>
     Ok(Pump::new(chain, options.max_output))
 }
 
-/// The stage whose output starts as `head` does.
-pub(crate) fn detect(head: &[u8]) -> Option<Stage> {
-    Stage::all().find(|stage| stage.row().magic.is_some_and(|magic| head.starts_with(magic)))
+/// The stage whose output starts as `head` does. A frame names it in its sixth byte.
+fn detect(head: &[u8]) -> Option<Stage> {
+    let stage = Stage::all().find(|stage| stage.row().magic.is_some_and(|magic| head.starts_with(magic)))?;
+    match stage.row().method {
+        Some(_) => Some(Stage::with_method(*head.get(5)?).unwrap_or(stage)),
+        None => Some(stage),
+    }
 }
 
 /// Puts a stage's name on its errors.
@@ -75,6 +87,7 @@ impl Coder for Named {
 /// Waits for enough bytes to choose a decoder, and then is that decoder.
 struct Detector {
     options: Options,
+    wrap: Wrap,
     /// The bytes that were taken to decide, until the decoder has had them.
     head: Vec<u8>,
     found: Option<Box<dyn Coder>>,
@@ -85,7 +98,8 @@ impl Coder for Detector {
         let Some(decoder) = &mut self.found else {
             let taken = gather(&mut self.head, signature::LONGEST, input);
             if let Some(stage) = detect(&self.head) {
-                self.found = Some(stage_decoder(stage, &self.options, Choice::Guessed)?);
+                self.found =
+                    Some((self.wrap)(stage, stage_decoder(stage, &self.options, Choice::Guessed)?, &self.options));
                 self.step(&[], Mode::Run, out)?;
             } else if mode == Mode::Finish || self.head.len() == signature::LONGEST {
                 return Err(unrecognised(&self.head));
@@ -98,12 +112,18 @@ impl Coder for Detector {
         }
         if out.is_empty() { decoder.step(input, mode, out) } else { Ok(0) }
     }
+
+    fn notes(&self, notes: &mut Vec<Note>) {
+        self.found.iter().for_each(|decoder| decoder.notes(notes));
+    }
 }
 
-pub(crate) fn unrecognised(head: &[u8]) -> Error {
+fn unrecognised(head: &[u8]) -> Error {
     match head {
         [] => Error::new(ErrorKind::Truncated, "the input is empty"),
-        _ if signature::WPK.starts_with(head) => Error::truncated(head.len() as u64, "the frame has no end"),
+        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => {
+            Error::truncated(head.len() as u64, "the frame has no end")
+        }
         _ => signature::wrong_format(".wpk, .Z or mtf data", head),
     }
 }

@@ -1,17 +1,74 @@
 //! Lossless text compression, as streaming stages that chain.
+//!
+//! The default [`Stage`], `Text`, makes smaller files of text than xz does, in less time than gzip takes.
+//! The others are five classic coders, exactly as their course hand-outs define them, and Unix `.Z`.
+//!
+//! # A writer
+//!
+//! ```
+//! use std::io::Write;
+//! use wordpack::{Options, Stage, Writer};
+//!
+//! let mut writer = Writer::compress(Vec::new(), &[Stage::Text], &Options::default())?;
+//! writer.write_all(b"so many words, so many words")?;
+//! let packed = writer.into_inner()?;
+//!
+//! assert_eq!(wordpack::decompress(&packed, &[], &Options::default())?, b"so many words, so many words");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # A reader
+//!
+//! With no stages, a decoder knows `.wpk`, `.Z` and `mtf` by their first bytes.
+//!
+//! ```
+//! use std::io::Read;
+//! use wordpack::{Error, ErrorKind, Options, Reader};
+//!
+//! let unix_z = b"\x1F\x9D\x90\x61\xC4\x04\x1C\x28\x06";
+//! let mut text = String::new();
+//! Reader::decompress(&unix_z[..], &[], &Options::default())?.read_to_string(&mut text)?;
+//! assert_eq!(text, "abababab");
+//!
+//! let cut = Reader::decompress(&unix_z[..2], &[], &Options::default())?.read_to_string(&mut text);
+//! assert_eq!(Error::from_io(&cut.unwrap_err()).map(Error::kind), Some(ErrorKind::Truncated));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # A chain
+//!
+//! Stages are given in encoding order, to decoders too.
+//!
+//! ```
+//! use wordpack::{Options, Stage};
+//!
+//! let (stages, options) = ([Stage::Mtf, Stage::Huffman], Options::default());
+//! let packed = wordpack::compress(b"to be or not to be\n", &stages, &options)?;
+//!
+//! assert!(wordpack::decompress(&packed, &[Stage::Huffman], &options)?.starts_with(b"0 to be or not 4 4\n"));
+//! assert_eq!(wordpack::decompress(&packed, &stages, &options)?, b"to be or not to be\n");
+//! # Ok::<(), wordpack::Error>(())
+//! ```
+//!
+//! The `cli` feature, on by default, builds the two programs. A library user can turn it off.
 
 mod api;
 mod chain;
 mod coding;
 mod error;
 mod frame;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internal;
 mod options;
 mod stage;
 mod stages;
 mod stream;
+mod study;
 
 pub use api::{compress, decompress};
 pub use error::{Error, ErrorKind};
 pub use options::Options;
 pub use stage::Stage;
 pub use stream::{Reader, Writer};
+pub use study::tables;

@@ -23,6 +23,11 @@ pub enum Stage {
     Words,
     /// LZ78 tags, packed, in the `.wpk` frame.
     Lz78,
+    /// LZ78 tags as lines of text, such as `<1, B>`.
+    Lz78Tags,
+    /// LZ78 tags as the characters `0` and `1`. The index width is not stored, so decoding may need
+    /// [`Options::index_bits`].
+    Lz78Bits,
     /// LZW with 12-bit codes: `.zzz`.
     Lzw,
     /// A Huffman code over bytes: `.hzip`.
@@ -40,6 +45,15 @@ pub(crate) enum Choice {
     Guessed,
 }
 
+/// What a stage's output is like.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
+pub(crate) struct Output {
+    pub(crate) is_text: bool,
+    /// Whether two outputs in a row decode to their inputs in a row.
+    pub(crate) concatenates: bool,
+}
+
 /// Everything that the rest of the crate knows about a stage.
 pub(crate) struct Row {
     stage: Stage,
@@ -49,6 +63,7 @@ pub(crate) struct Row {
     pub(crate) magic: Option<&'static [u8]>,
     /// Its blocks' method, if it writes the frame.
     pub(crate) method: Option<&'static Method>,
+    pub(crate) output: Output,
     pub(crate) encoder: fn(&Options) -> Box<dyn Coder>,
     pub(crate) decoder: fn(&Options, Choice) -> Result<Box<dyn Coder>>,
 }
@@ -61,6 +76,7 @@ static TABLE: &[Row] = &[
         suffix: ".wpk",
         magic: Some(signature::WPK),
         method: Some(&text::METHOD),
+        output: Output { is_text: false, concatenates: true },
         encoder: |options| FrameEncoder::boxed(&text::METHOD, options),
         decoder: frame_decoder,
     },
@@ -70,8 +86,17 @@ static TABLE: &[Row] = &[
         suffix: ".wpk",
         magic: Some(signature::WPK),
         method: Some(&words::block::METHOD),
-        encoder: |options| FrameEncoder::boxed(&words::block::METHOD, options),
-        decoder: frame_decoder,
+        output: Output { is_text: false, concatenates: true },
+        encoder: |options| match &options.codes_file {
+            None => FrameEncoder::boxed(&words::block::METHOD, options),
+            Some(file) => {
+                TwoPass::boxed(words::pair::Census::new(file.clone(), options.memory_limit()), options.memory_limit())
+            }
+        },
+        decoder: |options, choice| match &options.codes_file {
+            None => frame_decoder(options, choice),
+            Some(file) => Ok(Box::new(words::pair::Decoder::new(&file.take(), options.memory_limit())?)),
+        },
     },
     Row {
         stage: Stage::Lz78,
@@ -79,8 +104,29 @@ static TABLE: &[Row] = &[
         suffix: ".wpk",
         magic: Some(signature::WPK),
         method: Some(&lz78::packed::METHOD),
+        output: Output { is_text: false, concatenates: true },
         encoder: |options| FrameEncoder::boxed(&lz78::packed::METHOD, options),
         decoder: frame_decoder,
+    },
+    Row {
+        stage: Stage::Lz78Tags,
+        name: "lz78-tags",
+        suffix: ".tags",
+        magic: None,
+        method: None,
+        output: Output { is_text: true, concatenates: false },
+        encoder: |options| Box::new(lz78::tags::Encoder::new(options.memory_limit())),
+        decoder: |options, _| Ok(Box::new(lz78::tags::Decoder::new(options.memory_limit()))),
+    },
+    Row {
+        stage: Stage::Lz78Bits,
+        name: "lz78-bits",
+        suffix: ".bits",
+        magic: None,
+        method: None,
+        output: Output { is_text: true, concatenates: false },
+        encoder: |options| Box::new(lz78::bits::Encoder::new(options)),
+        decoder: |options, _| Ok(Box::new(lz78::bits::Decoder::new(options))),
     },
     Row {
         stage: Stage::Lzw,
@@ -88,6 +134,7 @@ static TABLE: &[Row] = &[
         suffix: ".zzz",
         magic: None,
         method: None,
+        output: Output { is_text: false, concatenates: false },
         encoder: |_| Box::new(lzw::Encoder::new()),
         decoder: |_, _| Ok(Box::new(lzw::Decoder::new())),
     },
@@ -97,6 +144,7 @@ static TABLE: &[Row] = &[
         suffix: ".hzip",
         magic: None,
         method: None,
+        output: Output { is_text: false, concatenates: true },
         encoder: |options| TwoPass::boxed(huffman::Histogram::new(), options.memory_limit()),
         decoder: |_, _| Ok(Box::new(huffman::Decoder::new())),
     },
@@ -106,6 +154,7 @@ static TABLE: &[Row] = &[
         suffix: ".mtf",
         magic: Some(signature::MTF),
         method: None,
+        output: Output { is_text: true, concatenates: true },
         encoder: |options| Box::new(mtf::Encoder::new(options.memory_limit())),
         decoder: |options, choice| Ok(Box::new(mtf::Decoder::new(options.memory_limit(), choice == Choice::Guessed))),
     },
@@ -115,6 +164,7 @@ static TABLE: &[Row] = &[
         suffix: ".Z",
         magic: Some(signature::UNIX_COMPRESS),
         method: None,
+        output: Output { is_text: false, concatenates: false },
         encoder: |options| Box::new(z::Encoder::new(options.z_bits)),
         decoder: |_, _| Ok(Box::new(z::Decoder::new(()))),
     },

@@ -1,5 +1,24 @@
 //! Optimal prefix codes: lengths from counts, and canonical codes from lengths.
 
+/// A code of up to 128 bits. It displays as those bits.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Code {
+    pub(crate) bits: u128,
+    pub(crate) len: u32,
+}
+
+impl Code {
+    pub(crate) fn followed_by(self, bit: bool) -> Code {
+        Code { bits: self.bits << 1 | u128::from(bit), len: self.len + 1 }
+    }
+}
+
+impl std::fmt::Display for Code {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        (0..self.len).rev().try_for_each(|place| write!(f, "{}", self.bits >> place & 1))
+    }
+}
+
 /// The Huffman code length of each symbol: 0 for one that never occurs, and 1 for one that is alone.
 pub(crate) fn optimal_lengths(counts: &[u64]) -> Vec<u8> {
     let mut leaves: Vec<u32> = (0..counts.len() as u32).filter(|&symbol| counts[symbol as usize] > 0).collect();

@@ -23,6 +23,7 @@ impl Vocabulary {
         self.entries.len()
     }
 
+    #[inline]
     pub(crate) fn push(&mut self, token: &[u8]) {
         let entry = if token.len() <= INLINE {
             inline_entry(token, 0, token.len())

@@ -35,7 +35,7 @@ pub(crate) enum Mode {
 pub(crate) enum Note {
     Warning(String),
     #[cfg(feature = "cli")]
-    Figures(String),
+    Figures(&'static str, String),
 }
 
 /// One direction of one stage. It does no I/O and can stop and resume at any byte.

@@ -99,7 +99,7 @@ impl Pump {
         let warning = |note| match note {
             Note::Warning(text) => Some(text),
             #[cfg(feature = "cli")]
-            Note::Figures(_) => None,
+            Note::Figures(..) => None,
         };
         self.notes().into_iter().filter_map(warning).collect()
     }

@@ -39,7 +39,7 @@ impl Histogram {
         rest.iter().for_each(|&byte| self.0[usize::from(byte)] += 1);
     }
 
-    /// The length and the code of each byte.
+    /// The length and the code of each byte, by its value.
     pub(crate) fn code(&self) -> ([u8; 256], [u128; 256]) {
         let lengths: [u8; 256] = optimal_lengths(&self.0).try_into().expect("one length for each count");
         let mut codes = [0; 256];

@@ -1,7 +1,7 @@
 //! Replaces known words by their positions.
 
 use super::list::List;
-use super::{closing_line, decimal, in_token};
+use super::{closing_line, in_token};
 use crate::coding::buffer::{Buffer, scratch};
 use crate::coding::cpu::dispatch;
 use crate::coding::signature;
@@ -58,11 +58,7 @@ impl Encoder {
                     let (start, end) = (start as usize, end as usize);
                     out.extend_from(text, copied, start - copied);
                     copied = end;
-                    if list.admit(id) {
-                        spell(&text[start..end], out);
-                    } else {
-                        decimal::print(list.order.use_item(id) as u32, out);
-                    }
+                    list.write(id, &text[start..end], out);
                 }
                 out.extend(&text[copied..]);
             },
@@ -72,13 +68,6 @@ impl Encoder {
         self.coded_count += (out.len() - before - line_ends) as u64;
         self.last_byte = text.last().copied().or(self.last_byte);
     }
-}
-
-fn spell(token: &[u8], out: &mut Buffer) {
-    if token.iter().any(u8::is_ascii_digit) {
-        out.push(b'0');
-    }
-    out.extend(token);
 }
 
 impl Coder for Encoder {

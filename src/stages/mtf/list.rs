@@ -1,20 +1,22 @@
 //! The list of tokens, as both directions hold it.
 
+use super::decimal;
 use super::recency::Recency;
+use crate::coding::buffer::Buffer;
 use crate::coding::interner::Interner;
 use crate::coding::tokens::WholeWords;
 use crate::error::Result;
 use crate::options::MemoryLimit;
 
 /// Tokens and their order. A token's number is the same in both parts.
-pub(super) struct List {
-    pub(super) tokens: Interner,
+pub(crate) struct List {
+    pub(crate) tokens: Interner,
     pub(super) order: Recency,
     limit: MemoryLimit,
 }
 
 impl List {
-    pub(super) fn new(limit: MemoryLimit) -> Self {
+    pub(crate) fn new(limit: MemoryLimit) -> Self {
         List { tokens: Interner::default(), order: Recency::default(), limit }
     }
 
@@ -32,8 +34,20 @@ impl List {
         is_new
     }
 
+    /// Writes what stands for a token, and moves it to the front.
+    #[inline(always)]
+    pub(crate) fn write(&mut self, id: u32, token: &[u8], out: &mut Buffer) {
+        if !self.admit(id) {
+            return decimal::print(self.order.use_item(id) as u32, out);
+        }
+        if token.iter().any(u8::is_ascii_digit) {
+            out.push(b'0');
+        }
+        out.extend(token);
+    }
+
     /// Both directions count alike, so what was written under a limit can be read under it.
-    pub(super) fn check_memory(&self, input: &WholeWords) -> Result<()> {
+    pub(crate) fn check_memory(&self, input: &WholeWords) -> Result<()> {
         let list = self.tokens.memory() + Recency::MEMORY_PER_ITEM * self.order.len();
         self.limit.check("the list of words", list + input.memory())
     }

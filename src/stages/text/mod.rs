@@ -48,11 +48,11 @@ pub(crate) struct Report {
     pub(crate) joined_lines: Step,
     /// Nothing, if the symbols are bytes.
     pub(crate) vocabulary: Step,
-    pub(crate) tables: Step,
     pub(crate) symbols: Step,
 }
 
 #[derive(Clone, Copy, Default)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) struct Step {
     pub(crate) count: usize,
     pub(crate) bytes: usize,
@@ -121,7 +121,6 @@ impl Text {
 
         self.coded.clear();
         ranked.write(&mut side.coder, text, &mut self.coded);
-        report.tables = side.step(0);
         report.symbols = Step { count: tokens.unwrap_or(text_len), bytes: self.coded.len() };
         varint::put_section(out, &side.coder.finish());
         out.extend(&self.coded);

@@ -63,13 +63,27 @@ impl BlockCoder for Words {
     }
 }
 
+/// A block's tokens in byte order, and the lengths of their codes.
+pub(crate) struct BlockCode {
+    pub(crate) order: Vec<u32>,
+    pub(crate) lengths: Vec<u8>,
+}
+
+impl BlockCode {
+    /// For the tokens of `vocabulary` that occur, as often as `counts` says by number.
+    pub(crate) fn new(vocabulary: &Vocabulary, counts: &[u64]) -> Self {
+        let mut order = vocabulary.sorted_ids();
+        order.retain(|&id| counts[id as usize] > 0);
+        let counts = order.iter().map(|&id| counts[id as usize]).collect();
+        BlockCode { order, lengths: limited_lengths(counts, LONGEST_CODE) }
+    }
+}
+
 /// Writes the vocabulary, and returns each token's code and its length.
 fn write_vocabulary(vocabulary: &Vocabulary, ids: &[u32], out: &mut Buffer) -> Vec<[u32; 2]> {
-    let mut counts = vec![0u32; vocabulary.len()];
+    let mut counts = vec![0; vocabulary.len()];
     ids.iter().for_each(|&id| counts[id as usize] += 1);
-    let mut order = vocabulary.sorted_ids();
-    order.retain(|&id| counts[id as usize] > 0);
-    let lengths = limited_lengths(order.iter().map(|&id| counts[id as usize].into()).collect(), LONGEST_CODE);
+    let BlockCode { order, lengths } = BlockCode::new(vocabulary, &counts);
     let mut coder = RangeEncoder::new();
     lexicon::write(&mut coder, vocabulary, &order, &lengths);
     varint::put_section(out, &coder.finish());

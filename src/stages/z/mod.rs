@@ -18,5 +18,5 @@ const HEADER_LEN: usize = 3;
 const FIRST_WIDTH: u32 = 9;
 const GROUP: usize = 8;
 /// In block mode, the code that empties the dictionary.
-pub(crate) const CLEAR: u16 = 256;
+const CLEAR: u16 = 256;
 const FIRST_BLOCK_MODE_CODE: usize = 257;

@@ -1,0 +1,60 @@
+//! What the two programs need beyond the public API. It is no part of that API and changes without notice.
+
+use std::io::{self, BufRead, Read, Seek};
+
+use crate::frame::Listing;
+pub use crate::options::CodesFile;
+pub use crate::study::{compare, explain, stats};
+use crate::{Options, Reader, Stage};
+
+pub const MAX_STAGES: usize = crate::chain::MAX_STAGES;
+
+/// Whether the stage's output is text, given text.
+pub fn writes_text(stage: Stage) -> bool {
+    stage.row().output.is_text
+}
+
+/// Whether two of the stage's outputs in a row decode to their inputs in a row.
+pub fn concatenates(stage: Stage) -> bool {
+    stage.row().output.concatenates
+}
+
+/// Whether the stage's suffix is all there is to know its output by, or the best there is.
+pub fn is_known_by_suffix(stage: Stage) -> bool {
+    stage.row().magic.is_none() || writes_text(stage)
+}
+
+/// Makes the `words` stage use the course's file pair, and returns the place of the codes file.
+pub fn use_codes_file(options: &mut Options) -> CodesFile {
+    options.codes_file.insert(CodesFile::default()).clone()
+}
+
+/// Checks the options as a constructor would.
+pub fn validate(options: &Options) -> Result<(), crate::Error> {
+    options.validate()
+}
+
+/// Lets a first stage that needs its input twice read it ahead, as [`Reader::compress_seekable`] does.
+pub fn preview<R: Read + Seek>(reader: &mut Reader<R>) -> io::Result<()> {
+    reader.preview()
+}
+
+/// What the headers of a `.wpk` file say.
+pub struct Contents {
+    pub stages: Vec<&'static str>,
+    pub blocks: u64,
+    pub plain_len: u64,
+    pub coded_len: u64,
+}
+
+pub fn list(mut input: impl BufRead) -> io::Result<Contents> {
+    let mut listing = Listing::default();
+    while let bytes @ [_, ..] = input.fill_buf()? {
+        listing.see(bytes)?;
+        let count = bytes.len();
+        input.consume(count);
+    }
+    listing.finish()?;
+    let stages = listing.methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
+    Ok(Contents { stages, blocks: listing.blocks, plain_len: listing.plain_len, coded_len: listing.coded_len })
+}

@@ -1,0 +1,92 @@
+//! `--explain`: a stage's steps as a table, in place of its output. Rows go out as the input comes in.
+
+mod blocks;
+mod codes;
+mod phrases;
+
+use std::io::Read;
+
+use crate::coding::buffer::Buffer;
+use crate::error::{Error, Result};
+use crate::stream::{Coder, Mode, Pipe, Pump, at_most};
+use crate::{Options, Reader, Stage, chain};
+
+/// A row is many times longer than the input that it tells of.
+const PIECE: usize = 4 << 10;
+
+/// How to show the steps.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    /// A table.
+    Text,
+    /// The code tree, for Graphviz.
+    Dot,
+}
+
+/// Whether `stage` can be shown in `format`.
+pub fn can_show(stage: Stage, format: Format) -> bool {
+    format == Format::Text || matches!(stage, Stage::Huffman | Stage::Words)
+}
+
+/// Reads the steps of the last of `stages`, on what the others make of `inner`.
+pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: Format) -> Result<Reader<R>> {
+    options.validate()?;
+    let (&last, before) = stages.split_last().ok_or_else(|| Error::invalid_options("there is no stage to explain"))?;
+    let narrator = match last {
+        Stage::Text => blocks::by_block(last, options, blocks::TextCosts::default()),
+        Stage::Words if options.codes_file.is_none() => {
+            blocks::by_block(last, options, codes::WordsBlock::new(options, format))
+        }
+        Stage::Words => Box::new(codes::WordsPair::new(options, format)),
+        Stage::Huffman => Box::new(codes::Bytes::new(format)),
+        Stage::Lz78 => blocks::by_block(last, options, phrases::Lz78Block(options.memory_limit())),
+        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(phrases::Lz78::new(usize::MAX, options.memory_limit())),
+        Stage::Lzw => Box::new(phrases::Lzw::new()),
+        Stage::Mtf => Box::new(phrases::Mtf::new(options.memory_limit())),
+        Stage::Z => Box::new(phrases::Z::new()),
+    };
+    let mut coder: Box<dyn Coder> = Box::new(Narration { narrator, opened: false, ended: false });
+    // The `z` narrator reads what the encoder wrote.
+    for stage in if last == Stage::Z { stages } else { before }.iter().rev() {
+        coder = Pipe::join(chain::stage_encoder(*stage, options), coder);
+    }
+    Ok(Reader::new(inner, Pump::new(coder, options.max_output)))
+}
+
+/// Tells one stage's steps.
+trait Narrator: Send {
+    fn heading(&self) -> &'static str {
+        ""
+    }
+
+    fn tell(&mut self, input: &[u8], out: &mut Buffer) -> Result<()>;
+
+    fn end(&mut self, out: &mut Buffer) -> Result<()>;
+}
+
+struct Narration {
+    narrator: Box<dyn Narrator>,
+    opened: bool,
+    ended: bool,
+}
+
+impl Coder for Narration {
+    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        if !std::mem::replace(&mut self.opened, true) {
+            out.extend(self.narrator.heading().as_bytes());
+        }
+        let input = at_most(input, PIECE);
+        if !input.is_empty() {
+            self.narrator.tell(input, out)?;
+        } else if mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
+            self.narrator.end(out)?;
+        }
+        Ok(input.len())
+    }
+}
+
+/// `bytes` between double quotes, in printable ASCII.
+fn quoted(bytes: &[u8]) -> String {
+    let show = |&byte: &u8| if byte == b'\'' { "'".into() } else { byte.escape_ascii().to_string() };
+    format!("\"{}\"", bytes.iter().map(show).collect::<String>())
+}

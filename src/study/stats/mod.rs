@@ -1,0 +1,107 @@
+//! `--stats`: each stage's figures, gathered by watching the bytes on both sides of its coder.
+
+mod classic;
+mod words;
+
+use std::io::Read;
+
+use crate::coding::buffer::Buffer;
+use crate::error::Result;
+use crate::stream::{Coder, Mode, Note};
+use crate::{Options, Reader, Stage, chain};
+
+/// Like [`Reader::compress`], with figures to be had from [`figures`].
+pub fn compress<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
+    Ok(Reader::new(inner, chain::encoder(stages, options, |stage, coder, options| watch(stage, coder, options, true))?))
+}
+
+/// Like [`Reader::decompress`], with figures to be had from [`figures`].
+pub fn decompress<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
+    Ok(Reader::new(
+        inner,
+        chain::decoder(stages, options, |stage, coder, options| watch(stage, coder, options, false))?,
+    ))
+}
+
+/// Each stage's name and its lines of figures, once `reader` has been read to its end.
+pub fn figures<R>(reader: &Reader<R>) -> Vec<(&'static str, String)> {
+    let figures = |note| if let Note::Figures(stage, lines) = note { Some((stage, lines)) } else { None };
+    reader.notes().into_iter().filter_map(figures).collect()
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sizes {
+    plain: u64,
+    coded: u64,
+}
+
+/// Gathers one stage's figures.
+trait Tally: Send {
+    fn see_plain(&mut self, _bytes: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    fn see_coded(&mut self, _bytes: &[u8]) {}
+
+    /// The lines to print, after the last byte.
+    fn report(&mut self, sizes: Sizes) -> Result<String>;
+}
+
+/// `over / under`, rounded half up to `places` decimals.
+fn ratio(over: u64, under: u64, places: u32) -> String {
+    let unit = 10u128.pow(places);
+    match (2 * u128::from(over) * unit + u128::from(under)).checked_div(2 * u128::from(under)) {
+        Some(scaled) if places == 0 => scaled.to_string(),
+        Some(scaled) => format!("{}.{:0width$}", scaled / unit, scaled % unit, width = places as usize),
+        None => "n/a".into(),
+    }
+}
+
+struct Watched {
+    stage: Stage,
+    coder: Box<dyn Coder>,
+    is_encoder: bool,
+    tally: Box<dyn Tally>,
+    sizes: Sizes,
+    report: Option<String>,
+}
+
+fn watch(stage: Stage, coder: Box<dyn Coder>, options: &Options, is_encoder: bool) -> Box<dyn Coder> {
+    let tally: Box<dyn Tally> = match stage {
+        Stage::Words => Box::new(words::Words::new(options)),
+        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(classic::Lz78::new(options)),
+        Stage::Lzw => Box::new(classic::Lzw::new()),
+        Stage::Huffman => Box::new(classic::Huffman::new()),
+        Stage::Mtf => Box::new(classic::Mtf::default()),
+        Stage::Text | Stage::Lz78 | Stage::Z => Box::new(classic::SizesOnly),
+    };
+    Box::new(Watched { stage, coder, is_encoder, tally, sizes: Sizes::default(), report: None })
+}
+
+impl Coder for Watched {
+    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        let taken = self.coder.step(input, mode, out)?;
+        let (plain, coded) = if self.is_encoder { (&input[..taken], &**out) } else { (&**out, &input[..taken]) };
+        plain.chunks(crate::stream::CHUNK).try_for_each(|piece| self.tally.see_plain(piece))?;
+        self.tally.see_coded(coded);
+        self.sizes.plain += plain.len() as u64;
+        self.sizes.coded += coded.len() as u64;
+        if mode == Mode::Finish && out.is_empty() && self.report.is_none() {
+            self.report = Some(self.tally.report(self.sizes)?);
+        }
+        Ok(taken)
+    }
+
+    fn abort(&mut self, out: &mut Buffer) {
+        self.coder.abort(out);
+    }
+
+    fn preview(&mut self, input: &[u8]) -> Result<bool> {
+        self.coder.preview(input)
+    }
+
+    fn notes(&self, notes: &mut Vec<Note>) {
+        self.coder.notes(notes);
+        notes.extend(self.report.clone().map(|lines| Note::Figures(self.stage.name(), lines)));
+    }
+}
