@@ -1,51 +1,67 @@
-//! `wordpack`: the stages as a Unix filter.
+//! `wordpack`: the stages as a Unix filter, and on files as gzip and zstd work on them.
 
-use std::fs::File;
-use std::io::{self, BufRead, Write};
-use std::os::fd::AsFd;
+mod arguments;
+mod failure;
+mod help;
+mod input;
+mod job;
+mod names;
+mod output;
+mod progress;
+mod reports;
+mod staged;
+
 use std::process::ExitCode;
 
-use lexopt::prelude::*;
-use wordpack::{Options, Reader, Stage};
+use arguments::{Action, Command, Request};
+use failure::{Failure, say};
+
+const USAGE_STATUS: u8 = 2;
 
 fn main() -> ExitCode {
-    match run() {
-        Ok(()) => ExitCode::SUCCESS,
+    let mut tally = Tally::default();
+    match arguments::parse() {
+        Ok(Request::Print(text)) => tally.record(output::print(&text)),
+        Ok(Request::Run(command)) => run(&command, &mut tally),
+        Ok(Request::Idle) => {
+            failure::say_plainly(help::SHORT_USAGE);
+            return ExitCode::from(USAGE_STATUS);
+        }
         Err(error) => {
-            eprintln!("wordpack: {error}");
-            ExitCode::from(if error.is::<lexopt::Error>() { 2 } else { 1 })
+            say(format_args!("{error}; try wordpack --help"));
+            return ExitCode::from(USAGE_STATUS);
+        }
+    }
+    if tally.failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+}
+
+fn run(command: &Command, tally: &mut Tally) {
+    match command.action {
+        Action::List => reports::list(command, tally),
+        Action::Compare(format) => reports::compare(command, format, tally),
+        Action::Compress | Action::Decompress | Action::Test | Action::Explain(_) => {
+            let inputs = input::identities(command);
+            command.files.iter().for_each(|file| tally.record(job::run(command, file, &inputs)));
         }
     }
 }
 
-fn run() -> Result<(), Box<dyn std::error::Error>> {
-    let (mut stages, mut options, mut decompress) = (Vec::new(), Options::default(), false);
-    let mut parser = lexopt::Parser::from_env();
-    while let Some(argument) = parser.next()? {
-        match argument {
-            Short('s') => {
-                stages = parser.value()?.parse_with(|list| list.split(',').map(str::parse::<Stage>).collect())?
+/// Reports each failure as it comes, so that one bad file does not stop the others.
+#[derive(Default)]
+struct Tally {
+    failed: bool,
+}
+
+impl Tally {
+    fn record(&mut self, outcome: Result<(), Failure>) {
+        match outcome {
+            Ok(()) => return,
+            // The reader has seen all it wants. End as other filters do, by the signal and without a word.
+            Err(Failure::ClosedPipe) => {
+                drop(signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE))
             }
-            Short('z') => decompress = false,
-            Short('d') => decompress = true,
-            Short('T') => options.threads = parser.value()?.parse()?,
-            _ => return Err(argument.unexpected().into()),
+            Err(Failure::Told { subject, cause }) => say(format_args!("{subject}: {cause}")),
         }
+        self.failed = true;
     }
-    if stages.is_empty() && !decompress {
-        stages.push(Stage::default());
-    }
-    let input = File::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    let mut reader = match (decompress, input.metadata()?.is_file()) {
-        (true, _) => Reader::decompress(input, &stages, &options)?,
-        (false, true) => Reader::compress_seekable(input, &stages, &options)?,
-        (false, false) => Reader::compress(input, &stages, &options)?,
-    };
-    while let bytes @ [_, ..] = reader.fill_buf()? {
-        output.write_all(bytes)?;
-        let count = bytes.len();
-        reader.consume(count);
-    }
-    Ok(())
 }

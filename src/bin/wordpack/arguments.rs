@@ -1,0 +1,234 @@
+//! From the command line to a checked [`Command`].
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+
+use lexopt::prelude::*;
+use wordpack::internal::{self, MAX_STAGES, compare, explain};
+use wordpack::{Options, Stage};
+
+use crate::help;
+
+type Result<T> = std::result::Result<T, lexopt::Error>;
+
+pub enum Request {
+    Run(Command),
+    Print(String),
+    /// No arguments, and a terminal as input.
+    Idle,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Action {
+    #[default]
+    Compress,
+    Decompress,
+    Test,
+    List,
+    Explain(explain::Format),
+    Compare(compare::Format),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub enum Verbosity {
+    Quiet,
+    #[default]
+    Normal,
+    Verbose,
+}
+
+#[derive(Default)]
+pub struct Command {
+    pub action: Action,
+    /// At least one; `-` is standard input.
+    pub files: Vec<PathBuf>,
+    /// Empty where the input decides, or all stages are meant.
+    pub stages: Vec<Stage>,
+    pub options: Options,
+    /// `-` is standard output.
+    pub output: Option<PathBuf>,
+    pub codes: Option<PathBuf>,
+    pub force: bool,
+    pub remove: bool,
+    pub stats: bool,
+    pub verbosity: Verbosity,
+}
+
+/// What only the checks need of the command line.
+#[derive(Default)]
+struct Flags {
+    decompress: bool,
+    to_stdout: bool,
+    has_bits: bool,
+    /// Those of `--test`, `--list`, `--explain` and `--compare` that were given.
+    modes: Vec<&'static str>,
+    format: Option<String>,
+}
+
+pub fn parse() -> Result<Request> {
+    if std::env::args_os().len() <= 1 && io::stdin().is_terminal() {
+        return Ok(Request::Idle);
+    }
+    let (mut command, mut flags) = (Command::default(), Flags::default());
+    let mut parser = lexopt::Parser::from_env();
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Value(file) => command.files.push(file.into()),
+            Short('s') | Long("stages") => command.stages = parse_stages(&parser.value()?.string()?)?,
+            Short('z') | Long("compress") => flags.decompress = false,
+            Short('d') | Long("decompress") => flags.decompress = true,
+            Short('t') | Long("test") => flags.modes.push("--test"),
+            Short('l') | Long("list") => flags.modes.push("--list"),
+            Long("explain") => flags.modes.push("--explain"),
+            Long("compare") => flags.modes.push("--compare"),
+            Short('c') | Long("stdout") => flags.to_stdout = true,
+            Short('o') | Long("output") => command.output = Some(parser.value()?.into()),
+            Short('f') | Long("force") => command.force = true,
+            Short('k') | Long("keep") => command.remove = false,
+            Long("rm") => command.remove = true,
+            Short('T') | Long("threads") => command.options.threads = number(&mut parser, "--threads")?,
+            Long("block-size") => command.options.block_size = Some(size(&mut parser, "--block-size")?),
+            Long("memory") => command.options.memory = size(&mut parser, "--memory")?,
+            Long("max-output") => command.options.max_output = Some(size(&mut parser, "--max-output")?),
+            Short('b') | Long("bits") => {
+                (command.options.z_bits, flags.has_bits) = (number(&mut parser, "--bits")?, true)
+            }
+            Long("codes") => command.codes = Some(parser.value()?.into()),
+            Long("index-bits") => command.options.index_bits = Some(number(&mut parser, "--index-bits")?),
+            Long("stats") => command.stats = true,
+            Long("format") => flags.format = Some(parser.value()?.string()?.to_ascii_lowercase()),
+            Short('1'..='9') => {}
+            Short('q') | Long("quiet") => command.verbosity = Verbosity::Quiet,
+            Short('v') | Long("verbose") => command.verbosity = Verbosity::Verbose,
+            Short('h') | Long("help") => return Ok(Request::Print(help::help())),
+            Short('V') | Long("version") => return Ok(Request::Print(help::version())),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    command.complete(&mut flags)?;
+    command.check(&flags)?;
+    Ok(Request::Run(command))
+}
+
+fn parse_stages(list: &str) -> Result<Vec<Stage>> {
+    let stage = |name: &str| name.trim().parse().map_err(|error: wordpack::Error| error.to_string().into());
+    let stages: Vec<Stage> = list.split(',').map(stage).collect::<Result<_>>()?;
+    require(stages.len() <= MAX_STAGES, &format!("a chain has at most {MAX_STAGES} stages"))?;
+    Ok(stages)
+}
+
+fn number<T: std::str::FromStr>(parser: &mut lexopt::Parser, flag: &str) -> Result<T> {
+    let text = parser.value()?.string()?;
+    text.parse().map_err(|_| format!("{flag} takes a whole number, not {text:?}").into())
+}
+
+fn size(parser: &mut lexopt::Parser, flag: &str) -> Result<u64> {
+    let text = parser.value()?.string()?;
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let bytes = digits.parse().ok().zip(shift).and_then(|(count, shift): (u64, _)| count.checked_mul(1 << shift));
+    bytes.ok_or_else(|| format!("{flag} takes a size such as 4096, 64K, 16M or 1G, not {text:?}").into())
+}
+
+fn require(condition: bool, otherwise: &str) -> Result<()> {
+    if condition { Ok(()) } else { Err(otherwise.into()) }
+}
+
+impl Flags {
+    fn action(&mut self) -> Result<Action> {
+        self.modes.dedup();
+        Ok(match (&self.modes[..], self.format.as_deref()) {
+            ([first, second, ..], _) => return Err(format!("{first} and {second} do not go together").into()),
+            ([mode @ ("--explain" | "--compare")], _) if self.decompress => {
+                return Err(format!("{mode} and --decompress do not go together").into());
+            }
+            (["--explain"], None | Some("text")) => Action::Explain(explain::Format::Text),
+            (["--explain"], Some("dot")) => Action::Explain(explain::Format::Dot),
+            (["--compare"], None | Some("text")) => Action::Compare(compare::Format::Text),
+            (["--compare"], Some("markdown")) => Action::Compare(compare::Format::Markdown),
+            (["--compare"], Some("csv")) => Action::Compare(compare::Format::Csv),
+            (_, Some(_)) => {
+                return Err("--format is text, markdown or csv for --compare, and text or dot for --explain".into());
+            }
+            (["--test"], _) => Action::Test,
+            (["--list"], _) => Action::List,
+            _ if self.decompress => Action::Decompress,
+            _ => Action::Compress,
+        })
+    }
+}
+
+impl Command {
+    pub fn decodes(&self) -> bool {
+        matches!(self.action, Action::Decompress | Action::Test)
+    }
+
+    /// Fills in what the command line left to the defaults.
+    fn complete(&mut self, flags: &mut Flags) -> Result<()> {
+        self.action = flags.action()?;
+        if self.files.is_empty() {
+            self.files.push("-".into());
+        }
+        if self.stages.is_empty() && self.codes.is_some() {
+            self.stages.push(Stage::Words);
+        }
+        if self.stages.is_empty() && matches!(self.action, Action::Compress | Action::Explain(_)) {
+            self.stages.push(Stage::default());
+        }
+        require(!(flags.to_stdout && self.output.is_some()), "--stdout and --output do not go together")?;
+        // Neither the course's data file nor a view has a suffix to be named by.
+        if flags.to_stdout || self.codes.is_some() || !matches!(self.action, Action::Compress | Action::Decompress) {
+            self.output.get_or_insert("-".into());
+        }
+        Ok(())
+    }
+
+    fn check(&self, flags: &Flags) -> Result<()> {
+        internal::validate(&self.options).map_err(|error| error.to_string())?;
+        let may_use = |stage| self.stages.is_empty() || self.stages.contains(&stage);
+        require(!flags.has_bits || may_use(Stage::Z), "--bits is for the z stage: add -s z")?;
+        require(
+            self.options.index_bits.is_none() || may_use(Stage::Lz78Bits),
+            "--index-bits is for the lz78-bits stage",
+        )?;
+
+        let is_report = matches!(self.action, Action::List | Action::Compare(_));
+        let to_file = self.output.as_ref().is_some_and(|output| output != "-");
+        require(
+            !to_file || is_report || self.files.len() == 1,
+            "--output takes one input; use --stdout to join several",
+        )?;
+        require(!to_file || self.action != Action::Test, "--test writes nothing, so it takes no --output")?;
+        let transforms = matches!(self.action, Action::Compress | Action::Decompress);
+        require(!self.remove || transforms, "--rm is for compressing and decompressing")?;
+        require(
+            !self.stats || transforms || self.action == Action::Test,
+            "--stats is for compressing, decompressing and testing",
+        )?;
+        if self.codes.is_some() {
+            let word_stages = self.stages.iter().filter(|&&stage| stage == Stage::Words).count();
+            require(
+                word_stages == 1 && self.files.len() == 1 && !is_report,
+                "--codes is for one words stage and one input",
+            )?;
+        }
+        if let (Action::Explain(format), Some(&stage)) = (self.action, self.stages.last()) {
+            require(explain::can_show(stage, format), "only huffman and words have a tree for --format dot")?;
+        }
+        if let Some(stage) = self.stages.iter().find(|&&stage| !internal::concatenates(stage)) {
+            let joins_outputs = self.action == Action::Compress && self.output.is_some() && self.files.len() > 1;
+            require(
+                !joins_outputs,
+                &format!("joined {stage} streams could not be restored; use cat to join the inputs"),
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! The help texts.
+
+use wordpack::Stage;
+
+pub const SHORT_USAGE: &str = "\
+Usage: wordpack FILE          writes FILE.wpk
+       wordpack -d FILE.wpk   restores FILE
+       wordpack < IN > OUT    works as a filter
+See wordpack --help for more.
+";
+
+pub fn version() -> String {
+    format!("wordpack {}\n", env!("CARGO_PKG_VERSION"))
+}
+
+/// It fits 80 columns and 24 rows.
+pub fn help() -> String {
+    let stages: Vec<_> = Stage::all().map(Stage::name).collect();
+    format!(
+        "\
+Examples: wordpack book.txt            writes book.txt.wpk; -d restores it
+          tar -I wordpack -cf books.tar.wpk books/
+Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
+  -z, --compress  the default          -d, --decompress
+  -t, --test      decode and discard   -l, --list   what .wpk files hold
+  -c, --stdout    to standard output   -o, --output FILE
+  -k, --keep      the default          --rm         remove inputs when done
+  -f, --force     overwrite files, and write binary data to a terminal
+  -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
+                  {}
+  -T, --threads N       default: all cores; the output does not depend on it
+  --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
+  --memory SIZE         refuse input that needs more; default 1G
+  --max-output SIZE     refuse to write more; default none
+  -b, --bits N          z: the widest code, 10 to 16
+  --codes FILE          words: write or read the course's file pair
+  --index-bits N        lz78-bits: the index width
+  --stats, --explain    also print the figures; print the steps instead
+  --compare             print a size report on the FILEs instead
+  --format F            --compare: text, markdown, csv; --explain: text, dot
+  -1 ... -9             accepted for gzip's sake; they change nothing today
+  -q, --quiet   -v, --verbose   -h, --help   -V, --version
+",
+        stages.join(" ")
+    )
+}

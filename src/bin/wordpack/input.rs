@@ -1,0 +1,98 @@
+//! A file or standard input, opened and counted.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::arguments::Command;
+use crate::failure::Failure;
+use crate::names::shown;
+
+/// A file under any name: its device and inode.
+pub type Identity = (u64, u64);
+
+pub fn identity(metadata: &Metadata) -> Identity {
+    (metadata.dev(), metadata.ino())
+}
+
+/// The files that the command reads, none of which it may overwrite.
+pub fn identities(command: &Command) -> Vec<Identity> {
+    let metadata = |path: &Path| if path == "-" { stdin()?.metadata() } else { fs::metadata(path) };
+    let paths = command.files.iter().chain(command.codes.iter().filter(|_| command.decodes()));
+    paths.filter_map(|path| metadata(path).ok()).map(|metadata| identity(&metadata)).collect()
+}
+
+/// Standard input as a file, which has no buffer in the way and may be able to seek.
+fn stdin() -> io::Result<File> {
+    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+}
+
+pub struct Input {
+    /// As messages show it.
+    pub name: String,
+    pub metadata: Metadata,
+    /// How many bytes have been read.
+    pub position: Arc<AtomicU64>,
+    file: File,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Input, Failure> {
+        let (name, file) = if path == "-" { ("(stdin)".into(), stdin()) } else { (shown(path), File::open(path)) };
+        let (metadata, file) =
+            file.and_then(|file| Ok((file.metadata()?, file))).map_err(|error| Failure::of(&name, error))?;
+        if metadata.is_dir() {
+            return Err(Failure::new(&name, "is a directory; pack it with tar -I wordpack"));
+        }
+        Ok(Input { name, metadata, position: Arc::default(), file })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    /// All of it, if that is within the memory limit.
+    pub fn read_whole(&self, memory: u64) -> Result<Vec<u8>, Failure> {
+        let mut contents = Vec::new();
+        self.take(memory.saturating_add(1))
+            .read_to_end(&mut contents)
+            .map_err(|error| Failure::of(&self.name, error))?;
+        if contents.len() as u64 > memory {
+            return Err(Failure::new(
+                &self.name,
+                format_args!("is larger than the limit of {memory} bytes; raise --memory"),
+            ));
+        }
+        Ok(contents)
+    }
+
+    /// Removes `path`, if it is still the file that was read, and unchanged.
+    pub fn remove(&self, path: &Path) -> Result<(), Failure> {
+        let state = |metadata: &Metadata| (identity(metadata), metadata.len(), metadata.modified().ok());
+        let now = fs::metadata(path).map_err(|error| Failure::of(&self.name, error))?;
+        if state(&now) != state(&self.metadata) {
+            return Err(Failure::new(&self.name, "changed while it was being read, so it is kept"));
+        }
+        fs::remove_file(path).map_err(|error| Failure::of(&self.name, error))
+    }
+}
+
+impl Read for &Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = (&self.file).read(buffer)?;
+        self.position.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}
+
+/// Only ever used to go back to where reading began.
+impl Seek for &Input {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position.store(0, Ordering::Relaxed);
+        (&self.file).seek(to)
+    }
+}

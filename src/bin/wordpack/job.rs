@@ -1,0 +1,207 @@
+//! One input, from opening it to removing it.
+
+use std::io::{self, BufRead, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
+
+use wordpack::internal::{self, explain, stats};
+use wordpack::{Error, ErrorKind, Options, Reader, Stage};
+
+use crate::arguments::{Action, Command, Verbosity};
+use crate::failure::{Failure, say, say_plainly};
+use crate::input::{Identity, Input};
+use crate::names;
+use crate::output::{Output, Terms};
+use crate::progress::Progress;
+
+struct Job<'a> {
+    command: &'a Command,
+    path: &'a Path,
+    input: &'a Input,
+    /// Empty if the first bytes decide.
+    stages: Vec<Stage>,
+    terms: Terms<'a>,
+}
+
+pub fn run(command: &Command, path: &Path, inputs: &[Identity]) -> Result<(), Failure> {
+    let input = Input::open(path)?;
+    let by_suffix = || names::stage_by_suffix(path).into_iter().collect();
+    let stages = if command.stages.is_empty() { by_suffix() } else { command.stages.clone() };
+    let model = Some(&input.metadata).filter(|metadata| metadata.is_file() || path != "-");
+    Job { command, path, input: &input, stages, terms: Terms { inputs, model, force: command.force } }.run()
+}
+
+impl<'a> Job<'a> {
+    fn run(&self) -> Result<(), Failure> {
+        let (command, start) = (self.command, Instant::now());
+        let mut output =
+            (command.action != Action::Test).then(|| Output::open(&self.destination()?, self.terms)).transpose()?;
+        self.check_terminals(output.as_ref())?;
+
+        let mut options = command.options.clone();
+        let codes = command.codes.as_deref().map(|path| (path, internal::use_codes_file(&mut options)));
+        let codes_output = match &codes {
+            Some((path, codes)) if command.decodes() => {
+                codes.set(Input::open(path)?.read_whole(options.memory)?);
+                None
+            }
+            Some((path, _)) if command.action == Action::Compress => Some(self.open_codes_output(path)?),
+            _ => None,
+        };
+
+        let uses_terminal = self.input.is_terminal() || output.as_ref().is_some_and(Output::is_terminal);
+        let shows_progress = command.verbosity > Verbosity::Quiet && !uses_terminal && io::stderr().is_terminal();
+        let progress = shows_progress.then(|| Progress::start(self.input));
+        let mut reader = self.reader(&options)?;
+        let written = self.copy(&mut reader, output.as_mut())?;
+        drop(progress);
+
+        let warnings = reader.warnings();
+        let is_safe = output.iter().chain(&codes_output).all(Output::is_file) && warnings.is_empty();
+        let removes = command.remove && self.path != "-" && self.input.metadata.is_file();
+        if let (Some(mut codes_output), Some((_, codes))) = (codes_output, codes) {
+            codes_output.write(&codes.take())?;
+            codes_output.commit(removes)?;
+        }
+        let destination = output.as_ref().map_or("ok".into(), |output| output.name.clone());
+        output.map_or(Ok(()), |output| output.commit(removes))?;
+
+        warnings.iter().for_each(|warning| self.warn(warning));
+        self.print_figures(&reader);
+        self.print_summary(written, &destination, start);
+        match (removes, is_safe) {
+            (true, true) => self.input.remove(self.path)?,
+            (true, false) => self.warn("kept in spite of --rm, as no file is sure to restore it"),
+            (false, _) => {}
+        }
+        Ok(())
+    }
+
+    fn destination(&self) -> Result<PathBuf, Failure> {
+        match &self.command.output {
+            Some(output) => Ok(output.clone()),
+            None if self.path == "-" => Ok("-".into()),
+            None if self.command.decodes() => {
+                names::without_suffixes(self.path, &self.stages).ok_or_else(|| self.nameless())
+            }
+            None => Ok(names::with_suffixes(self.path, &self.stages)),
+        }
+    }
+
+    /// Why a file without a known suffix cannot be restored: what it holds, if that is the deeper reason.
+    fn nameless(&self) -> Failure {
+        let first_read = Reader::decompress(self.input, &self.stages, &self.command.options)
+            .map(|mut reader| reader.fill_buf().map(drop));
+        match first_read {
+            Ok(Err(error)) if is_wrong_format(&error) => self.failure(error),
+            _ if self.stages.is_empty() => {
+                Failure::new(&self.input.name, "has no known suffix; name the output with -o, or use -c")
+            }
+            _ => {
+                let suffixes = names::suffixes(&self.stages);
+                Failure::new(
+                    &self.input.name,
+                    format_args!("does not end in {suffixes}; name the output with -o, or use -c"),
+                )
+            }
+        }
+    }
+
+    fn check_terminals(&self, output: Option<&Output>) -> Result<(), Failure> {
+        let is_binary = !self.stages.last().is_some_and(|&stage| internal::writes_text(stage));
+        if is_binary && self.command.decodes() && self.input.is_terminal() && !self.command.force {
+            return Err(Failure::new(
+                &self.input.name,
+                "is a terminal, and compressed data is binary; redirect it, or pass -f",
+            ));
+        }
+        output.filter(|_| is_binary && self.command.action == Action::Compress).map_or(Ok(()), Output::expect_binary)
+    }
+
+    fn open_codes_output(&self, path: &Path) -> Result<Output, Failure> {
+        let place = |path: &Path| {
+            let path = std::path::absolute(path).ok()?;
+            path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+        };
+        let data = self.destination()?;
+        if place(path) == place(if data == Path::new("-") && path != "-" { Path::new("/dev/stdout") } else { &data }) {
+            return Err(Failure::new(&names::shown(path), "cannot hold both the codes and the data"));
+        }
+        Output::open(path, self.terms)
+    }
+
+    fn reader(&self, options: &Options) -> Result<Reader<&'a Input>, Failure> {
+        let (input, stages) = (self.input, &self.stages);
+        let made = match (self.command.action, self.command.stats) {
+            (Action::Explain(format), _) => explain::steps(input, stages, options, format),
+            (Action::Compress, true) => stats::compress(input, stages, options),
+            (Action::Compress, false) => Reader::compress(input, stages, options),
+            (_, true) => stats::decompress(input, stages, options),
+            (_, false) => Reader::decompress(input, stages, options),
+        };
+        // The options have been checked, which leaves the codes file.
+        let subject = self.command.codes.as_ref().map_or(input.name.clone(), names::shown);
+        let mut reader = made.map_err(|error| Failure::of(&subject, error))?;
+        // Files that the system makes up as they are read have no length, and may differ each time.
+        if input.metadata.is_file() && input.metadata.len() > 0 {
+            internal::preview(&mut reader).map_err(|error| self.failure(error))?;
+        }
+        Ok(reader)
+    }
+
+    fn copy(&self, reader: &mut impl BufRead, mut output: Option<&mut Output>) -> Result<u64, Failure> {
+        let mut written = 0;
+        while let bytes @ [_, ..] = reader.fill_buf().map_err(|error| self.failure(error))? {
+            output.as_mut().map_or(Ok(()), |output| output.write(bytes))?;
+            let count = bytes.len();
+            reader.consume(count);
+            written += count as u64;
+        }
+        Ok(written)
+    }
+
+    fn failure(&self, error: io::Error) -> Failure {
+        if self.stages.is_empty() && is_wrong_format(&error) {
+            return Failure::new(
+                &self.input.name,
+                format_args!("{error}; for a course format, name its stage with -s"),
+            );
+        }
+        Failure::of(&self.input.name, error)
+    }
+
+    fn warn(&self, warning: &str) {
+        if self.command.verbosity > Verbosity::Quiet {
+            say(format_args!("{}: {warning}", self.input.name));
+        }
+    }
+
+    /// A lone set of figures has no heading, so that it can be compared with a hand-out's by diff.
+    fn print_figures<R>(&self, reader: &Reader<R>) {
+        let figures = stats::figures(reader);
+        for (stage, lines) in &figures {
+            if figures.len() > 1 || self.command.files.len() > 1 {
+                say_plainly(&format!("== {}: {stage}\n", self.input.name));
+            }
+            say_plainly(lines);
+        }
+    }
+
+    fn print_summary(&self, written: u64, destination: &str, start: Instant) {
+        if self.command.verbosity == Verbosity::Verbose {
+            let read = self.input.position.load(Ordering::Relaxed);
+            let (plain, coded) = if self.command.decodes() { (written, read) } else { (read, written) };
+            let (ratio, speed) =
+                (crate::reports::percent(coded, plain), plain as f64 / 1e6 / start.elapsed().as_secs_f64());
+            say_plainly(&format!(
+                "{}: {read} -> {written} bytes ({ratio}), {speed:.1} MB/s, {destination}\n",
+                self.input.name
+            ));
+        }
+    }
+}
+
+fn is_wrong_format(error: &io::Error) -> bool {
+    Error::from_io(error).is_some_and(|error| error.kind() == ErrorKind::WrongFormat)
+}

@@ -1,0 +1,114 @@
+//! Where output goes, and the checks that keep it from destroying anything.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
+
+use crate::failure::Failure;
+use crate::input::{Identity, identity};
+use crate::names::shown;
+use crate::staged::Staged;
+
+const BINARY: &str = "is a terminal, and the output is binary; redirect it, or pass -f";
+
+/// What an output must respect.
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    pub inputs: &'a [Identity],
+    /// The file whose owner, mode and time it takes.
+    pub model: Option<&'a Metadata>,
+    pub force: bool,
+}
+
+pub struct Output {
+    /// As messages show it.
+    pub name: String,
+    sink: Sink,
+    /// Whether this is a terminal that must be spared binary data.
+    text_only: bool,
+}
+
+enum Sink {
+    /// Standard output, a device or a FIFO.
+    Direct(File),
+    Staged(Box<Staged>),
+}
+
+pub fn print(text: &str) -> Result<(), Failure> {
+    Output::open(Path::new("-"), Terms { inputs: &[], model: None, force: true })?.write(text.as_bytes())
+}
+
+fn duplicate(descriptor: BorrowedFd<'_>) -> io::Result<File> {
+    Ok(descriptor.try_clone_to_owned()?.into())
+}
+
+/// Standard output or error, if `path` is a link to it such as `/dev/stdout`, which must not be replaced.
+fn standard_stream(path: &Path, target: &Metadata) -> Option<File> {
+    let mut streams = [duplicate(io::stdout().as_fd()), duplicate(io::stderr().as_fd())].into_iter().flatten();
+    streams
+        .find(|stream| path.is_symlink() && stream.metadata().is_ok_and(|stream| identity(&stream) == identity(target)))
+}
+
+impl Output {
+    /// Opens `path`, or standard output for `-`.
+    pub fn open(path: &Path, terms: Terms<'_>) -> Result<Output, Failure> {
+        let name = if path == "-" { "(stdout)".into() } else { shown(path) };
+        let failed = |error| Failure::of(&name, error);
+        let stdout = (path == "-").then(|| duplicate(io::stdout().as_fd())).transpose().map_err(failed)?;
+        let existing = stdout.as_ref().map_or_else(|| fs::metadata(path), File::metadata).ok();
+
+        if let Some(existing) = &existing {
+            let holds_data = existing.is_file() || existing.file_type().is_block_device();
+            if holds_data && terms.inputs.contains(&identity(existing)) {
+                return Err(Failure::new(&name, "is also an input, and is never overwritten"));
+            }
+        }
+        let sink = match (stdout.or_else(|| standard_stream(path, existing.as_ref()?)), existing) {
+            (Some(stream), _) => Sink::Direct(stream),
+            (_, Some(special)) if !special.is_file() => {
+                Sink::Direct(File::options().write(true).open(path).map_err(failed)?)
+            }
+            _ if !terms.force && path.symlink_metadata().is_ok() => {
+                return Err(Failure::new(&name, "exists already; pass -f to overwrite it"));
+            }
+            _ => Sink::Staged(Staged::create(path, terms.model, terms.force).map_err(failed)?.into()),
+        };
+        let text_only = !terms.force && matches!(&sink, Sink::Direct(file) if file.is_terminal());
+        Ok(Output { name, sink, text_only })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.sink, Sink::Direct(file) if file.is_terminal())
+    }
+
+    /// Whether the bytes end up in a file of their own.
+    pub fn is_file(&self) -> bool {
+        matches!(self.sink, Sink::Staged(_))
+    }
+
+    /// Refuses ahead of time output that is known to be binary.
+    pub fn expect_binary(&self) -> Result<(), Failure> {
+        if self.text_only { Err(Failure::new(&self.name, BINARY)) } else { Ok(()) }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Failure> {
+        if self.text_only && bytes.contains(&0) {
+            return self.expect_binary();
+        }
+        let mut file = match &self.sink {
+            Sink::Direct(file) => file,
+            Sink::Staged(staged) => staged.file(),
+        };
+        file.write_all(bytes).map_err(|error| Failure::writing(&self.name, error))
+    }
+
+    /// Gives a file its name. With `durably`, it is on the disk when this returns.
+    pub fn commit(self, durably: bool) -> Result<(), Failure> {
+        match self.sink {
+            Sink::Direct(_) => Ok(()),
+            Sink::Staged(staged) => staged.commit(durably).map_err(|error| Failure::of(&self.name, error)),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! `--list` and `--compare`, which write one report on all their inputs.
+
+use std::io::BufReader;
+use std::path::Path;
+
+use wordpack::internal::{self, compare};
+
+use crate::Tally;
+use crate::arguments::{Command, Verbosity};
+use crate::failure::{Failure, say};
+use crate::input::{self, Input};
+use crate::output::{Output, Terms};
+
+pub fn percent(part: u64, whole: u64) -> String {
+    if whole == 0 { "n/a".into() } else { format!("{:.2}%", 100.0 * part as f64 / whole as f64) }
+}
+
+/// Opens the output first, so that a refusal comes before the work.
+fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -> String) {
+    let terms = Terms { inputs: &input::identities(command), model: None, force: command.force };
+    let outcome = Output::open(command.output.as_deref().unwrap_or(Path::new("-")), terms).and_then(|mut output| {
+        output.write(make(tally).as_bytes())?;
+        output.commit(false)
+    });
+    tally.record(outcome);
+}
+
+pub fn list(command: &Command, tally: &mut Tally) {
+    let line = |stage: &str, [blocks, coded, plain]: [&str; 3], ratio: &str, name: &str| {
+        format!("{stage:6} {blocks:>7} {coded:>13} {plain:>13} {ratio:>8}  {name}\n")
+    };
+    publish(command, tally, |tally| {
+        let mut rows = String::new();
+        for path in &command.files {
+            tally.record(Input::open(path).and_then(|input| {
+                let listed = internal::list(BufReader::with_capacity(1 << 17, &input))
+                    .map_err(|error| Failure::of(&input.name, error))?;
+                let [blocks, coded, plain] =
+                    [listed.blocks, listed.coded_len, listed.plain_len].map(|count| count.to_string());
+                rows += &line(
+                    &listed.stages.join(","),
+                    [&blocks, &coded, &plain],
+                    &percent(listed.coded_len, listed.plain_len),
+                    &input.name,
+                );
+                Ok(())
+            }));
+        }
+        if rows.is_empty() {
+            rows
+        } else {
+            line("stage", ["blocks", "compressed", "original"], "ratio", "name") + &rows
+        }
+    });
+}
+
+pub fn compare(command: &Command, format: compare::Format, tally: &mut Tally) {
+    publish(command, tally, |tally| {
+        let mut report = compare::Report::new(&command.stages, &command.options);
+        for path in &command.files {
+            tally.record(Input::open(path).and_then(|input| {
+                let contents = input.read_whole(command.options.memory)?;
+                report.add(input.name.clone(), &contents).map_err(|error| Failure::of(&input.name, error))
+            }));
+        }
+        if format == compare::Format::Csv && command.verbosity > Verbosity::Quiet {
+            report.remarks().iter().for_each(say);
+        }
+        report.render(format)
+    });
+}
