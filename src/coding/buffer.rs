@@ -146,3 +146,16 @@ fn load_tail<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
     padded[..tail.len()].copy_from_slice(tail);
     padded
 }
+
+/// How many bytes `a` and `b` have in common at their start.
+#[inline(always)]
+pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let mut same = 0;
+    for (&a, &b) in a.as_chunks().0.iter().zip(b.as_chunks().0) {
+        match u64::from_le_bytes(a) ^ u64::from_le_bytes(b) {
+            0 => same += 8,
+            difference => return same + difference.trailing_zeros() as usize / 8,
+        }
+    }
+    same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
+}

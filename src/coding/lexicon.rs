@@ -3,6 +3,7 @@
 //! Every token also has a tag below 32, which a stage uses for its code length or its frequency class.
 
 use super::adaptive::{Contexts, Model, RangeDecoder, RangeEncoder, SYMBOLS};
+use super::buffer::common_prefix;
 use super::cpu::dispatch;
 use super::vocabulary::Vocabulary;
 
@@ -96,16 +97,14 @@ impl Models {
     }
 }
 
-fn shared_len(a: &[u8], b: &[u8]) -> usize {
-    a.iter().zip(b).take(LONGEST_SHARED).take_while(|(a, b)| a == b).count()
-}
-
 /// The bytes that get spelled out, the commonest first.
 fn alphabet<'a>(tokens: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
     let mut counts = [0usize; 256];
     let mut previous: &[u8] = &[];
     for token in tokens {
-        token[shared_len(previous, token)..].iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+        token[common_prefix(previous, token).min(LONGEST_SHARED)..]
+            .iter()
+            .for_each(|&byte| counts[usize::from(byte)] += 1);
         previous = token;
     }
     let mut alphabet: Vec<u8> = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] > 0).collect();
@@ -127,7 +126,7 @@ pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[
         |_| {
             let (mut previous, mut last_shared, mut last_tag): (&[u8], _, _) = (&[], 0, 0);
             for (token, &tag) in tokens.zip(tags) {
-                let shared = shared_len(previous, token);
+                let shared = common_prefix(previous, token).min(LONGEST_SHARED);
                 let (a, b) = models.for_shared(previous.len(), last_shared);
                 coder.put_blended(a, b, shared);
                 let (mut history, mut context) = models.at_branch(previous, shared);

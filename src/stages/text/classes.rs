@@ -3,6 +3,8 @@
 //! Symbols that miss about equally often share a class. A miss is coded as its class, which the context
 //! predicts, and its place in the class as plain bits. So classes are made a power of two large.
 
+use std::collections::BinaryHeap;
+
 use crate::coding::adaptive::{Contexts, RangeDecoder, RangeEncoder};
 use crate::coding::bits::bit_length;
 use crate::coding::buffer::table;
@@ -134,20 +136,21 @@ fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {
     // The models must learn or list one more event in every context.
     let class_cost = 10 * LOG_UNIT * i64::from(bit_length(total as u32));
 
+    let best_cut = |start: usize, end: usize| {
+        let steps = (0..17).map(|bits| 1 << bits).take_while(|&step| step < end - start);
+        let cuts = steps.flat_map(|step| [start + step, end - step]);
+        cuts.map(|cut| (cost(start, end) - cost(start, cut) - cost(cut, end), cut, start, end)).max()
+    };
+
     let mut cuts = vec![0, counts.len()];
-    while cuts.len() <= max_classes && !counts.is_empty() {
-        let candidates = cuts.windows(2).flat_map(|class| {
-            let (start, end) = (class[0], class[1]);
-            let steps = (0..17).map(|bits| 1 << bits).take_while(move |&step| step < end - start);
-            steps
-                .flat_map(move |step| [start + step, end - step])
-                .map(move |cut| (cost(start, end) - cost(start, cut) - cost(cut, end), cut))
-        });
-        match candidates.max() {
-            Some((saving, cut)) if saving > class_cost => cuts.insert(cuts.partition_point(|&other| other < cut), cut),
-            _ => break,
-        }
+    let mut candidates: BinaryHeap<_> = best_cut(0, counts.len()).into_iter().collect();
+    while cuts.len() <= max_classes
+        && let Some((_, cut, start, end)) = candidates.pop().filter(|best| best.0 > class_cost)
+    {
+        cuts.push(cut);
+        candidates.extend([best_cut(start, cut), best_cut(cut, end)].into_iter().flatten());
     }
+    cuts.sort_unstable();
     cuts.windows(2).map(|class| class[1] - class[0]).collect()
 }
 

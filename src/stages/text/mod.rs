@@ -15,6 +15,7 @@
 
 mod alphabet;
 mod classes;
+mod induce;
 mod lines;
 mod noise;
 mod repeats;
@@ -66,6 +67,7 @@ pub(crate) struct Text {
     tokenizer: Tokenizer,
     /// The encoder's copy of the block, which steps change in place.
     text: Buffer,
+    sorter: induce::Sorter,
     symbols: Vec<u16>,
     coded: Buffer,
     /// One word for each symbol, which every step uses in its own way.
@@ -107,14 +109,19 @@ impl Text {
             report.joined_lines = side.step(self.wrapping.joined_lines());
             let symbols = scratch(&mut self.symbols, count);
             let alphabet = Alphabet::new(&self.tokenizer, &work[..count], symbols);
-            let ranked = Ranked::new(symbols, alphabet.len(), work);
+            // The text has been used up, and its memory serves the sorter.
+            text.clear();
+            let (_, before, _) = bytemuck::pod_align_to_mut(text.room(2 * count + 2));
+            let starts = sort::transform_words(symbols, alphabet.len(), &mut self.sorter, work, before);
+            let ranked = Ranked::new(symbols, starts, alphabet.len(), work);
             alphabet.write(&ranked.classes, &mut side.coder);
             report.vocabulary = side.step(self.tokenizer.vocabulary().len());
             ranked
         } else {
             // Bytes keep their line breaks.
             self.repeats.remove(plain, text);
-            let ranked = Ranked::new(text, 256, work);
+            let starts = sort::transform(text, work);
+            let ranked = Ranked::new(text, starts, 256, work);
             ranked.classes.write_for_bytes(&mut side.coder);
             ranked
         };

@@ -5,7 +5,7 @@
 //! the same places often enough wherever they start.
 
 use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder};
-use crate::coding::buffer::{Buffer, load};
+use crate::coding::buffer::{Buffer, common_prefix, load};
 use crate::coding::cpu::{Cpu, dispatch, prefetch};
 
 /// The shortest match that the format has, which bounds their number.
@@ -166,10 +166,4 @@ fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
 fn hash(bytes: &[u8; HASHED]) -> u64 {
     let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     bytes.as_chunks().0.iter().fold(0, mix)
-}
-
-#[inline(always)]
-fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let whole = 16 * a.as_chunks::<16>().0.iter().zip(b.as_chunks::<16>().0).take_while(|(a, b)| a == b).count();
-    whole + a[whole..].iter().zip(&b[whole..]).take_while(|(a, b)| a == b).count()
 }

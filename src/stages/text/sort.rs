@@ -8,6 +8,7 @@
 use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SmallAlphabet};
 
+use super::induce::Sorter;
 use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
 use crate::coding::buffer::{scratch, table};
 use crate::coding::cpu::prefetch;
@@ -51,6 +52,28 @@ impl Starts {
     pub(super) fn rows(&self) -> usize {
         self.symbol_count + 1
     }
+}
+
+/// As [`transform`], for words, with `before` as more memory to work in.
+pub(super) fn transform_words(
+    symbols: &mut [u16],
+    alphabet_len: usize,
+    sorter: &mut Sorter,
+    work: &mut [u32],
+    before: &mut [u16],
+) -> Starts {
+    let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
+    let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
+    let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
+    if sorter.sort(symbols, alphabet_len, (work, before), lane_len, landmark).is_none() {
+        return transform(symbols, work);
+    }
+    // The empty suffix comes first, and the whole text has no symbol before it.
+    let whole = rows[0] as usize;
+    symbols[0] = symbols[symbol_count - 1];
+    symbols[1..whole].copy_from_slice(&before[..whole - 1]);
+    symbols[whole..].copy_from_slice(&before[whole..symbol_count]);
+    Starts { symbol_count, rows }
 }
 
 /// Replaces `symbols` by the symbol before each suffix, in the order of the suffixes.
@@ -120,4 +143,30 @@ fn link(rows: &mut [u32], counts: &Counts, starts: &Starts) -> Box<[u16; 1 << 16
     above[above.len() - 1] = 0;
     below.iter_mut().for_each(|row| *row = link_of(*row));
     first_symbols
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_sorters_agree() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for case in 0..600 {
+            let (len, alphabet_len) = (random.usize(1..if case % 20 == 0 { 30_000 } else { 200 }), random.u16(1..40));
+            let period = random.usize(1..=len);
+            let mut text: Vec<u16> = Vec::new();
+            for index in 0..len {
+                let copies = index >= period && random.u16(..300) > 0;
+                text.push(if copies {
+                    text[index - period]
+                } else {
+                    random.u16(..alphabet_len).min(random.u16(..alphabet_len))
+                });
+            }
+            let (mut ours, work, before) = (text.clone(), &mut vec![0; len], &mut vec![0; len]);
+            let starts = transform_words(&mut ours, alphabet_len.into(), &mut Sorter::default(), work, before);
+            assert_eq!((starts.rows, ours), (transform(&mut text, work).rows, text), "case {case}");
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Sorts symbols and codes them, with whichever of the two coders suits them.
+//! Codes sorted symbols, with whichever of the two coders suits them.
 
 use super::classes::Classes;
 use super::sort::{self, Starts, Symbol};
@@ -15,8 +15,7 @@ pub(super) struct Ranked<'a> {
 }
 
 impl<'a> Ranked<'a> {
-    pub(super) fn new<S: Symbol>(symbols: &mut [S], alphabet_len: usize, work: &'a mut [u32]) -> Self {
-        let starts = sort::transform(symbols, work);
+    pub(super) fn new<S: Symbol>(symbols: &[S], starts: Starts, alphabet_len: usize, work: &'a mut [u32]) -> Self {
         let is_tabled = alphabet_len > 256 && suits_tables(symbols);
         let (count, classes) = if is_tabled {
             (symbols.len(), tabled::rank(symbols, alphabet_len, work))

@@ -4,7 +4,7 @@
 //! None of this is part of the format. The decoder only learns which tokens are words, and puts a blank
 //! between two of those.
 
-use crate::coding::buffer::{load, scratch};
+use crate::coding::buffer::{common_prefix, load, scratch};
 use crate::coding::cpu::{Cpu, dispatch};
 use crate::coding::interner::Interner;
 use crate::coding::lexicon;
@@ -165,7 +165,7 @@ impl Tokenizer {
     /// the text if the tokens are not real words, but little of a sorted list.
     fn novel_bytes(&self) -> usize {
         let tokens = (0..self.tokens.len()).map(|id| self.vocabulary().get(id));
-        let shared = |(a, b): (&[u8], &[u8])| a.iter().zip(b).take_while(|(a, b)| a == b).count();
+        let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);
         tokens.clone().map(<[u8]>::len).sum::<usize>() - tokens.clone().zip(tokens.skip(1)).map(shared).sum::<usize>()
     }
 }
