@@ -5,7 +5,7 @@
 //! instructions, with no branch on the symbol. `docs/formats.md` has the arithmetic.
 
 use super::bits::bit_length;
-use super::buffer::load;
+use super::buffer::{load, table};
 
 /// The size of every model's alphabet.
 pub(crate) const SYMBOLS: usize = 32;
@@ -87,30 +87,32 @@ fn interval(a: &Model, b: &Model, symbol: usize) -> (u64, u64) {
     (start.into(), u64::from(end.wrapping_sub(start)) % TOTAL)
 }
 
-/// Models by context number, made on first use, since a block meets few of the contexts that exist.
-pub(crate) struct Contexts {
-    places: Vec<u16>,
+/// Models for `N` contexts, made on first use, since a block meets few of those that exist.
+pub(crate) struct Contexts<const N: usize> {
+    /// A model's index plus one, or zero.
+    places: Box<[u16; N]>,
     models: Vec<Model>,
 }
 
-impl Contexts {
-    /// Up to 65,535 contexts.
-    pub(crate) fn new(count: usize) -> Self {
-        Contexts { places: vec![u16::MAX; count], models: Vec::new() }
+impl<const N: usize> Contexts<N> {
+    pub(crate) fn new() -> Self {
+        Contexts { places: table(), models: Vec::new() }
     }
 
     #[inline(always)]
     pub(crate) fn get(&mut self, context: usize) -> &mut Model {
-        if self.places[context] == u16::MAX {
-            self.add(context);
+        let mut index = usize::from(self.places[context % N]).wrapping_sub(1);
+        if index >= self.models.len() {
+            index = self.add(context);
         }
-        &mut self.models[usize::from(self.places[context])]
+        &mut self.models[index]
     }
 
     #[cold]
-    fn add(&mut self, context: usize) {
-        self.places[context] = self.models.len() as u16;
+    fn add(&mut self, context: usize) -> usize {
         self.models.push(Model::default());
+        self.places[context] = self.models.len() as u16;
+        self.models.len() - 1
     }
 }
 

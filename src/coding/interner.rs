@@ -116,7 +116,7 @@ impl Interner {
 
     fn add(&mut self, slot: usize, token: &[u8]) -> u32 {
         let id = self.len() as u32;
-        self.vocabulary.push(token);
+        self.vocabulary.push_prefix(token, token.len());
         self.slots[slot] = id;
         // Sparse while that is cheap, since a collision is a mispredicted branch.
         let sparseness = if self.slots.len() < 1 << 20 { 4 } else { 2 };

@@ -1,20 +1,24 @@
-//! How a block stores its vocabulary: sorted, front-coded, each byte predicted from the two before it.
+//! How a block stores its vocabulary: sorted, front-coded, each letter predicted from the two before it.
 //!
-//! Every token also has a tag below 32, which a stage uses for its code length or its frequency class.
+//! A *letter* is a byte, or a two-byte UTF-8 character, so that Cyrillic or Greek costs no more steps than
+//! Latin. Every token also has a tag below 32, which a stage uses for its code length or its frequency class.
 
 use super::adaptive::{Contexts, Model, RangeDecoder, RangeEncoder, SYMBOLS};
-use super::buffer::common_prefix;
+use super::buffer::Buffer;
 use super::cpu::dispatch;
 use super::vocabulary::Vocabulary;
 
+/// The bytes, and then the eleven bits of each two-byte character.
+const LETTERS: usize = 256 + 2048;
 const LONGEST_SHARED: usize = SYMBOLS - 1;
 /// A symbol that stands for "31 more": the next one continues the rank.
 const ESCAPE: usize = SYMBOLS - 1;
-/// The rank that ends a token. Bytes have the ranks from 1, the commonest first.
-const END: usize = 0;
-const LEVELS: usize = 256 / ESCAPE + 1;
-/// Ranks from here on are one context.
+/// The rank that ends a token. Letters have the ranks from 1, the commonest first.
+const END: u16 = 0;
+/// Ranks from the last of these on are one context, and so are escapes from the last of these on.
 const CONTEXT_RANKS: usize = 64;
+const CONTEXT_ESCAPES: usize = 4;
+const NARROW_CONTEXTS: usize = CONTEXT_ESCAPES * 2 * CONTEXT_RANKS;
 
 /// The most tokens that a block of `plain_len` bytes may list.
 pub(crate) fn max_tokens(plain_len: usize) -> usize {
@@ -23,181 +27,184 @@ pub(crate) fn max_tokens(plain_len: usize) -> usize {
 
 /// The models, and the rules that choose among them, which both directions share.
 struct Models {
-    rank_of: [u16; 256],
-    shared_by_len: Contexts,
-    shared_by_last: Contexts,
-    narrow: Contexts,
-    wide: Contexts,
-    tag_by_len: Contexts,
-    tag_by_last: Contexts,
+    shared: [[Model; SYMBOLS]; 2],
+    tags: [[Model; SYMBOLS]; 2],
+    narrow: [Model; NARROW_CONTEXTS],
+    wide: Contexts<{ NARROW_CONTEXTS * CONTEXT_RANKS }>,
 }
 
-/// What the next byte of a token is predicted from.
+/// What the next letter of a token is predicted from.
 #[derive(Clone, Copy)]
-struct History {
-    /// 0 at the first byte that is not shared, 2 or 3 after a UTF-8 lead byte, and otherwise 1.
-    kind: usize,
-    last: usize,
-    before: usize,
+struct Context {
+    is_branch: bool,
+    nearer: u16,
+    farther: u16,
+}
+
+impl Context {
+    /// For the first letter that is not shared. In a sorted list it is a little above the one it replaces, so
+    /// that one is its best predictor.
+    #[inline(always)]
+    fn at_branch(previous: &[u16], shared: usize) -> Context {
+        let rank_at = |index: usize| previous.get(index).copied().unwrap_or(END);
+        Context { is_branch: true, nearer: rank_at(shared), farther: rank_at(shared.wrapping_sub(1)) }
+    }
+
+    #[inline(always)]
+    fn after(self, rank: u16) -> Context {
+        Context { is_branch: false, nearer: rank, farther: if self.is_branch { self.farther } else { self.nearer } }
+    }
 }
 
 impl Models {
-    fn new(alphabet: &[u8]) -> Self {
-        let mut rank_of = [0; 256];
-        alphabet.iter().zip(1..).for_each(|(&byte, rank)| rank_of[usize::from(byte)] = rank);
-        Models {
-            rank_of,
-            shared_by_len: Contexts::new(SYMBOLS),
-            shared_by_last: Contexts::new(SYMBOLS),
-            narrow: Contexts::new(LEVELS * 4 * CONTEXT_RANKS),
-            wide: Contexts::new(3 * 4 * CONTEXT_RANKS * CONTEXT_RANKS),
-            tag_by_len: Contexts::new(SYMBOLS),
-            tag_by_last: Contexts::new(SYMBOLS),
-        }
+    fn new() -> Box<Self> {
+        let by_symbol = [[Model::default(); SYMBOLS]; 2];
+        Box::new(Models { shared: by_symbol, tags: by_symbol, narrow: [Model::default(); _], wide: Contexts::new() })
     }
 
     #[inline(always)]
-    fn context_rank(&self, byte: u8) -> usize {
-        usize::from(self.rank_of[usize::from(byte)]).min(CONTEXT_RANKS - 1)
-    }
-
-    /// Lead bytes say little, so they stay out of the history: it then spans two letters of any alphabet.
-    #[inline(always)]
-    fn after(&self, history: History, byte: u8) -> History {
-        match byte {
-            0xC0.. => History { kind: 2 + usize::from(byte & 1), ..history },
-            _ => History { kind: 1, last: self.context_rank(byte), before: history.last },
-        }
-    }
-
-    /// The history after the bytes shared with `previous`, and the one to code the next byte under. In a
-    /// sorted list that byte is a little above the one it replaces, so that one is its best predictor.
-    #[inline(always)]
-    fn at_branch(&self, previous: &[u8], shared: usize) -> (History, History) {
-        let start = History { kind: 1, last: END, before: END };
-        let history = previous[shared.saturating_sub(4)..shared].iter().fold(start, |h, &byte| self.after(h, byte));
-        let replaced = previous.get(shared).map_or(END, |&byte| self.context_rank(byte));
-        (history, History { kind: 0, last: replaced, before: history.last })
-    }
-
-    #[inline(always)]
-    fn for_byte(&mut self, history: History, level: usize) -> (&mut Model, &mut Model) {
-        let narrow = |level: usize| (level * 4 + history.kind) * CONTEXT_RANKS + history.last;
-        (self.narrow.get(narrow(level)), self.wide.get(narrow(level.min(2)) * CONTEXT_RANKS + history.before))
-    }
-
-    #[inline(always)]
-    fn for_shared(&mut self, previous_len: usize, last_shared: usize) -> (&mut Model, &mut Model) {
-        (self.shared_by_len.get(previous_len.min(SYMBOLS - 1)), self.shared_by_last.get(last_shared))
-    }
-
-    #[inline(always)]
-    fn for_tag(&mut self, len: usize, last_tag: u8) -> (&mut Model, &mut Model) {
-        (self.tag_by_len.get(len.min(SYMBOLS - 1)), self.tag_by_last.get(last_tag.into()))
+    fn for_rank(&mut self, context: Context, escapes: usize) -> (&mut Model, &mut Model) {
+        let [nearer, farther] = [context.nearer, context.farther].map(|rank| usize::from(rank).min(CONTEXT_RANKS - 1));
+        let narrow = (escapes.min(CONTEXT_ESCAPES - 1) * 2 + usize::from(context.is_branch)) * CONTEXT_RANKS + nearer;
+        (&mut self.narrow[narrow], self.wide.get(narrow * CONTEXT_RANKS + farther))
     }
 }
 
-/// The bytes that get spelled out, the commonest first.
-fn alphabet<'a>(tokens: impl Iterator<Item = &'a [u8]>) -> Vec<u8> {
-    let mut counts = [0usize; 256];
-    let mut previous: &[u8] = &[];
-    for token in tokens {
-        token[common_prefix(previous, token).min(LONGEST_SHARED)..]
-            .iter()
-            .for_each(|&byte| counts[usize::from(byte)] += 1);
-        previous = token;
+/// Of two rows of models, the one for a token's length and the one for the symbol coded last time.
+#[inline(always)]
+fn by_len_and_last([by_len, by_last]: &mut [[Model; SYMBOLS]; 2], len: usize, last: usize) -> (&mut Model, &mut Model) {
+    (&mut by_len[len.min(SYMBOLS - 1)], &mut by_last[last % SYMBOLS])
+}
+
+fn push_letters(mut token: &[u8], letters: &mut Vec<u16>) {
+    loop {
+        let letter;
+        (letter, token) = match *token {
+            [lead @ 0xC0..0xE0, next @ 0x80..0xC0, ref rest @ ..] => {
+                (256 + (u16::from(lead & 0x1F) << 6 | u16::from(next & 0x3F)), rest)
+            }
+            [byte, ref rest @ ..] => (byte.into(), rest),
+            [] => return,
+        };
+        letters.push(letter);
     }
-    let mut alphabet: Vec<u8> = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] > 0).collect();
-    alphabet.sort_by_key(|&byte| std::cmp::Reverse(counts[usize::from(byte)]));
-    alphabet
+}
+
+/// A letter's bytes, and how many there are.
+fn spelling(letter: usize) -> ([u8; 2], usize) {
+    match letter.checked_sub(256) {
+        Some(bits) => ([0xC0 | (bits >> 6) as u8, 0x80 | bits as u8 & 0x3F], 2),
+        None => ([letter as u8, 0], 1),
+    }
 }
 
 /// Writes the tokens that `order` names, with `tags` in that order.
 pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[u32], tags: &[u8]) {
-    let tokens = order.iter().map(|&id| vocabulary.get(id as usize));
-    let alphabet = alphabet(tokens.clone());
-    coder.put_count(order.len());
-    coder.put_bits(alphabet.len() as u32, 9);
-    alphabet.iter().for_each(|&byte| coder.put_bits(byte.into(), 8));
+    let (mut letters, mut shapes, mut counts) = (Vec::new(), Vec::with_capacity(order.len()), [0usize; LETTERS]);
+    let mut previous = 0..0;
+    for &id in order {
+        let start = letters.len();
+        push_letters(vocabulary.get(id as usize), &mut letters);
+        let (previous, token) = (&letters[std::mem::replace(&mut previous, start..letters.len())], &letters[start..]);
+        let shared = previous.iter().zip(token).take(LONGEST_SHARED).take_while(|(a, b)| a == b).count();
+        token[shared..].iter().for_each(|&letter| counts[usize::from(letter)] += 1);
+        shapes.push((token.len() as u32, shared as u8));
+    }
 
-    let mut models = Models::new(&alphabet);
+    let mut alphabet: Vec<usize> = (0..LETTERS).filter(|&letter| counts[letter] > 0).collect();
+    alphabet.sort_by_key(|&letter| std::cmp::Reverse(counts[letter]));
+    coder.put_count(order.len());
+    coder.put_count(alphabet.len());
+    let mut rank_of = [END; LETTERS];
+    for (&letter, rank) in alphabet.iter().zip(1..) {
+        coder.put_below(letter, LETTERS);
+        rank_of[letter] = rank;
+    }
+    letters.iter_mut().for_each(|letter| *letter = rank_of[usize::from(*letter)]);
     dispatch(
         #[inline(always)]
-        |_| {
-            let (mut previous, mut last_shared, mut last_tag): (&[u8], _, _) = (&[], 0, 0);
-            for (token, &tag) in tokens.zip(tags) {
-                let shared = common_prefix(previous, token).min(LONGEST_SHARED);
-                let (a, b) = models.for_shared(previous.len(), last_shared);
-                coder.put_blended(a, b, shared);
-                let (mut history, mut context) = models.at_branch(previous, shared);
-                for &byte in &token[shared..] {
-                    let rank = models.rank_of[usize::from(byte)].into();
-                    write_rank(coder, &mut models, context, rank);
-                    history = models.after(history, byte);
-                    context = history;
-                }
-                write_rank(coder, &mut models, context, END);
-                let (a, b) = models.for_tag(token.len(), last_tag);
-                coder.put_blended(a, b, tag.into());
-                (previous, last_shared, last_tag) = (token, shared, tag);
-            }
-        },
+        |_| write_tokens(coder, &letters, &shapes, tags),
     );
 }
 
+/// `shapes` has each token's length and how much of it is shared.
 #[inline(always)]
-fn write_rank(coder: &mut RangeEncoder, models: &mut Models, context: History, rank: usize) {
-    for level in 0..=rank / ESCAPE {
-        let (a, b) = models.for_byte(context, level);
-        coder.put_blended(a, b, (rank - level * ESCAPE).min(ESCAPE));
-    }
-}
-
-#[inline(always)]
-fn read_rank(coder: &mut RangeDecoder<'_>, models: &mut Models, context: History) -> Option<usize> {
-    for level in 0..LEVELS {
-        let (a, b) = models.for_byte(context, level);
-        let symbol = coder.get_blended(a, b);
-        if symbol != ESCAPE {
-            return Some(level * ESCAPE + symbol);
+fn write_tokens(coder: &mut RangeEncoder, mut ranks: &[u16], shapes: &[(u32, u8)], tags: &[u8]) {
+    let (mut models, mut previous, mut last_shared, mut last_tag) = (Models::new(), &[][..], 0, 0);
+    for (&(len, shared), &tag) in shapes.iter().zip(tags) {
+        let (token, shared) = (&ranks[..len as usize], usize::from(shared));
+        ranks = &ranks[token.len()..];
+        let (a, b) = by_len_and_last(&mut models.shared, previous.len(), last_shared);
+        coder.put_blended(a, b, shared);
+        let mut context = Context::at_branch(previous, shared);
+        for index in shared..token.len() + 1 {
+            let rank = token.get(index).copied().unwrap_or(END);
+            for escapes in 0..usize::from(rank) / ESCAPE + 1 {
+                let (a, b) = models.for_rank(context, escapes);
+                coder.put_blended(a, b, (usize::from(rank) - escapes * ESCAPE).min(ESCAPE));
+            }
+            context = context.after(rank);
         }
+        let (a, b) = by_len_and_last(&mut models.tags, token.len(), last_tag);
+        coder.put_blended(a, b, tag.into());
+        (previous, last_shared, last_tag) = (token, shared, tag.into());
     }
-    None
 }
 
 /// Reads the tokens and tags of a block of `plain_len` bytes. No token is empty, and together they fit the block.
 pub(crate) fn read(coder: &mut RangeDecoder<'_>, plain_len: usize) -> Option<(Vocabulary, Vec<u8>)> {
     let count = coder.get_count(max_tokens(plain_len))?;
-    let alphabet: Vec<u8> = (0..coder.get_bits(9)).map(|_| coder.get_bits(8) as u8).collect();
-    if alphabet.len() > 256 {
-        return None;
-    }
-
-    let mut models = Models::new(&alphabet);
+    let alphabet: Vec<_> = (0..coder.get_count(LETTERS)?).map(|_| spelling(coder.get_below(LETTERS))).collect();
     dispatch(
         #[inline(always)]
-        |_| {
-            let (mut vocabulary, mut tags) = (Vocabulary::default(), Vec::with_capacity(count));
-            let (mut token, mut shared, mut tag) = (Vec::new(), 0, 0);
-            let mut bytes_left = plain_len;
-            for _ in 0..count {
-                let (a, b) = models.for_shared(token.len(), shared);
-                shared = Some(coder.get_blended(a, b)).filter(|&shared| shared <= token.len())?;
-                let (mut history, mut context) = models.at_branch(&token, shared);
-                token.truncate(shared);
-                while let rank @ 1.. = read_rank(coder, &mut models, context)? {
-                    let &byte = alphabet.get(rank - 1).filter(|_| token.len() < bytes_left)?;
-                    token.push(byte);
-                    history = models.after(history, byte);
-                    context = history;
-                }
-                bytes_left = bytes_left.checked_sub(token.len()).filter(|_| !token.is_empty())?;
-                let (a, b) = models.for_tag(token.len(), tag);
-                tag = coder.get_blended(a, b) as u8;
-                vocabulary.push(&token);
-                tags.push(tag);
-            }
-            Some((vocabulary, tags))
-        },
+        |_| read_tokens(coder, &alphabet, count, plain_len),
     )
+}
+
+#[inline(always)]
+fn read_tokens(
+    coder: &mut RangeDecoder<'_>,
+    alphabet: &[([u8; 2], usize)],
+    count: usize,
+    mut bytes_left: usize,
+) -> Option<(Vocabulary, Vec<u8>)> {
+    let (mut vocabulary, mut tags) = (Vocabulary::with_capacity(count), Vec::with_capacity(count));
+    let (mut models, mut ranks, mut shared, mut tag) = (Models::new(), Vec::new(), 0, 0);
+    // The token's bytes, and where each of the letters that can be shared starts in them.
+    let (mut bytes, mut starts) = (Buffer::default(), [0; SYMBOLS + 1]);
+    for _ in 0..count {
+        let (a, b) = by_len_and_last(&mut models.shared, ranks.len(), shared);
+        shared = Some(coder.get_blended(a, b)).filter(|&shared| shared <= ranks.len())?;
+        let mut context = Context::at_branch(&ranks, shared);
+        ranks.truncate(shared);
+        bytes.truncate(starts[shared]);
+        while let rank @ 1.. = read_rank(coder, &mut models, context)? {
+            let (spelled, len) = alphabet.get(usize::from(rank) - 1).filter(|_| bytes.len() < bytes_left)?;
+            bytes.room(2).copy_from_slice(spelled);
+            bytes.advance(*len);
+            ranks.push(rank);
+            starts[ranks.len().min(SYMBOLS)] = bytes.len();
+            context = context.after(rank);
+        }
+        let len = bytes.len();
+        bytes_left = bytes_left.checked_sub(len).filter(|_| len > 0)?;
+        let (a, b) = by_len_and_last(&mut models.tags, ranks.len(), tag);
+        tag = coder.get_blended(a, b);
+        bytes.extend(&[0; 16]);
+        vocabulary.push_prefix(&bytes, len);
+        tags.push(tag as u8);
+    }
+    Some((vocabulary, tags))
+}
+
+#[inline(always)]
+fn read_rank(coder: &mut RangeDecoder<'_>, models: &mut Models, context: Context) -> Option<u16> {
+    for escapes in 0..LETTERS / ESCAPE + 1 {
+        let (a, b) = models.for_rank(context, escapes);
+        let symbol = coder.get_blended(a, b);
+        if symbol != ESCAPE {
+            return Some((escapes * ESCAPE + symbol) as u16);
+        }
+    }
+    None
 }

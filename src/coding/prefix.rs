@@ -1,5 +1,7 @@
 //! Optimal prefix codes: lengths from counts, and canonical codes from lengths.
 
+use std::borrow::Cow;
+
 /// A code of up to 128 bits. It displays as those bits.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Code {
@@ -54,13 +56,14 @@ pub(crate) fn optimal_lengths(counts: &[u64]) -> Vec<u8> {
 }
 
 /// Like [`optimal_lengths`], but flattens the counts until no code is longer than `limit`.
-pub(crate) fn limited_lengths(mut counts: Vec<u64>, limit: u8) -> Vec<u8> {
+pub(crate) fn limited_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
+    let mut counts = Cow::Borrowed(counts);
     loop {
         let lengths = optimal_lengths(&counts);
         if lengths.iter().all(|&length| length <= limit) {
             return lengths;
         }
-        counts.iter_mut().for_each(|count| *count = count.div_ceil(2));
+        counts.to_mut().iter_mut().for_each(|count| *count = count.div_ceil(2));
     }
 }
 
@@ -100,7 +103,7 @@ mod tests {
 
     #[test]
     fn limited_codes_stay_complete() {
-        let lengths = limited_lengths(fibonacci(40), 12);
+        let lengths = limited_lengths(&fibonacci(40), 12);
         assert_eq!(lengths.iter().map(|&length| 1u32 << (12 - length)).sum::<u32>(), 1 << 12);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::buffer::load;
 
-pub(super) type Entry = [u8; 16];
+pub(crate) type Entry = [u8; 16];
 
 pub(super) const INLINE: usize = 15;
 /// In an entry's last byte, in place of the length: the first eight hold an offset and a length instead.
@@ -23,10 +23,21 @@ impl Vocabulary {
         self.entries.len()
     }
 
+    /// By number: a token, padded, with its length in the last byte, or more than 15 there for a long one.
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        Vocabulary { entries: Vec::with_capacity(count), spilled: Vec::new() }
+    }
+
+    /// Adds the first `len` of `bytes`. Any after them only spare a short load.
     #[inline]
-    pub(crate) fn push(&mut self, token: &[u8]) {
-        let entry = if token.len() <= INLINE {
-            inline_entry(token, 0, token.len())
+    pub(crate) fn push_prefix(&mut self, bytes: &[u8], len: usize) {
+        let token = &bytes[..len];
+        let entry = if len <= INLINE {
+            inline_entry(bytes, 0, len)
         } else {
             let place = self.spilled.len() as u128 | (token.len() as u128) << 32;
             self.spilled.extend_from_slice(token);

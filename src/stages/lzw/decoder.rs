@@ -2,6 +2,7 @@
 
 use super::{CODE_BITS, CODES};
 use crate::coding::buffer::Buffer;
+use crate::coding::cpu::dispatch;
 use crate::coding::phrase_store::PhraseStore;
 use crate::error::{Error, Result};
 use crate::stream::{CHUNK, Coder, Mode};
@@ -36,7 +37,7 @@ impl Decoder {
     }
 
     /// Takes four codes at a time, all of which exist once the dictionary is full. Returns the bytes taken.
-    #[inline(never)]
+    #[inline(always)]
     fn decode_frozen(&self, input: &[u8], out: &mut Buffer) -> usize {
         let wanted = CHUNK - out.len();
         let room = out.room(wanted + 4 * Store::ROOM);
@@ -59,7 +60,10 @@ impl Coder for Decoder {
         let mut taken = 0;
         while taken < input.len() && out.len() < CHUNK {
             if self.store.is_full() && self.bit_count == 0 {
-                taken += self.decode_frozen(&input[taken..], out);
+                taken += dispatch(
+                    #[inline(always)]
+                    |_| self.decode_frozen(&input[taken..], out),
+                );
             }
             self.decode_carefully(input[taken], self.offset + taken as u64, out)?;
             taken += 1;

@@ -4,6 +4,7 @@ use super::frozen::Frozen;
 use super::{CODE_BITS, CODES};
 use crate::coding::bits::{BitWriter, PartialByte};
 use crate::coding::buffer::Buffer;
+use crate::coding::cpu::dispatch;
 use crate::coding::phrase_index::{Phrase, PhraseIndex};
 use crate::error::Result;
 use crate::stream::{CHUNK, Coder, Mode, at_most};
@@ -58,6 +59,7 @@ impl Encoder {
         Encoder { dictionary: Dictionary::Growing(growing), codes: Vec::new(), partial: PartialByte::default() }
     }
 
+    #[inline(always)]
     fn pack(&mut self, out: &mut Buffer) {
         let mut writer = BitWriter::new(out.room(2 * self.codes.len() + BitWriter::SLACK), self.partial);
         let (fours, rest) = self.codes.as_chunks::<4>();
@@ -91,7 +93,10 @@ impl Coder for Encoder {
             self.codes.extend(pending_code);
             self.dictionary = Dictionary::Finished;
         }
-        self.pack(out);
+        dispatch(
+            #[inline(always)]
+            |_| self.pack(out),
+        );
         if mode == Mode::Finish {
             out.extend(std::mem::take(&mut self.partial).padded().as_slice());
         }

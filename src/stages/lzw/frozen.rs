@@ -7,10 +7,11 @@
 
 use super::CODES;
 use crate::coding::buffer::table;
+use crate::coding::cpu::dispatch;
 
 const LANES: usize = 8;
-/// Not a power of two, so that the lanes fall into different cache sets.
-const LANE_LEN: usize = 1_000;
+/// The first state and whole masks of the rest. Not a power of two, so the lanes fall into different cache sets.
+const LANE_LEN: usize = 15 * 64 + 1;
 
 pub(super) struct Frozen {
     transitions: Box<Transitions>,
@@ -81,15 +82,29 @@ impl Frozen {
 
     /// Appends the states of a trace that are followed by a single byte, which starts a new phrase.
     fn collect(&mut self, lane: usize, len: usize, codes: &mut Vec<u16>) {
-        let (mut found, mut count, mut state) = ([0; LANE_LEN.next_power_of_two()], 0, self.state);
-        let mut take = |next: u16| {
-            found[count % LANE_LEN.next_power_of_two()] = std::mem::replace(&mut state, next);
-            count += usize::from(next < 256);
-        };
-        let (eights, rest) = self.trace[lane][..len].as_chunks::<8>();
-        eights.iter().for_each(|&eight| eight.into_iter().for_each(&mut take));
-        rest.iter().copied().for_each(take);
+        let (trace, mut found) = (&self.trace[lane], [0; LANE_LEN + 64]);
+        found[0] = std::mem::replace(&mut self.state, trace[len - 1]);
+        let count = dispatch(
+            #[inline(always)]
+            |cpu| {
+                let mut count = usize::from(trace[0] < 256);
+                for start in (0..len - 1).step_by(64) {
+                    let (states, mut high_bytes) = (&trace[start..start + 65], [0; 64]);
+                    high_bytes.iter_mut().zip(&states[1..]).for_each(|(high, state)| *high = (state >> 8) as u8);
+                    let mut ends =
+                        cpu.mask(&high_bytes, |high| high == 0) & u64::MAX >> (start + 65).saturating_sub(len);
+                    let total = ends.count_ones() as usize;
+                    for eight in &mut found[count..count + 64].as_chunks_mut::<8>().0[..total.div_ceil(8)] {
+                        for code in eight {
+                            *code = states[ends.trailing_zeros() as usize];
+                            ends &= ends.wrapping_sub(1);
+                        }
+                    }
+                    count += total;
+                }
+                count
+            },
+        );
         codes.extend_from_slice(&found[..count]);
-        self.state = state;
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::coding::adaptive::{Contexts, RangeDecoder, RangeEncoder};
+use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder};
 use crate::coding::bits::bit_length;
 use crate::coding::buffer::table;
 
@@ -101,16 +101,16 @@ impl Classes {
 
     /// The tags of words go with the vocabulary. Those of bytes go here, each predicted by the one before.
     pub(super) fn write_for_bytes(&self, side: &mut RangeEncoder) {
-        let (mut models, mut last) = (Contexts::new(2), 0);
+        let (mut models, mut last) = ([Model::default(); 2], 0);
         for &tag in &self.tags {
-            side.put(models.get(usize::from(std::mem::replace(&mut last, tag) > 0)), tag.into());
+            side.put(&mut models[usize::from(std::mem::replace(&mut last, tag) > 0)], tag.into());
         }
     }
 
     pub(super) fn read_for_bytes(side: &mut RangeDecoder<'_>) -> Option<Self> {
-        let (mut models, mut last) = (Contexts::new(2), 0);
+        let (mut models, mut last) = ([Model::default(); 2], 0);
         let next_tag = |_| {
-            last = side.get(models.get(usize::from(last > 0))) as u8;
+            last = side.get(&mut models[usize::from(last > 0)]) as u8;
             last
         };
         Classes::from_tags((0..256).map(next_tag).collect())

@@ -17,6 +17,8 @@ const DEEPER: usize = 6;
 const EFFORT: usize = 8;
 const LARGEST_TIE: usize = 1 << 20;
 const BATCH: usize = 256;
+/// How far ahead of its use a symbol is fetched.
+const AHEAD: usize = 48;
 
 /// The working memory.
 #[derive(Default)]
@@ -34,6 +36,7 @@ struct Buckets {
 impl Sorter {
     /// Puts the symbol before each suffix of `text` into `before`, in the order of the suffixes, and calls
     /// `landmark` with the position and the row of each that starts at a multiple of `spacing`, a power of two.
+    #[inline(never)]
     pub(super) fn sort(
         &mut self,
         text: &[u16],
@@ -51,6 +54,7 @@ impl Sorter {
             feet[*slot as usize] =
                 u64::from(second) << 48 | u64::from(third) << 32 | u64::from(position ^ POSITION_MASK);
             *slot += 1;
+            prefetch(feet, *slot as usize + 8);
         }
         let mut effort = EFFORT * foot_count + 1024;
         for range in buckets.feet.windows(2).filter(|range| range[1] - range[0] > 1) {
@@ -83,6 +87,7 @@ fn symbols_at<const N: usize>(text: &[u16], position: usize) -> [u16; N] {
 }
 
 /// Counts the buckets, and lists the feet at the start of `positions`.
+#[inline(never)]
 fn survey(text: &[u16], alphabet_len: usize, positions: &mut [u32]) -> (Buckets, usize) {
     let (mut rises, mut count) = (false, 0);
     for (position, pair) in text.windows(2).enumerate().rev() {
@@ -140,6 +145,7 @@ struct Sweeps<'a, L> {
 }
 
 impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
+    #[inline(never)]
     fn run(&mut self, buckets: &Buckets, feet: &[u64]) {
         let symbols = buckets.rows.len() - 1;
         // Falling suffixes fill each bucket from its start, in rising order.
@@ -151,16 +157,19 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
             while row < heads[symbol] as usize {
                 let rows = row..(row + BATCH).min(heads[symbol] as usize);
                 row = rows.end;
-                self.look_up(rows.clone());
+                self.look_up(rows.clone(), |row| row + AHEAD);
                 let count = self.select(rows, |first| usize::from(first) >= symbol);
                 self.place(count, &mut heads, false);
             }
-            for feet in feet[buckets.feet[symbol] as usize..buckets.feet[symbol + 1] as usize].chunks(BATCH) {
-                for (item, &foot) in self.batch.iter_mut().zip(feet) {
-                    let position = position_of(foot.into()) - 1;
+            let own_feet = buckets.feet[symbol] as usize..buckets.feet[symbol + 1] as usize;
+            for first in own_feet.clone().step_by(BATCH) {
+                let count = BATCH.min(own_feet.end - first);
+                for (item, index) in self.batch[..count].iter_mut().zip(first..) {
+                    prefetch(self.text, feet.get(index + AHEAD).map_or(0, |&foot| position_of(foot.into())));
+                    let position = position_of(feet[index].into()) - 1;
                     *item = (position as u32, self.text[position]);
                 }
-                self.place(feet.len(), &mut heads, false);
+                self.place(count, &mut heads, false);
             }
         }
 
@@ -174,7 +183,7 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
                 let rows = row.saturating_sub(BATCH).max(floor)..row;
                 row = rows.start;
                 if is_rising {
-                    self.look_up(rows.clone());
+                    self.look_up(rows.clone().rev(), |row| row.wrapping_sub(AHEAD));
                 }
                 let count = self.select(rows.rev(), |first| usize::from(first) < symbol + usize::from(is_rising));
                 self.place(count, &mut tails, true);
@@ -182,15 +191,18 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
         }
     }
 
+    /// Notes the symbol before the suffix of each row.
     #[inline(always)]
-    fn look_up(&mut self, rows: std::ops::Range<usize>) {
-        for ((&position, before), row) in
-            self.suffixes[rows.clone()].iter().zip(&mut self.before[rows.clone()]).zip(rows)
-        {
-            if position as usize & (self.spacing - 1) == 0 {
-                (self.landmark)(position as usize, row);
+    fn look_up(&mut self, rows: impl Iterator<Item = usize>, ahead: impl Fn(usize) -> usize) {
+        let (text, suffixes, before, spacing) = (self.text, &*self.suffixes, &mut *self.before, self.spacing);
+        for row in rows {
+            // That row may not be filled yet, and then this only fetches something useless.
+            prefetch(text, suffixes.get(ahead(row)).map_or(0, |&position| position as usize));
+            let position = suffixes[row] as usize;
+            if position & (spacing - 1) == 0 {
+                (self.landmark)(position, row);
             }
-            *before = self.text.get((position as usize).wrapping_sub(1)).copied().unwrap_or(0);
+            before[row] = text.get(position.wrapping_sub(1)).copied().unwrap_or(0);
         }
     }
 
@@ -213,6 +225,7 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
             let row = *cursor - u32::from(downward);
             *cursor = row + u32::from(!downward);
             self.suffixes[row as usize] = position;
+            prefetch(self.suffixes, (row as usize).wrapping_add_signed(if downward { -16 } else { 16 }));
         }
     }
 }

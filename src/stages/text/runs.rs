@@ -4,6 +4,8 @@
 //! one event, the list holds 64 symbols, and events go through the range coder. Each costs several times
 //! what a tabled step does, but there are fewer of them.
 
+use std::hint::select_unpredictable;
+
 use super::classes::Classes;
 use super::sort::{Counts, Symbol};
 use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
@@ -23,23 +25,10 @@ const SUCCESSOR: usize = 16;
 const MISS: usize = 17;
 
 /// By event: the least length or rank that it stands for, and how many plain bits are added to that.
+#[rustfmt::skip]
 const RANGES: [(u32, u32); MISS] = [
-    (1, 0),
-    (2, 0),
-    (3, 1),
-    (5, 2),
-    (9, 3),
-    (17, 4),
-    (33, 0),
-    (1, 0),
-    (2, 0),
-    (3, 0),
-    (4, 1),
-    (6, 1),
-    (8, 2),
-    (12, 2),
-    (16, 4),
-    (32, 5),
+    (1, 0), (2, 0), (3, 1), (5, 2), (9, 3), (17, 4), (33, 0),
+    (1, 0), (2, 0), (3, 0), (4, 1), (6, 1), (8, 2), (12, 2), (16, 4), (32, 5),
     (0, 0),
 ];
 
@@ -57,46 +46,57 @@ const fn events_by_value(first: usize, last: usize) -> [u16; WINDOW] {
 /// The recent symbols. One that is used moves to second place, and only from there to the front, and not
 /// straight after a run: so a stray symbol does not interrupt a run twice.
 struct List {
-    /// The entries, after one of padding.
-    padded: [u16; 1 + WINDOW],
+    front: u16,
+    /// By rank. The first place is where a symbol waits to be shifted in, and the last is padding.
+    rest: [u16; WINDOW + 1],
     last: u16,
     after_run: bool,
 }
 
 impl List {
     fn new() -> Self {
-        List { padded: [0; 1 + WINDOW], last: 0, after_run: false }
+        List { front: 0, rest: [0; WINDOW + 1], last: 0, after_run: false }
     }
 
+    /// The symbol of a rank from 1 on.
     #[inline(always)]
     fn get(&self, rank: usize) -> u16 {
-        self.padded[1 + rank % WINDOW]
+        self.rest[rank % WINDOW]
     }
 
-    /// The rank of `symbol`, or [`WINDOW`].
+    /// The rank of a symbol that is not the front one, or [`WINDOW`].
     #[inline(always)]
     fn find(&self, cpu: Cpu, symbol: u16) -> usize {
-        let hits = std::array::from_fn(|rank| if self.padded[1 + rank] == symbol { 0xFF } else { 0 });
-        cpu.mask(&hits, |hit| hit >= 0x80).trailing_zeros() as usize
+        let mut hits = [0; WINDOW];
+        hits.iter_mut().zip(&self.rest[1..]).for_each(|(hit, &other)| *hit = if other == symbol { 0xFF } else { 0 });
+        (cpu.mask(&hits, |hit| hit >= 0x80) << 1).trailing_zeros() as usize
     }
 
     #[inline(always)]
     fn run(&mut self) {
-        (self.last, self.after_run) = (self.get(0), true);
+        (self.last, self.after_run) = (self.front, true);
     }
 
     /// Moves up `symbol`, which has `rank` of at least 1, or [`WINDOW`] if it is new.
     #[inline(always)]
     fn promote(&mut self, rank: usize, symbol: u16) {
-        let (old, target) = (self.padded, u16::from(rank > 1 || self.after_run));
+        /// Any [`WINDOW`] of these in a row mark the places up to some rank.
+        static MOVES: [u16; 2 * WINDOW] = {
+            let (mut moves, mut place) = ([0; 2 * WINDOW], 0);
+            while place < WINDOW {
+                moves[place] = u16::MAX;
+                place += 1;
+            }
+            moves
+        };
+        let takes_front = (rank == 1) & !self.after_run;
+        self.rest[0] = select_unpredictable(takes_front, self.front, symbol);
+        self.front = select_unpredictable(takes_front, symbol, self.front);
+        let (moves, mut moved) = (&MOVES[WINDOW - rank.min(WINDOW)..][..WINDOW], [0; WINDOW]);
         for place in 0..WINDOW {
-            let moved = if (place as i16) > target as i16 && (place as i16) <= rank as i16 {
-                old[place]
-            } else {
-                old[1 + place]
-            };
-            self.padded[1 + place] = if place as u16 == target { symbol } else { moved };
+            moved[place] = self.rest[place] & moves[place] | self.rest[place + 1] & !moves[place];
         }
+        self.rest[1..].copy_from_slice(&moved);
         (self.last, self.after_run) = (symbol, false);
     }
 }
@@ -139,17 +139,17 @@ pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, events: &mut [
             let (mut list, mut count, mut position) = (List::new(), 0, 0);
             while let Some(&symbol) = symbols.get(position) {
                 let symbol: u16 = symbol.into();
-                let rank = list.find(cpu, symbol);
-                if rank == 0 {
+                if symbol == list.front {
                     let len = symbols[position..].iter().take_while(|&&other| other.into() == symbol).count();
                     let long = || (len as u32 - RANGES[LONG_RUN].0) << 8 | LONG_RUN as u32;
                     events[count] = RUNS.get(len).map_or_else(long, |&event| event.into());
                     position += len;
                     list.run();
                 } else {
+                    let rank = list.find(cpu, symbol);
                     let is_successor = symbol == list.last.wrapping_add(1);
                     let new = if is_successor { SUCCESSOR as u32 } else { u32::from(symbol) << 8 | MISS as u32 };
-                    events[count] = std::hint::select_unpredictable(rank < WINDOW, RANKS[rank % WINDOW].into(), new);
+                    events[count] = select_unpredictable(rank < WINDOW, RANKS[rank % WINDOW].into(), new);
                     misses[usize::from(symbol)] += u32::from(rank == WINDOW && !is_successor);
                     position += 1;
                     list.promote(rank, symbol);
@@ -180,7 +180,7 @@ pub(super) fn encode(events: &[u32], classes: &Classes, storage: &mut Buffer, ou
                 let (event, value) = (packed % 256, packed >> 8);
                 let place = places[value as usize % places.len()];
                 let miss = (place % 256 + MISS as u32 - 1, place >> 16);
-                let (event, value) = std::hint::select_unpredictable(event == MISS as u32, miss, (event, value));
+                let (event, value) = select_unpredictable(event == MISS as u32, miss, (event, value));
                 let event = event as usize % SYMBOLS;
                 let (a, b) = models.current();
                 coder.put_blended(a, b, event);
@@ -227,13 +227,9 @@ pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -
                     counts[usize::from(list.last)] += len as u32;
                     position += len;
                 } else {
-                    let new = std::hint::select_unpredictable(
-                        event == SUCCESSOR,
-                        list.last.wrapping_add(1),
-                        members.get(value),
-                    );
+                    let new = select_unpredictable(event == SUCCESSOR, list.last.wrapping_add(1), members.get(value));
                     let hit = (value as usize, list.get(value as usize));
-                    let (rank, symbol) = std::hint::select_unpredictable(event < SUCCESSOR, hit, (WINDOW, new));
+                    let (rank, symbol) = select_unpredictable(event < SUCCESSOR, hit, (WINDOW, new));
                     list.promote(rank, symbol);
                     symbols[position] = symbol.into();
                     counts[usize::from(symbol)] += 1;

@@ -17,29 +17,73 @@ use crate::coding::{lexicon, varint};
 use crate::frame::{BlockCoder, Method};
 
 pub(crate) const METHOD: Method =
-    Method { id: 3, default_block: 8 << 20, memory_per_byte: 28, coder: || Box::new(Words::default()) };
+    Method { id: 3, default_block: 16 << 20, memory_per_byte: 15, coder: || Box::new(Words::default()) };
+
+/// More distinct tokens than this would break the memory figure. Such a block has no words worth the name,
+/// and its bytes are taken as its tokens.
+const MAX_TOKENS: usize = 1 << 20;
 
 #[derive(Default)]
-struct Words {
+pub(crate) struct Words {
     tokenizer: Tokenizer,
     ids: Vec<u32>,
+    /// For each stream: its bytes of text, and its tokens.
+    parts: [(usize, usize); STREAMS],
     stream: Buffer,
+}
+
+/// A block's tokens in byte order, how often each occurs, and the length of its code.
+pub(crate) struct BlockCode {
+    pub(crate) order: Vec<u32>,
+    pub(crate) counts: Vec<u64>,
+    pub(crate) lengths: Vec<u8>,
+}
+
+impl Words {
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        self.tokenizer.vocabulary()
+    }
+
+    /// Cuts `plain` into tokens, and works out their code.
+    pub(crate) fn analyse(&mut self, plain: &[u8]) -> BlockCode {
+        self.tokenizer.forget_words();
+        self.parts = Default::default();
+        let (ids, mut count) = (scratch(&mut self.ids, plain.len()), 0);
+        for (text, part) in pieces(plain, plain.len().div_ceil(STREAMS), |byte| !in_word(byte)).zip(&mut self.parts) {
+            let is_within_limit = self.tokenizer.tokens.len() <= MAX_TOKENS;
+            *part = (text.len(), if is_within_limit { self.tokenizer.tokenize(text, &mut ids[count..]) } else { 0 });
+            count += part.1;
+        }
+        if self.tokenizer.tokens.len() > MAX_TOKENS {
+            ids.iter_mut().zip(plain).for_each(|(id, &byte)| *id = byte.into());
+            self.parts = self.parts.map(|(len, _)| (len, len));
+            self.tokenizer.forget_words();
+            count = plain.len();
+        }
+
+        let mut counts = vec![0u32; self.tokenizer.tokens.len()];
+        ids[..count].iter().for_each(|&id| counts[id as usize] += 1);
+        let mut order = self.vocabulary().sorted_ids();
+        order.retain(|&id| counts[id as usize] > 0);
+        let counts: Vec<u64> = order.iter().map(|&id| counts[id as usize].into()).collect();
+        BlockCode { order, lengths: limited_lengths(&counts, LONGEST_CODE), counts }
+    }
 }
 
 impl BlockCoder for Words {
     fn encode(&mut self, plain: &[u8], out: &mut Buffer) -> Option<()> {
-        self.tokenizer.tokens.clear();
-        let (ids, mut count) = (scratch(&mut self.ids, plain.len()), 0);
-        let mut parts = [(0, 0); STREAMS];
-        for (text, part) in pieces(plain, plain.len().div_ceil(STREAMS), |byte| !in_word(byte)).zip(&mut parts) {
-            *part = (text.len(), self.tokenizer.tokenize(text, &mut ids[count..]));
-            count += part.1;
-        }
-
-        let mut ids = &ids[..count];
+        let BlockCode { order, lengths, .. } = self.analyse(plain);
+        let mut coder = RangeEncoder::new();
+        lexicon::write(&mut coder, self.vocabulary(), &order, &lengths);
         out.room(plain.len());
-        let codes = write_vocabulary(self.tokenizer.vocabulary(), ids, out);
-        for (plain_len, count) in parts {
+        varint::put_section(out, &coder.finish());
+
+        let mut codes = vec![[0; 2]; self.vocabulary().len()];
+        for ((&id, &length), code) in order.iter().zip(&lengths).zip(canonical_codes(&lengths)) {
+            codes[id as usize] = [code as u32, length.into()];
+        }
+        let mut ids = self.ids.as_slice();
+        for (plain_len, count) in self.parts {
             self.stream.clear();
             write_codes(ids.split_off(..count)?, &codes, &mut self.stream);
             varint::put(out, plain_len as u64);
@@ -61,38 +105,6 @@ impl BlockCoder for Words {
         out.advance(plain_len);
         Some(())
     }
-}
-
-/// A block's tokens in byte order, and the lengths of their codes.
-pub(crate) struct BlockCode {
-    pub(crate) order: Vec<u32>,
-    pub(crate) lengths: Vec<u8>,
-}
-
-impl BlockCode {
-    /// For the tokens of `vocabulary` that occur, as often as `counts` says by number.
-    pub(crate) fn new(vocabulary: &Vocabulary, counts: &[u64]) -> Self {
-        let mut order = vocabulary.sorted_ids();
-        order.retain(|&id| counts[id as usize] > 0);
-        let counts = order.iter().map(|&id| counts[id as usize]).collect();
-        BlockCode { order, lengths: limited_lengths(counts, LONGEST_CODE) }
-    }
-}
-
-/// Writes the vocabulary, and returns each token's code and its length.
-fn write_vocabulary(vocabulary: &Vocabulary, ids: &[u32], out: &mut Buffer) -> Vec<[u32; 2]> {
-    let mut counts = vec![0; vocabulary.len()];
-    ids.iter().for_each(|&id| counts[id as usize] += 1);
-    let BlockCode { order, lengths } = BlockCode::new(vocabulary, &counts);
-    let mut coder = RangeEncoder::new();
-    lexicon::write(&mut coder, vocabulary, &order, &lengths);
-    varint::put_section(out, &coder.finish());
-
-    let mut codes = vec![[0; 2]; vocabulary.len()];
-    for ((&id, &length), code) in order.iter().zip(&lengths).zip(canonical_codes(&lengths)) {
-        codes[id as usize] = [code as u32, length.into()];
-    }
-    codes
 }
 
 fn write_codes(ids: &[u32], codes: &[[u32; 2]], out: &mut Buffer) {

@@ -5,12 +5,13 @@
 //! Four streams are read in turn, so that four such chains are under way at once.
 
 use crate::coding::bits::peek;
-use crate::coding::cpu::dispatch;
+use crate::coding::cpu::{dispatch, prefetch};
 use crate::coding::vocabulary::Vocabulary;
 
 pub(super) const STREAMS: usize = 4;
-/// Two codes fit in one peek.
-pub(super) const LONGEST_CODE: u8 = 28;
+/// Two codes fit in one peek, each with a code of [`LONGEST_FOLDED`] after it.
+pub(super) const LONGEST_CODE: u8 = 24;
+const LONGEST_FOLDED: usize = 4;
 const TABLE_BITS: u32 = 14;
 /// Steps that each stream takes before their tokens are written.
 const BATCH: usize = 128;
@@ -99,13 +100,13 @@ impl DecodingTable {
     /// Decodes all but the ends of the streams, and returns how far it got in their bits and in their room.
     #[inline(always)]
     fn decode_batches(&self, streams: &mut [Stream<'_>; STREAMS]) -> Option<([usize; STREAMS], [usize; STREAMS])> {
-        // The first token has the code of all zeros. It is folded in only if it is a single byte.
+        // The first token has the code of all zeros. It is folded in only if it is a single byte and common.
         let (first, first_length) = ((self.tokens.len() > 0).then(|| self.tokens.get(0))?, self.look_up(0).1);
-        let first_below = if first.len() == 1 { 1 << (64 - first_length) } else { 0 };
-        let (copy, first_byte) = (self.tokens.copier(), first[0]);
+        let first_below = if first.len() == 1 && first_length <= LONGEST_FOLDED { 1 << (64 - first_length) } else { 0 };
 
         let (mut positions, mut written) = ([0; STREAMS], [0; STREAMS]);
-        let mut steps = [[0u32; STREAMS]; BATCH];
+        let entries = self.tokens.entries();
+        let mut steps = [[0u32; BATCH]; STREAMS];
         loop {
             let is_long = |index: usize| positions[index] + BATCH_BITS < 8 * streams[index].bits.len();
             let long: [bool; STREAMS] = std::array::from_fn(is_long);
@@ -114,24 +115,53 @@ impl DecodingTable {
             }
             // A stream that is near its end goes through the motions, and its steps are dropped.
             let (sources, mut ahead) = (streams.each_ref().map(|stream| stream.bits), positions);
-            for steps in &mut steps {
+            for step in (0..BATCH).step_by(2) {
                 for index in 0..STREAMS {
-                    let bits = peek(sources[index], ahead[index]);
-                    let (id, length) = self.look_up(bits);
-                    let has_first = bits << length < first_below;
-                    ahead[index] += length + std::hint::select_unpredictable(has_first, first_length, 0);
-                    steps[index] = id << 1 | u32::from(has_first);
+                    let mut bits = peek(sources[index], ahead[index]);
+                    for slot in &mut steps[index][step..step + 2] {
+                        let (id, length) = self.look_up(bits);
+                        prefetch(entries, id as usize);
+                        let has_first = bits << length < first_below;
+                        let length = std::hint::select_unpredictable(has_first, length + first_length, length);
+                        (*slot, bits) = (id << 1 | u32::from(has_first), bits.wrapping_shl(length as u32));
+                        ahead[index] += length;
+                    }
                 }
             }
             for index in (0..STREAMS).filter(|&index| long[index]) {
-                let (room, mut end) = (&mut *streams[index].room, written[index]);
-                for steps in &steps {
-                    end = copy(steps[index] as usize >> 1, room, end)?;
-                    *room.get_mut(end)? = first_byte;
-                    end += steps[index] as usize & 1;
-                }
-                (positions[index], written[index]) = (ahead[index], end);
+                let room = &mut streams[index].room[written[index]..];
+                written[index] += self
+                    .write_short(&steps[index], first[0], room)
+                    .or_else(|| self.write_any(&steps[index], first[0], room))?;
+                positions[index] = ahead[index];
             }
         }
+    }
+
+    /// Writes the tokens of some steps with no branch and no bounds check but one on the token's number.
+    /// Returns their length; `None` if there is little room, or it turns out that one was long.
+    #[inline(never)]
+    fn write_short(&self, steps: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
+        const SPAN: usize = 2 * 16 * BATCH;
+        let (window, entries) = (room.first_chunk_mut::<{ SPAN + 256 }>()?, self.tokens.entries());
+        let (mut end, mut all_lens) = (0, 0);
+        for &step in steps {
+            let (entry, place) = (entries.get(step as usize >> 1)?, &mut window[end % SPAN..]);
+            let len = usize::from(entry[15]);
+            place[..16].copy_from_slice(entry);
+            place[len] = first;
+            (end, all_lens) = (end + len + (step as usize & 1), all_lens | len);
+        }
+        (all_lens < 16).then_some(end)
+    }
+
+    #[cold]
+    fn write_any(&self, steps: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
+        let copy = self.tokens.copier();
+        steps.iter().try_fold(0, |start, &step| {
+            let end = copy(step as usize >> 1, room, start)?;
+            *room.get_mut(end)? = first;
+            Some(end + (step as usize & 1))
+        })
     }
 }

@@ -16,14 +16,28 @@ pub(super) fn in_word(byte: u8) -> bool {
     is_letter(byte) | is_digit(byte) | (byte == b'\'') | (byte == b'-')
 }
 
-#[derive(Default)]
 pub(super) struct Tokenizer {
     pub(super) tokens: Interner,
     edges: Offsets,
     word_ids: Vec<u32>,
 }
 
+impl Default for Tokenizer {
+    fn default() -> Self {
+        let mut tokenizer = Tokenizer { tokens: Interner::default(), edges: Offsets::default(), word_ids: Vec::new() };
+        tokenizer.forget_words();
+        tokenizer
+    }
+}
+
 impl Tokenizer {
+    pub(super) fn forget_words(&mut self) {
+        self.tokens.clear();
+        for byte in 0..=u8::MAX {
+            self.tokens.intern(&[byte]);
+        }
+    }
+
     /// The 256 single bytes, used or not, and then the longer words in order of first use.
     pub(super) fn vocabulary(&self) -> &Vocabulary {
         self.tokens.vocabulary()
@@ -31,9 +45,6 @@ impl Tokenizer {
 
     /// Puts the numbers of the tokens of `text`, which ends between two of them, into `ids`. Returns how many.
     pub(super) fn tokenize(&mut self, text: &[u8], ids: &mut [u32]) -> usize {
-        for byte in self.tokens.len()..256 {
-            self.tokens.intern(&[byte as u8]);
-        }
         let (mut count, mut rest) = (0, text);
         for piece in pieces(text, PIECE, |byte| !in_word(byte)) {
             let spans = self.edges.find_words(piece, in_word);

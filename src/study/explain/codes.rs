@@ -8,11 +8,9 @@ use crate::Options;
 use crate::coding::buffer::Buffer;
 use crate::coding::prefix::{Code, canonical_codes};
 use crate::error::Result;
-use crate::options::MemoryLimit;
 use crate::stages::huffman::Histogram;
-use crate::stages::words::block::BlockCode;
+use crate::stages::words::block::{BlockCode, Words};
 use crate::stages::words::codebook::{Codebook, TokenCounts};
-use crate::stream::CHUNK;
 
 struct Row {
     symbol: String,
@@ -107,27 +105,24 @@ impl Narrator for WordsPair {
 }
 
 /// `words` with a canonical code for each block.
-pub(super) struct WordsBlock(MemoryLimit, Format);
-
-impl WordsBlock {
-    pub(super) fn new(options: &Options, format: Format) -> Self {
-        WordsBlock(options.memory_limit(), format)
-    }
-}
+pub(super) struct WordsBlock(pub(super) Format);
 
 impl BlockNarrator for WordsBlock {
     fn remark(&self) -> &'static str {
-        if self.1 == Format::Dot { "// " } else { "" }
+        if self.0 == Format::Dot { "// " } else { "" }
     }
 
     fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()> {
-        let mut tokens = TokenCounts::new(self.0);
-        plain.chunks(CHUNK).map(Some).chain([None]).try_for_each(|piece| tokens.count(piece))?;
-        let BlockCode { order, lengths } = BlockCode::new(tokens.vocabulary(), &tokens.counts);
-        let row = |((&id, &len), bits): ((&u32, &u8), u128)| {
-            Row::new(tokens.vocabulary().get(id as usize), tokens.counts[id as usize], Code { bits, len: len.into() })
+        let mut words = Words::default();
+        let BlockCode { order, counts, lengths } = words.analyse(plain);
+        let row = |(index, bits): (usize, u128)| {
+            Row::new(
+                words.vocabulary().get(order[index] as usize),
+                counts[index],
+                Code { bits, len: lengths[index].into() },
+            )
         };
-        show(order.iter().zip(&lengths).zip(canonical_codes(&lengths)).map(row).collect(), self.1, out);
+        show(canonical_codes(&lengths).enumerate().map(row).collect(), self.0, out);
         Ok(())
     }
 }

@@ -34,9 +34,7 @@ pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: For
     let (&last, before) = stages.split_last().ok_or_else(|| Error::invalid_options("there is no stage to explain"))?;
     let narrator = match last {
         Stage::Text => blocks::by_block(last, options, blocks::TextCosts::default()),
-        Stage::Words if options.codes_file.is_none() => {
-            blocks::by_block(last, options, codes::WordsBlock::new(options, format))
-        }
+        Stage::Words if options.codes_file.is_none() => blocks::by_block(last, options, codes::WordsBlock(format)),
         Stage::Words => Box::new(codes::WordsPair::new(options, format)),
         Stage::Huffman => Box::new(codes::Bytes::new(format)),
         Stage::Lz78 => blocks::by_block(last, options, phrases::Lz78Block(options.memory_limit())),

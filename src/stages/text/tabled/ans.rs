@@ -98,13 +98,15 @@ pub(super) fn encode<'a>(
 fn resolve(steps: &mut [u32], classes: &Classes) -> [Shares; CONTEXTS] {
     let misses = classes.places();
     let (mut counts, mut context) = ([[0; STEPS]; CONTEXTS], 0);
-    for slot in steps {
-        let step = *slot & 0xFFFF;
-        let miss = misses[(*slot >> 16) as usize] + (MISS as u32 - 1);
-        let resolved = std::hint::select_unpredictable(step == MISS as u32, miss, step);
-        counts[context][resolved as usize % STEPS] += 1;
-        *slot = resolved | (context * STEPS) as u32;
-        context = context_after(context, step as usize);
+    for batch in steps.chunks_mut(1024) {
+        for slot in batch.iter_mut() {
+            let step = *slot & 0xFFFF;
+            let miss = misses[(*slot >> 16) as usize] + (MISS as u32 - 1);
+            let resolved = std::hint::select_unpredictable(step == MISS as u32, miss, step);
+            *slot = resolved | (context * STEPS) as u32;
+            context = context_after(context, step as usize);
+        }
+        batch.iter().for_each(|&step| counts.as_flattened_mut()[step as usize % (CONTEXTS * STEPS)] += 1);
     }
     counts
 }
