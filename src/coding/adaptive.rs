@@ -12,6 +12,7 @@ pub(crate) const SYMBOLS: usize = 32;
 const TOTAL: u64 = 1 << 15;
 /// The probability that a model shares out. Each symbol has one more unit, so that none is impossible.
 const SHARED: i16 = (TOTAL as usize - SYMBOLS) as i16;
+const INHERITED: u8 = 8;
 const DEFAULT_MEMORY: u8 = 96;
 /// Numbers below this have symbols of their own.
 const SMALL_NUMBERS: u32 = 8;
@@ -61,6 +62,14 @@ impl Model {
     /// A model that averages all it has seen until `memory` symbols, and then forgets at that rate.
     pub(crate) fn with_memory(memory: u8) -> Self {
         Model { starts: std::array::from_fn(|symbol| (symbol * TOTAL as usize / SYMBOLS) as i16), seen: 0, memory }
+    }
+
+    /// Gives a model that has seen nothing a start from `other`, worth a few symbols.
+    #[inline(always)]
+    pub(crate) fn inherit(&mut self, other: &Model) {
+        if self.seen == 0 {
+            (self.starts, self.seen) = (other.starts, other.seen.min(INHERITED));
+        }
     }
 
     #[inline(always)]

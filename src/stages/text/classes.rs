@@ -47,12 +47,22 @@ impl Classes {
         Some(Classes { tags, sizes })
     }
 
+    /// Classes of bytes that cost nothing to write down: controls, digits and punctuation, capitals, small
+    /// letters, and the rest.
+    fn of_plain_bytes() -> Self {
+        Classes::from_tags((0..=u8::MAX).map(|byte| 1 + (byte / 32).min(4)).collect()).expect("five classes")
+    }
+
     /// Groups the symbols by how often each misses.
     pub(super) fn from_misses(misses: &[u32], max_classes: usize) -> Self {
         let mut ranked: Vec<u32> = (0..misses.len() as u32).filter(|&symbol| misses[symbol as usize] > 0).collect();
         ranked.sort_by_key(|&symbol| std::cmp::Reverse(misses[symbol as usize]));
         let counts: Vec<u32> = ranked.iter().map(|&symbol| misses[symbol as usize]).collect();
 
+        // In a short text a byte misses about once, and listing it would cost more than that miss.
+        if misses.len() == 256 && counts.iter().sum::<u32>() as usize <= 4 * counts.len() {
+            return Classes::of_plain_bytes();
+        }
         let mut tags = vec![0; misses.len()];
         let mut members = ranked.iter();
         for (size, tag) in cheapest_sizes(&counts, max_classes).into_iter().zip(1..) {
@@ -101,13 +111,18 @@ impl Classes {
 
     /// The tags of words go with the vocabulary. Those of bytes go here, each predicted by the one before.
     pub(super) fn write_for_bytes(&self, side: &mut RangeEncoder) {
+        let is_listed = self.tags != Classes::of_plain_bytes().tags;
+        side.put_bits(is_listed.into(), 1);
         let (mut models, mut last) = ([Model::default(); 2], 0);
-        for &tag in &self.tags {
+        for &tag in self.tags.iter().filter(|_| is_listed) {
             side.put(&mut models[usize::from(std::mem::replace(&mut last, tag) > 0)], tag.into());
         }
     }
 
     pub(super) fn read_for_bytes(side: &mut RangeDecoder<'_>) -> Option<Self> {
+        if side.get_bits(1) == 0 {
+            return Some(Classes::of_plain_bytes());
+        }
         let (mut models, mut last) = ([Model::default(); 2], 0);
         let next_tag = |_| {
             last = side.get(&mut models[usize::from(last > 0)]) as u8;

@@ -9,10 +9,13 @@ use crate::coding::buffer::{Buffer, common_prefix, load};
 use crate::coding::cpu::{Cpu, dispatch, prefetch};
 
 /// The shortest match that the format has, which bounds their number.
-const SHORTEST: usize = 32;
+const SHORTEST: usize = 24;
 /// Sorting codes a shorter match better, and would miss it as context.
 const WORTHWHILE: usize = 256;
 const HASHED: usize = 32;
+/// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
+/// learn that a repeat goes on.
+const SHORT_BLOCK: usize = 16 << 10;
 
 struct Match {
     /// The bytes between the last match and this one.
@@ -33,7 +36,11 @@ impl Repeats {
     pub(super) fn find(&mut self, plain: &[u8]) {
         self.matches.clear();
         self.seen.clear();
-        self.seen.resize((plain.len() / 64).next_power_of_two().max(256), 0);
+        self.seen
+            .resize((plain.len() / 64).next_power_of_two().max(plain.len().min(SHORT_BLOCK).next_power_of_two()), 0);
+        if plain.len() <= SHORT_BLOCK {
+            return self.search_everywhere(plain);
+        }
         dispatch(
             #[inline(always)]
             |cpu| self.search(cpu, plain),
@@ -52,6 +59,15 @@ impl Repeats {
         residue.extend(&plain[position..]);
     }
 
+    fn search_everywhere(&mut self, plain: &[u8]) {
+        let mut position = 0;
+        let mut covered = 0;
+        while let Some(bytes) = plain[position..].first_chunk::<16>() {
+            covered = self.probe(plain, position, hash(bytes), covered, SHORTEST).unwrap_or(covered);
+            position = covered.max(position + 1);
+        }
+    }
+
     #[inline(always)]
     fn search(&mut self, cpu: Cpu, plain: &[u8]) {
         let (mut covered, mut chunk) = (0, 0);
@@ -61,13 +77,13 @@ impl Repeats {
             let count = probes.len().min((plain.len() - HASHED - chunk) / 64);
             for probe in &mut probes[..count] {
                 let anchor = chunk + first_anchor(cpu, plain, chunk);
-                *probe = (anchor, hash(&load(plain, anchor)));
+                *probe = (anchor, hash(&load::<HASHED>(plain, anchor)));
                 prefetch(&self.seen, self.slot(probe.1));
                 chunk += 64;
             }
             for &(anchor, hash) in &probes[..count] {
                 if anchor >= covered {
-                    covered = self.probe(plain, anchor, hash, covered).unwrap_or(covered);
+                    covered = self.probe(plain, anchor, hash, covered, WORTHWHILE).unwrap_or(covered);
                 }
             }
             chunk = chunk.max(covered);
@@ -81,7 +97,7 @@ impl Repeats {
 
     /// Notes the bytes at `anchor`. If they are in a match that starts after `covered`, adds it and returns its end.
     #[inline(always)]
-    fn probe(&mut self, plain: &[u8], anchor: usize, hash: u64, covered: usize) -> Option<usize> {
+    fn probe(&mut self, plain: &[u8], anchor: usize, hash: u64, covered: usize, shortest: usize) -> Option<usize> {
         let slot = self.slot(hash);
         let check = (hash >> 56) as u32;
         let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
@@ -92,7 +108,7 @@ impl Repeats {
         let ahead = common_prefix(&plain[source..], &plain[anchor..]);
         let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
         let behind = before.take_while(|(a, b)| a == b).count();
-        (ahead + behind >= WORTHWHILE).then(|| {
+        (ahead + behind >= shortest).then(|| {
             let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
             self.matches.push(Match { gap, len, distance });
             anchor + ahead
@@ -163,7 +179,7 @@ fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
 
 /// Unseeded, since the matches found depend on it. A slot is never probed twice, so collisions cost no time.
 #[inline(always)]
-fn hash(bytes: &[u8; HASHED]) -> u64 {
+fn hash(bytes: &[u8]) -> u64 {
     let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
     bytes.as_chunks().0.iter().fold(0, mix)
 }

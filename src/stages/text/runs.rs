@@ -116,7 +116,10 @@ impl Models {
 
     #[inline(always)]
     fn current(&mut self) -> (&mut Model, &mut Model) {
-        (&mut self.by_history[self.history % 64], &mut self.recent[usize::from(self.history % 8 < 3)])
+        let (by_history, recent) =
+            (&mut self.by_history[self.history % 64], &mut self.recent[usize::from(self.history % 8 < 3)]);
+        by_history.inherit(recent);
+        (by_history, recent)
     }
 
     #[inline(always)]
