@@ -70,3 +70,25 @@ impl<W: Write> Writer<W> {
         Ok(Writer::new(inner, chain::decoder(stages, options, chain::BARE)?))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::coding::cpu::FORCE_PORTABLE;
+
+    #[test]
+    fn the_portable_path_agrees_with_the_vector_path() {
+        let options = Options { threads: 1, ..Options::default() };
+        let samples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/wpk-v1");
+        for name in ["good-text-tabled.wpk", "good-text-wrapped.wpk", "good-text-bytes.wpk"] {
+            let plain = decompress(&std::fs::read(samples.join(name)).unwrap(), &[], &options).unwrap();
+            for stage in Stage::all() {
+                FORCE_PORTABLE.set(false);
+                let coded = compress(&plain, &[stage], &options).unwrap();
+                FORCE_PORTABLE.set(true);
+                assert!(compress(&plain, &[stage], &options).unwrap() == coded, "{stage} on {name}");
+                assert!(decompress(&coded, &[stage], &options).unwrap() == plain, "{stage} on {name}");
+            }
+        }
+    }
+}

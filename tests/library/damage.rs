@@ -1,0 +1,85 @@
+//! Damaged input is an error, or gives the original bytes. It is never a panic.
+
+use std::io::Read;
+
+use fastrand::Rng;
+use wordpack::{Error, Options, Reader, Stage, compress, decompress};
+
+use crate::common::{prose, read, rows};
+use crate::{decode, encode, options};
+
+/// Whether `damaged` is refused. What comes out before that must be right, and counted.
+fn is_refused(damaged: &[u8], plain: &[u8]) -> bool {
+    let mut restored = Vec::new();
+    let outcome = Reader::decompress(damaged, &[Stage::Text], &Options::default()).unwrap().read_to_end(&mut restored);
+    assert!(plain.starts_with(&restored));
+    match &outcome {
+        Ok(_) => assert_eq!(restored.len(), plain.len()),
+        Err(error) => assert_eq!(Error::from_io(error).unwrap().restored().unwrap_or(0), restored.len() as u64),
+    }
+    outcome.is_err()
+}
+
+#[test]
+fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
+    for name in rows("wpk-v1/contents.tsv").iter().map(|row| &row[0]).filter(|name| *name != "good-frames.wpk") {
+        let coded = read(&format!("wpk-v1/{name}"));
+        let plain = decode(Stage::Text, &coded).unwrap();
+        // The three large samples are probed at some hundreds of places, and the rest at all.
+        let stride = if coded.len() > 5000 { (coded.len() / 50) | 1 } else { 1 };
+        for len in (0..coded.len()).step_by(stride) {
+            assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
+        }
+        let harmless = (0..8 * coded.len()).step_by(stride).filter(|bit| {
+            let mut flipped = coded.clone();
+            flipped[bit / 8] ^= 1 << (bit % 8);
+            !is_refused(&flipped, &plain)
+        });
+        assert!(harmless.count() < 100, "{name}");
+        assert!(is_refused(&[&coded[..], b"\0"].concat(), &plain));
+    }
+}
+
+#[test]
+fn a_lost_repeated_or_swapped_block_is_caught_before_it_is_delivered() {
+    let plain = b"aaaabbbbbbbbcccc";
+    let coded = compress(plain, &[Stage::Text], &options(|options| options.block_size = Some(4))).unwrap();
+    let (start, rest) = coded.split_at(6);
+    let (blocks, end) = rest.as_chunks::<11>();
+    assert_eq!(blocks.len(), 4);
+    for order in (0..6).flat_map(|len| {
+        (0..4usize.pow(len)).map(move |digits| (0..len).map(|place| digits >> (2 * place) & 3).collect::<Vec<_>>())
+    }) {
+        let body: Vec<u8> = order.iter().flat_map(|&index| blocks[index]).collect();
+        assert_eq!(is_refused(&[start, &body, end].concat(), plain), order != [0, 1, 2, 3], "{order:?}");
+    }
+}
+
+#[test]
+fn formats_with_an_end_notice_every_cut() {
+    let plain = read("examples/lighthouse.txt");
+    for (stage, spare) in [(Stage::Huffman, 0), (Stage::Mtf, 1)] {
+        let coded = encode(stage, &plain);
+        assert!((0..coded.len() - spare).all(|len| decode(stage, &coded[..len]).is_err()), "{stage}");
+    }
+}
+
+#[test]
+fn scrambled_input_is_often_refused_and_never_overruns_the_limit() {
+    let limited = options(|options| options.max_output = Some(1 << 20));
+    for stage in Stage::all() {
+        let (coded, mut random, mut refused) = (encode(stage, &prose(1, 20_000)), Rng::with_seed(0), 0);
+        for _ in 0..200 {
+            let mut scrambled = coded[..random.usize(coded.len() / 2..2 * coded.len()).min(coded.len())].to_vec();
+            for _ in 0..random.usize(1..6) {
+                let reach = (1 << random.usize(3..18)).min(scrambled.len());
+                scrambled[random.usize(..reach)] = random.u8(..);
+            }
+            match decompress(&scrambled, &[stage], &limited) {
+                Ok(plain) => assert!(plain.len() <= 1 << 20),
+                Err(_) => refused += 1,
+            }
+        }
+        assert!(refused > 50, "{stage} refused {refused}");
+    }
+}

@@ -1,0 +1,30 @@
+//! The library, through its public API alone.
+
+mod adaptors;
+#[path = "../common/mod.rs"]
+mod common;
+mod damage;
+mod differential;
+mod inputs;
+mod limits;
+mod properties;
+mod samples;
+mod tables;
+mod text_forms;
+mod twins;
+
+use wordpack::{Error, Options, Stage};
+
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+fn encode(stage: Stage, plain: &[u8]) -> Vec<u8> {
+    wordpack::compress(plain, &[stage], &Options::default()).unwrap()
+}
+
+fn decode(stage: Stage, coded: &[u8]) -> Result<Vec<u8>, Error> {
+    wordpack::decompress(coded, &[stage], &Options::default())
+}
