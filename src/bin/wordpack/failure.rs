@@ -24,13 +24,18 @@ impl Failure {
             Some(ErrorKind::Ambiguous) => "; choose one with --index-bits",
             _ => "",
         };
-        let cause = error.to_string();
-        Failure::new(subject, format_args!("{}{remedy}", cause.split(" (os error").next().unwrap_or_default()))
+        Failure::new(subject, without_error_number(&error.to_string()) + remedy)
     }
 
     pub fn writing(subject: &str, error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe { Failure::ClosedPipe } else { Failure::of(subject, error) }
     }
+}
+
+/// The system's words say all that its number does.
+fn without_error_number(message: &str) -> String {
+    let cut = message.split_once(" (os error ").and_then(|(before, rest)| Some([before, rest.split_once(')')?.1]));
+    cut.map_or(message.into(), |parts| parts.concat())
 }
 
 /// One line on standard error, after the program's name.
