@@ -52,6 +52,9 @@
 //!
 //! The `cli` feature, on by default, builds the two programs. A library user can turn it off.
 
+// The views of the programs read some of what the coders work out. With them, nothing is unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod chain;
 mod coding;

@@ -47,7 +47,6 @@ pub(crate) enum Choice {
 
 /// What a stage's output is like.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) struct Output {
     pub(crate) is_text: bool,
     /// Whether two outputs in a row decode to their inputs in a row.

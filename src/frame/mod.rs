@@ -11,14 +11,12 @@
 
 mod decoder;
 mod encoder;
-#[cfg(feature = "cli")]
 mod listing;
 mod records;
 mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
-#[cfg(feature = "cli")]
 pub(crate) use listing::Listing;
 
 use crate::coding::buffer::Buffer;

@@ -34,7 +34,6 @@ pub(crate) enum Mode {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Note {
     Warning(String),
-    #[cfg(feature = "cli")]
     Figures(&'static str, String),
 }
 

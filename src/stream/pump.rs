@@ -98,7 +98,6 @@ impl Pump {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let warning = |note| match note {
             Note::Warning(text) => Some(text),
-            #[cfg(feature = "cli")]
             Note::Figures(..) => None,
         };
         self.notes().into_iter().filter_map(warning).collect()

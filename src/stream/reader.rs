@@ -94,7 +94,6 @@ impl<R> Reader<R> {
         self.pump.warnings()
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn notes(&self) -> Vec<super::Note> {
         self.pump.notes()
     }

@@ -14,7 +14,6 @@ mod recency;
 
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Encoder;
-#[cfg(feature = "cli")]
 pub(crate) use list::List;
 
 use crate::coding::tokens::{is_digit, is_letter};

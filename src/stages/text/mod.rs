@@ -53,7 +53,6 @@ pub(crate) struct Report {
 }
 
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "cli"), expect(dead_code))]
 pub(crate) struct Step {
     pub(crate) count: usize,
     pub(crate) bytes: usize,

@@ -9,7 +9,6 @@ mod decoder;
 mod encoder;
 
 pub(crate) use decoder::Decoder;
-#[cfg(feature = "cli")]
 pub(crate) use decoder::Listener;
 pub(crate) use encoder::Encoder;
 
