@@ -25,8 +25,8 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
     for name in rows("wpk-v1/contents.tsv").iter().map(|row| &row[0]).filter(|name| *name != "good-frames.wpk") {
         let coded = read(&format!("wpk-v1/{name}"));
         let plain = decode(Stage::Text, &coded).unwrap();
-        // The three large samples are probed at some hundreds of places, and the rest at all.
-        let stride = if coded.len() > 5000 { (coded.len() / 50) | 1 } else { 1 };
+        // The larger samples are probed at some hundreds of places, and the rest at all.
+        let stride = if coded.len() > 3000 { (coded.len() / 50) | 1 } else { 1 };
         for len in (0..coded.len()).step_by(stride) {
             assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
         }

@@ -1,0 +1,175 @@
+//! The steps that `--explain` shows give the bytes that the stage writes.
+
+use std::collections::HashMap;
+
+use crate::common::{noise, prose};
+use crate::folder::{Folder, feed};
+
+/// Enough to fill the dictionary of `lzw`, with every byte in it.
+fn sample() -> Vec<u8> {
+    [prose(0, 30_000), (0..=255).collect(), prose(1, 5000)].concat()
+}
+
+fn coded(options: &str, plain: &[u8]) -> Vec<u8> {
+    feed(&format!("wordpack {options}"), plain).succeeds()
+}
+
+/// The rows under the headings, which must be safe for a terminal.
+fn rows(options: &str, plain: &[u8]) -> Vec<String> {
+    let steps = feed(&format!("wordpack --explain {options}"), plain).prints();
+    assert!(steps.bytes().all(|byte| byte == b'\n' || (b' '..=b'~').contains(&byte)));
+    steps.lines().skip(1 + usize::from(steps.starts_with("block"))).map(String::from).collect()
+}
+
+/// The first quoted string of `row`, and what follows it.
+fn unquote(row: &str) -> (Vec<u8>, &str) {
+    let (mut bytes, mut rest) = (Vec::new(), row.split_once('"').unwrap().1);
+    loop {
+        let (byte, len) = match rest.as_bytes() {
+            [b'"', ..] => return (bytes, rest[1..].trim_start()),
+            [b'\\', b'x', ..] => (u8::from_str_radix(&rest[2..4], 16).unwrap(), 4),
+            [b'\\', b'n', ..] => (b'\n', 2),
+            [b'\\', b'r', ..] => (b'\r', 2),
+            [b'\\', b't', ..] => (b'\t', 2),
+            [b'\\', byte, ..] => (*byte, 2),
+            plain => (plain[0], 1),
+        };
+        bytes.push(byte);
+        rest = &rest[len..];
+    }
+}
+
+fn cell(row: &str, column: usize) -> &str {
+    row.split_whitespace().nth(column).unwrap()
+}
+
+fn number(row: &str, column: usize) -> usize {
+    cell(row, column).parse().unwrap()
+}
+
+fn bits_of(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:08b}")).collect()
+}
+
+#[track_caller]
+fn assert_ends_in(coded: &[u8], bits: &str) {
+    assert!(bits_of(&coded[coded.len() - bits.len().div_ceil(8)..]).starts_with(bits));
+}
+
+#[test]
+fn lzw() {
+    let (plain, mut read, mut bits) = (sample(), Vec::new(), String::new());
+    let mut dictionary: Vec<Vec<u8>> = (0..=255).map(|byte| vec![byte]).collect();
+    for row in rows("-s lzw", &plain) {
+        let (string, rest) = unquote(&row);
+        assert_eq!(dictionary[number(rest, 0)], string);
+        if rest.contains('"') {
+            assert_eq!(number(rest, 1), dictionary.len());
+            dictionary.push(unquote(rest).0);
+        }
+        bits += &format!("{:012b}", number(rest, 0));
+        read.extend(string);
+    }
+    assert!(read == plain && dictionary.len() == 4096);
+    assert_ends_in(&coded("-s lzw", &plain), &bits);
+}
+
+#[test]
+fn lz78() {
+    let (plain, mut read, mut tags, mut bits) = (sample(), Vec::new(), String::new(), String::new());
+    let steps = rows("-s lz78", &plain);
+    for (known, row) in steps.iter().enumerate() {
+        let (phrase, rest) = unquote(row);
+        tags += &format!("{}\n", rest.rsplit_once(' ').unwrap().0.trim_end());
+        let index: usize = rest[1..].split_once(',').unwrap().0.parse().unwrap();
+        let width = (usize::BITS - known.leading_zeros()) as usize + 8;
+        bits += &format!("{:0width$b}", index << 8 | usize::from(phrase[phrase.len() - 1]));
+        read.extend(phrase);
+    }
+    assert!(read == plain && tags.as_bytes() == coded("-s lz78-tags", &plain));
+    assert!(rows("-s lz78-tags", &plain) == steps && rows("-s lz78-bits", &plain) == steps);
+    let frame = coded("-s lz78", &plain);
+    assert_ends_in(&frame[..frame.len() - 4], &bits);
+}
+
+#[test]
+fn mtf() {
+    let tokens = |text: &[u8]| -> Vec<String> {
+        let tokens = text.split(|byte| !byte.is_ascii_alphanumeric()).filter(|token| !token.is_empty());
+        tokens.map(|token| String::from_utf8(token.into()).unwrap()).collect()
+    };
+    let (plain, steps) = (sample(), rows("-s mtf", &sample()));
+    assert!(steps.iter().map(|row| cell(row, 0)).eq(&tokens(&plain)));
+    assert!(steps.iter().map(|row| cell(row, 1)).eq(&tokens(&coded("-s mtf", &plain))[1..=steps.len()]));
+    assert_eq!(rows("-s mtf", b"a b c b")[3].split_whitespace().collect::<Vec<_>>(), ["b", "2", "b", "c", "a"]);
+}
+
+#[test]
+fn z() {
+    let plain = [prose(0, 30_000), noise(0, 30_000)].concat();
+    let (mut read, mut bits, mut group_start, mut last_width, mut clears) = (Vec::new(), Vec::new(), 0, 9, 0);
+    for row in rows("-s z -b 10", &plain) {
+        let (code, width) = (number(&row, 0), number(&row, 1));
+        if width != last_width {
+            group_start += (bits.len() - group_start).next_multiple_of(8 * last_width);
+            bits.resize(group_start, 0);
+        }
+        bits.extend((0..width).map(|bit| (code >> bit & 1) as u8));
+        last_width = width;
+        if cell(&row, 2) == "clear" { clears += 1 } else { read.extend(unquote(&row).0) }
+    }
+    let bytes = bits.chunks(8).map(|bits| bits.iter().rev().fold(0, |byte, bit| byte << 1 | bit));
+    assert!(read == plain && clears > 0 && bytes.eq(coded("-s z -b 10", &plain).drain(3..)));
+}
+
+/// The bits of `tokens` under the table that `--explain` shows, whose counts must be theirs.
+fn bits_by_table(options: &str, tokens: &[&[u8]]) -> Vec<String> {
+    let rows = rows(options, &tokens.concat());
+    let table: HashMap<Vec<u8>, &str> = rows.iter().map(|row| unquote(row)).collect();
+    for (symbol, rest) in &table {
+        assert_eq!(number(rest, 0), tokens.iter().filter(|token| *token == symbol).count());
+    }
+    tokens.iter().map(|&token| cell(table[token], 1).into()).collect()
+}
+
+#[test]
+fn huffman() {
+    let plain = sample();
+    let codes = bits_by_table("-s huffman", &plain.chunks(1).collect::<Vec<_>>());
+    assert_ends_in(&coded("-s huffman", &plain), &codes.concat());
+}
+
+#[test]
+fn words() {
+    let (plain, in_word) = (sample(), |byte: &u8| byte.is_ascii_alphanumeric() || b"'-".contains(byte));
+    let tokens: Vec<&[u8]> = plain.chunk_by(|a, b| in_word(a) && in_word(b)).collect();
+    assert_ends_in(&coded("--codes codes", &plain), &bits_by_table("--codes codes", &tokens).concat());
+
+    // A block holds the same codes in four streams, each with a header and padding.
+    let (block, codes) = (bits_of(&coded("-s words", &plain)), bits_by_table("-s words", &tokens));
+    let (mut rest, mut position) = (&codes[..], 0);
+    for _ in 0..4 {
+        position += block[position..].find(&rest[..20].concat()).unwrap();
+        while let Some(code) = rest.first().filter(|code| block[position..].starts_with(*code)) {
+            (position, rest) = (position + code.len(), &rest[1..]);
+        }
+    }
+    assert!(rest.is_empty());
+}
+
+#[test]
+fn text() {
+    let folder = Folder::with(&[("a", &[prose(0, 100_000), prose(0, 100_000)].concat())]);
+    let costs: Vec<usize> = rows("", &folder.read("a")).iter().map(|row| number(&row[16..], 0)).collect();
+    assert!(costs.len() == 5 && !costs.contains(&0), "{costs:?}");
+    let frame = 6 + (1 + 3 + 3 + 4) + (1 + 3);
+    assert_eq!(costs.iter().sum::<usize>() + frame, folder.run("wordpack -c a").succeeds().len());
+}
+
+#[test]
+fn the_tree_escapes_its_labels() {
+    let tree = feed("wordpack --explain --format dot -s huffman", b"\"\"\\\x1B").prints();
+    for line in [r#"n [label="4"];"#, r#"label="\"\\\"\"\n2\n0"];"#, r#"label="\"\\x1b\"\n1\n10"];"#, "n1 -> n11 "] {
+        assert!(tree.contains(line), "{line} in\n{tree}");
+    }
+}

@@ -1,0 +1,80 @@
+//! A run that cannot finish leaves no partial output, and loses nothing.
+
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::sync::Arc;
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::common::{noise, prose};
+use crate::folder::{Folder, feed, wait_until};
+
+#[test]
+fn a_signal_removes_the_unfinished_file_which_was_private() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        // The tests may run with the signal ignored, and a child inherits that, but not a handler.
+        signal_hook::flag::register_conditional_default(signal.as_raw(), Arc::new(true.into())).unwrap();
+        let folder = Folder::with(&[]);
+        folder.run("mkfifo -m 600 a").succeeds();
+        let mut child = folder.command("umask 0; exec wordpack --rm -s lzw a").spawn().unwrap();
+        let mut input = std::fs::File::options().write(true).open(folder.path("a")).unwrap();
+        input.write_all(&noise(0, 200_000)).unwrap();
+        let unfinished = || folder.path(&folder.names()[0]).metadata().unwrap();
+        wait_until(|| unfinished().len() > 0);
+        assert_eq!(unfinished().permissions().mode() & 0o777, 0o600);
+
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert_eq!(folder.names(), ["a"]);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_grow_is_removed_and_the_input_kept() {
+    let folder = Folder::with(&[("a", &noise(0, 200_000))]);
+    folder.run("ulimit -f 64; wordpack --rm a").fails(1, "a.wpk: File too large");
+    assert_eq!((folder.names(), folder.read("a")), (vec!["a".into()], noise(0, 200_000)));
+}
+
+#[test]
+fn even_the_last_write_error_is_reported() {
+    for line in ["wordpack", "wordpack -s z", "wordpack --help", "wordpack --compare", "proj1"] {
+        feed(&format!("{line} >/dev/full"), b"a").fails(1, "(stdout): No space left");
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_the_programs_quietly() {
+    let folder = Folder::with(&[("a", &prose(0, 1 << 20))]);
+    for line in ["wordpack -c a", "wordpack --explain -s lzw a", "proj1 <a"] {
+        let mut child = folder.command(&format!("exec {line}")).spawn().unwrap();
+        drop(child.stdout.take());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.signal(), output.stderr), (Some(Signal::PIPE.as_raw()), vec![]), "{line}");
+    }
+}
+
+#[test]
+fn input_that_fails_leaves_no_stream_that_looks_complete() {
+    let folder = Folder::with(&[("word", &[prose(0, 100_000), vec![b'w'; 3 << 20]].concat())]);
+    for stages in ["mtf", "mtf,text", "mtf,huffman"] {
+        let partial = folder.run(&format!("wordpack --memory 1M --block-size 4K -s {stages} <word")).fails(1, "memory");
+        folder.feed(&format!("wordpack -t -s {stages}"), &partial).fails(1, "truncated");
+    }
+    folder.run("proj1 <.").fails(1, "(stdin): Is a directory");
+}
+
+#[test]
+fn a_missing_or_full_temporary_folder_is_named() {
+    let (folder, plain) = (Folder::with(&[]), prose(0, 200_000));
+    let spooling = "wordpack -s huffman --memory 64K";
+    folder.feed(&format!("TMPDIR=gone {spooling}"), &plain).fails(1, "gone\": No such file");
+    folder.feed(&format!("trap '' XFSZ; ulimit -f 64; TMPDIR=. {spooling}"), &plain).fails(1, "too large; set TMPDIR");
+    assert!(folder.feed(&format!("TMPDIR=. {spooling} | wordpack -ds huffman"), &plain).succeeds() == plain);
+    assert!(folder.names().is_empty());
+
+    // A regular file is read twice instead.
+    folder.write("a", &plain);
+    assert!(folder.run(&format!("TMPDIR=gone {spooling} <a | wordpack -ds huffman")).succeeds() == plain);
+}

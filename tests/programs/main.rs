@@ -1,0 +1,14 @@
+//! The built programs, as their users meet them.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod compare;
+mod courses;
+mod explain;
+mod files;
+mod folder;
+mod interruptions;
+mod manuals;
+mod pipes;
+mod refusals;
+mod terminal;

@@ -1,0 +1,55 @@
+//! The programs as filters.
+
+use std::io::{Read, Write};
+
+use crate::common::{prose, read};
+use crate::folder::{Folder, feed};
+
+#[test]
+fn a_chain_writes_what_a_pipeline_does() {
+    let plain = prose(0, 200_000);
+    let chained = feed("wordpack -s mtf,lzw,text", &plain).succeeds();
+    assert!(feed("wordpack -s mtf | wordpack -s lzw | wordpack", &plain).succeeds() == chained);
+    assert!(feed("wordpack -d | wordpack -d -s lzw | wordpack -d", &chained).succeeds() == plain);
+}
+
+#[test]
+fn the_output_does_not_depend_on_the_threads() {
+    let plain = prose(1, 500_000);
+    let with = |threads| feed(&format!("wordpack --block-size 64K -T{threads}"), &plain).succeeds();
+    assert!(with(1) == with(5) && with(1) == with(0));
+    assert!(feed("wordpack -d -T5", &with(1)).succeeds() == plain);
+}
+
+#[test]
+fn output_follows_input_that_pauses() {
+    for (line, input, expected) in [
+        ("proj1", &b"to be to\n"[..], &b"0 to be 2\n"[..]),
+        ("proj1", b"0 to be 2\n", b"to be to"),
+        ("wordpack -s lzw", b"aaabbbb", b"\x06\x11\x00\x06\x21\x02"),
+        ("wordpack -d -s lzw", b"\x06\x11\x00\x06\x21\x02", b"aaabbb"),
+    ] {
+        let folder = Folder::with(&[]);
+        let mut child = folder.command(&format!("exec timeout 60 {line}")).spawn().unwrap();
+        child.stdin.as_mut().unwrap().write_all(input).unwrap();
+        let mut output = vec![0; expected.len()];
+        child.stdout.as_mut().unwrap().read_exact(&mut output).unwrap();
+        assert_eq!(output, expected, "{line}");
+        child.wait().unwrap();
+    }
+}
+
+#[test]
+fn proj1_picks_its_direction_and_can_be_told() {
+    assert_eq!(feed("proj1", &read("examples/digits")).succeeds(), read("examples/digits.mtf"));
+    assert_eq!(feed("proj1", &read("examples/digits.mtf")).succeeds(), read("examples/digits"));
+    for plain in ["", "0", "081109 a log\n", "0\n"] {
+        assert_eq!(feed("proj1 | proj1", plain.as_bytes()).prints(), plain);
+    }
+    feed("proj1", b"0 a\n0 b\n").fails(1, "pass -z");
+    assert_eq!(feed("proj1 -z | proj1", b"0 a\n0 b\n").prints(), "0 a\n0 b\n");
+    assert_eq!(feed("proj1 -d", b"0 a\n0 b\n").prints(), "a\n");
+    feed("proj1 -d", b"plain").fails(1, "not mtf data");
+    feed("proj1 -zd", b"").fails(2, "not both");
+    feed("proj1 file", b"").fails(2, "try proj1 --help");
+}
