@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Fuzzes every decoder and every round trip, under AddressSanitizer and with overflow checks and debug assertions.
+# Usage: fuzz.sh SECONDS_EACH JOBS. It needs wordpack on PATH, a nightly Rust and cargo-fuzz.
+
+set -euo pipefail
+cd "$(dirname "$0")/.."
+seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
+work=$PWD/target/fuzz
+
+decoders=(text-block words-block lz78-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
+round_trips=(text words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
+
+# Prints the plain length in three bytes and the payload of a .wpk file of one block.
+bare_block() {
+    local header plain coded
+    read -r _ _ coded plain _ < <(wordpack -l "$1" | tail -n 1)
+    for ((header = 1; plain >> 7 * header; header++)); do :; done
+    coded=$((coded - 12 - 2 * header))
+    printf '%b' "$(printf '\\x%02x' $((plain & 255)) $((plain >> 8 & 255)) $((plain >> 16)))"
+    head -c -$((1 + header)) "$1" | tail -c $((coded - (coded > 128 ? (coded > 16385 ? 3 : 2) : 1)))
+}
+
+seed() {
+    local target=$1 subject=$2 corpus=$work/corpus/$1-$2 text=testdata/examples/lighthouse.txt
+    mkdir -p "$corpus"
+    case $target-$subject in
+    round_trip-*)
+        cp testdata/examples/* "$corpus"
+        for mark in F0 FF; do { printf '%b' "\\x$mark" && cat "$text"; } >"$corpus/grown-$mark"; done
+        ;;
+    *-block)
+        for sample in testdata/wpk-v1/good-"${subject%-block}"*.wpk; do
+            bare_block "$sample" >"$corpus/${sample##*/}"
+        done
+        ;;
+    *-frame) cp testdata/wpk-v1/good-{empty,stored,blocks,frames}.wpk testdata/errors/*.wpk "$corpus" ;;
+    *-codes) wordpack -f --codes "$corpus/codes" "$text" >/dev/null && cp testdata/errors/*.codes "$corpus" ;;
+    *)
+        wordpack -s "$subject" <"$text" >"$corpus/short"
+        wordpack -dc testdata/wpk-v1/good-text-wrapped.wpk | wordpack -q -s "$subject" >"$corpus/long"
+        ;;
+    esac
+}
+
+fuzz() {
+    local target=$1 subject=$2 log=$work/$1-$2.log
+    SUBJECT=$subject "$work/$host/release/$target" "$work/corpus/$target-$subject" -max_total_time="$seconds" \
+        -timeout=30 -malloc_limit_mb=512 -artifact_prefix="$work/finding-$target-$subject-" >"$log" 2>&1 || {
+        echo "$target $subject: FAILED, see $log"
+        return 1
+    }
+    echo "$target $subject: $(tail -n 1 "$log")"
+}
+
+host=$(rustc -vV | sed -n 's/^host: //p')
+cargo +nightly fuzz build --fuzz-dir tests/fuzz --target-dir "$work" --release --debug-assertions
+subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }")
+for subject in "${subjects[@]}"; do
+    read -ra words <<<"$subject"
+    seed "${words[@]}"
+done
+export -f fuzz
+export work host seconds
+printf '%s\n' "${subjects[@]}" | xargs -P "$jobs" -L 1 bash -c 'fuzz "$@"' fuzz

@@ -1,0 +1,51 @@
+//! Any bytes, to the decoder that `SUBJECT` names. It must not panic or hang, and how the input is cut must
+//! change nothing.
+
+#![no_main]
+
+use std::io::Write;
+use std::sync::LazyLock;
+
+use wordpack::{Options, Stage, Writer, internal};
+
+static SUBJECT: LazyLock<String> = LazyLock::new(|| std::env::var("SUBJECT").expect("SUBJECT names a decoder"));
+
+/// A frame around one payload, whose plain length is the first three bytes. A block's checksum is tested
+/// after it has been decoded, so a wrong one hides nothing.
+fn framed(method: u8, data: &[u8]) -> Option<Vec<u8>> {
+    let (&[low, middle, high], payload) = data.split_first_chunk()?;
+    let varint = |value: usize| [value as u8 | 0x80, (value >> 7) as u8 | 0x80, (value >> 14) as u8 & 0x7F];
+    let plain_len = u32::from_le_bytes([low, middle, high % 8, 0]) as usize;
+    Some([b"\xB7WPK\x01", &[method, method][..], &varint(plain_len), &varint(payload.len()), &[0; 4], payload].concat())
+}
+
+fn decode(stage: Stage, codes: Option<&[u8]>, input: &[u8], piece: usize) -> (Vec<u8>, bool) {
+    let mut options = Options::default();
+    (options.threads, options.max_output) = (1, Some(1 << 20));
+    if let Some(codes) = codes {
+        internal::use_codes_file(&mut options).set(codes.to_vec());
+    }
+    let mut output = Vec::new();
+    let is_ok = Writer::decompress(&mut output, &[stage], &options).is_ok_and(|mut writer| {
+        input.chunks(piece).all(|piece| writer.write_all(piece).is_ok()) && writer.finish().is_ok()
+    });
+    (output, is_ok)
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let (stage, codes, input) = match SUBJECT.as_str() {
+        "lz78-block" => (Stage::Text, None, framed(2, data)),
+        "words-block" => (Stage::Text, None, framed(3, data)),
+        "text-block" => (Stage::Text, None, framed(4, data)),
+        "frame" => (Stage::Text, None, Some(data.to_vec())),
+        "codes" => (Stage::Words, Some(data), Some(data.to_vec())),
+        name => (name.parse().expect("a stage"), None, Some(data.to_vec())),
+    };
+    let Some(input) = input else { return };
+    let whole = decode(stage, codes, &input, usize::MAX);
+    if !SUBJECT.ends_with("-block") {
+        let pieces = decode(stage, codes, &input, 1 + input.len() % 7);
+        assert_eq!(whole.1, pieces.1);
+        assert!(!whole.1 || whole.0 == pieces.0);
+    }
+});
