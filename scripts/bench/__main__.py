@@ -72,7 +72,9 @@ def targets(bench: Bench) -> None:
     for copies in sorted({target.copies for target in wanted}):
         group = [target for target in wanted if target.copies == copies and target.peer in peers]
         pairs = [(stage(bench.program, target.stage), target.peer) for target in group]
-        results = bench.measure((tool for pair in pairs for tool in pair), bench.file_of(bench.largest.read_bytes() * copies))
+        results = bench.measure(
+            (tool for pair in pairs for tool in pair), bench.file_of(bench.largest.read_bytes() * copies)
+        )
         for target, pair in zip(group, pairs, strict=True):
             ours, theirs = (results[tool] for tool in pair)
             for direction, goal, cost, peer_cost, command in (
@@ -97,7 +99,7 @@ def comparison(bench: Bench) -> None:
     by_file = {file: bench.measure(tools, file) for file in bench.files}
     points, rows = [], []
     for tool in tools:
-        results = [results[tool] for results in by_file.values()]
+        results = [by_tool[tool] for by_tool in by_file.values()]
         plain = sum(result.plain_size for result in results)
         size = 100 * sum(result.coded_size for result in results) / plain
         costs = [result.encode for result in results], [result.decode for result in results]
@@ -112,9 +114,9 @@ def comparison(bench: Bench) -> None:
 
     ours, others = tools[0], [tool for tool in tools if not tool.is_ours]
     rows = []
-    for file, results in by_file.items():
-        sizes = (f"{results[tool].coded_size / results[tool].plain_size:.2%}" for tool in (ours, *others))
-        mine, gzip = results[ours], results[GZIP]
+    for file, by_tool in by_file.items():
+        sizes = (f"{by_tool[tool].coded_size / by_tool[tool].plain_size:.2%}" for tool in (ours, *others))
+        mine, gzip = by_tool[ours], by_tool[GZIP]
         speeds = gzip.encode.cpu / mine.encode.cpu, gzip.decode.cpu / mine.decode.cpu
         rows.append([file.name, *sizes, *(f"{ratio:.2f}x" for ratio in speeds)])
     header = ["file", ours.name, *map(short_name, others), "encode", "decode"]

@@ -79,7 +79,8 @@ def panel(points: Sequence[Point], direction: int, title: str) -> list[str]:
 def draw(points: Sequence[Point], subject: str) -> str:
     width, height = LEFT + 2 * PANEL_WIDTH + GAP + 20, TOP + PANEL_HEIGHT + 54
     parts = [
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="12">',
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}"',
+        '     font-family="sans-serif" font-size="12">',
         f'<rect width="{width}" height="{height}" fill="white"/>',
         text(width / 2, 24, f"Size against speed on {subject}", style=f'fill="{INK}" font-size="16"'),
         text(width / 2, 43, "Lower and further right is better. The stages of wordpack are in bold orange."),

@@ -1,0 +1,66 @@
+PREFIX ?= /usr/local
+DESTDIR ?=
+# Files that other programs wrote, and the corpus. They are not part of the project.
+DATA ?= ../shared/data
+# For bench: files or folders, and more options for the script.
+INPUTS ?= $(DATA)/corpus
+BENCH_OPTIONS ?=
+FUZZ_SECONDS ?= 300
+JOBS ?= 2
+
+CARGO_TARGET_DIR ?= target
+BIN := $(abspath $(CARGO_TARGET_DIR))/release
+SHARE := $(DESTDIR)$(PREFIX)/share
+WITH_PROGRAMS := PATH="$(BIN):$$PATH"
+
+.PHONY: build test conformance lint bench report fuzz huge install
+
+build: $(CARGO_TARGET_DIR)/release/wordpack
+
+# A rule on files, so that `sudo make install` after `make` needs no cargo.
+$(CARGO_TARGET_DIR)/release/wordpack: Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+	@cargo build --release --locked
+	@touch "$@"
+
+test: build
+	cargo test --locked
+	$(WITH_PROGRAMS) scripts/test-programs.sh
+
+conformance: build
+	$(WITH_PROGRAMS) scripts/conformance.sh "$(DATA)"
+
+lint:
+	cargo fmt --check
+	cargo fmt --check --manifest-path tests/fuzz/Cargo.toml
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --no-default-features -- -D warnings
+	cargo clippy --manifest-path tests/fuzz/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
+	shellcheck -x .ci/run scripts/*.sh scripts/completions/wordpack.bash
+	ruff check
+	ruff format --check
+	mypy --strict scripts/bench
+
+bench: build
+	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
+
+report: build
+	@$(if $(FILES),,$(error name the files, as in: make report FILES="a.txt b.txt"))
+	@"$(BIN)/wordpack" --compare --format markdown -- $(FILES)
+
+fuzz: build
+	$(WITH_PROGRAMS) scripts/fuzz.sh $(FUZZ_SECONDS) $(JOBS)
+
+huge: build
+	$(WITH_PROGRAMS) scripts/huge.sh
+
+install: build
+	install -d "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
+		"$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
+	install -m 755 "$(BIN)/wordpack" "$(BIN)/proj1" "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 docs/man/wordpack.1 docs/man/proj1.1 "$(SHARE)/man/man1"
+	for program in wordpack proj1; do \
+		install -m 644 scripts/completions/wordpack.bash "$(SHARE)/bash-completion/completions/$$program" && \
+		install -m 644 scripts/completions/wordpack.fish "$(SHARE)/fish/vendor_completions.d/$$program.fish" || exit; \
+	done
+	install -m 644 scripts/completions/wordpack.zsh "$(SHARE)/zsh/site-functions/_wordpack"
