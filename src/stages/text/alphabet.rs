@@ -4,7 +4,7 @@
 //! many, the least used are *rare*: they share the last symbol, and a list says which one each use means.
 
 use super::classes::{Classes, RARE_TAG};
-use super::tokenizer::Tokenizer;
+use super::tokenizer::Tokens;
 use crate::coding::adaptive::{Model, RangeDecoder, RangeEncoder};
 use crate::coding::buffer::Buffer;
 use crate::coding::lexicon;
@@ -33,10 +33,10 @@ pub(super) struct Alphabet<'a> {
 
 impl<'a> Alphabet<'a> {
     /// Also translates `ids` into `symbols`.
-    pub(super) fn new(tokenizer: &'a Tokenizer, ids: &[u32], symbols: &mut [u16]) -> Self {
-        let vocabulary = tokenizer.vocabulary();
+    pub(super) fn new(tokens: &Tokens<'a>, ids: &[u32], symbols: &mut [u16]) -> Self {
+        let vocabulary = tokens.vocabulary;
         let (mut order, others): (Vec<u32>, Vec<u32>) =
-            vocabulary.sorted_ids().iter().partition(|&&id| tokenizer.is_word(id));
+            vocabulary.sorted_ids().iter().partition(|&&id| tokens.is_word[id as usize]);
         let word_count = order.len();
         order.extend(others);
         let is_rare = choose_rare(vocabulary.len(), ids);

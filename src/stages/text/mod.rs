@@ -2,8 +2,9 @@
 //!
 //! 1. [`repeats`] takes out long matches, and [`noise`] gives up on what nothing would shrink.
 //! 2. [`lines`] joins wrapped lines, whose breaks the column predicts.
-//! 3. [`tokenizer`] cuts the text into words and separators, and [`alphabet`] numbers them in sorted order.
-//! 4. [`sort`] applies the Burrows-Wheeler transform to those numbers.
+//! 3. [`tokenizer`] cuts the text into words and separators, [`phrases`] merges those that keep occurring
+//!    together, and [`alphabet`] numbers them in sorted order.
+//! 4. [`sort`] applies the Burrows-Wheeler transform to those numbers, with the suffix sorter in [`induce`].
 //! 5. Each becomes its rank among the recent ones or its frequency class ([`classes`]), and is coded: by
 //!    [`tabled`] for prose, and by [`runs`] for everything else.
 //!
@@ -18,6 +19,7 @@ mod classes;
 mod induce;
 mod lines;
 mod noise;
+mod phrases;
 mod repeats;
 mod runs;
 mod sort;
@@ -27,7 +29,9 @@ mod tokenizer;
 
 use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
 use crate::coding::buffer::{Buffer, scratch};
+use crate::coding::lexicon::max_tokens;
 use crate::coding::varint;
+use crate::coding::vocabulary::Vocabulary;
 use crate::frame::{BlockCoder, Method};
 use alphabet::Alphabet;
 use classes::Classes;
@@ -64,6 +68,7 @@ pub(crate) struct Text {
     repeats: Repeats,
     wrapping: Wrapping,
     tokenizer: Tokenizer,
+    phrases: Vocabulary,
     /// The encoder's copy of the block, which steps change in place.
     text: Buffer,
     sorter: induce::Sorter,
@@ -106,17 +111,21 @@ impl Text {
         let ranked = if let Some(count) = tokens {
             self.wrapping.write(text, &mut side.coder);
             report.joined_lines = side.step(self.wrapping.joined_lines());
+            let (tokens, count) =
+                phrases::merge(self.tokenizer.tokens(), &mut work[..count], max_tokens(text_len), &mut self.phrases);
             let symbols = scratch(&mut self.symbols, count);
-            let alphabet = Alphabet::new(&self.tokenizer, &work[..count], symbols);
+            let alphabet = Alphabet::new(&tokens, &work[..count], symbols);
             // The text has been used up, and its memory serves the sorter.
             text.clear();
             let (_, before, _) = bytemuck::pod_align_to_mut(text.room(2 * count + 2));
             let starts = sort::transform_words(symbols, alphabet.len(), &mut self.sorter, work, before);
             let ranked = Ranked::new(symbols, starts, alphabet.len(), work);
             alphabet.write(&ranked.classes, &mut side.coder);
-            report.vocabulary = side.step(self.tokenizer.vocabulary().len());
+            report.vocabulary = side.step(tokens.vocabulary.len());
+            report.symbols.count = count;
             ranked
         } else {
+            report.symbols.count = text_len;
             // Bytes keep their line breaks.
             self.repeats.remove(plain, text);
             let starts = sort::transform(text, work);
@@ -127,7 +136,7 @@ impl Text {
 
         self.coded.clear();
         ranked.write(&mut side.coder, text, &mut self.coded);
-        report.symbols = Step { count: tokens.unwrap_or(text_len), bytes: self.coded.len() };
+        report.symbols.bytes = self.coded.len();
         varint::put_section(out, &side.coder.finish());
         out.extend(&self.coded);
         Some(report)

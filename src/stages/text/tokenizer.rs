@@ -26,6 +26,12 @@ pub(super) struct Tokenizer {
     is_utf8: bool,
 }
 
+/// Tokens by number, and which of them are words.
+pub(super) struct Tokens<'a> {
+    pub(super) vocabulary: &'a Vocabulary,
+    pub(super) is_word: Vec<bool>,
+}
+
 /// Which of 64 bytes are of each kind. Separators are the rest.
 #[derive(Clone, Copy, Default)]
 struct Kinds {
@@ -109,12 +115,10 @@ impl Kinds {
 }
 
 impl Tokenizer {
-    pub(super) fn vocabulary(&self) -> &Vocabulary {
-        self.tokens.vocabulary()
-    }
-
-    pub(super) fn is_word(&self, id: u32) -> bool {
-        starts_word(self.vocabulary().get(id as usize)[0], self.is_utf8)
+    pub(super) fn tokens(&self) -> Tokens<'_> {
+        let vocabulary = self.tokens.vocabulary();
+        let is_word = (0..vocabulary.len()).map(|id| starts_word(vocabulary.get(id)[0], self.is_utf8)).collect();
+        Tokens { vocabulary, is_word }
     }
 
     /// Puts the numbers of the tokens into `ids`, and returns how many there are; `None` if the text is
@@ -164,7 +168,7 @@ impl Tokenizer {
     /// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
     /// the text if the tokens are not real words, but little of a sorted list.
     fn novel_bytes(&self) -> usize {
-        let tokens = (0..self.tokens.len()).map(|id| self.vocabulary().get(id));
+        let tokens = (0..self.tokens.len()).map(|id| self.tokens.vocabulary().get(id));
         let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);
         tokens.clone().map(<[u8]>::len).sum::<usize>() - tokens.clone().zip(tokens.skip(1)).map(shared).sum::<usize>()
     }
