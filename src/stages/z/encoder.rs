@@ -5,12 +5,18 @@ use crate::coding::buffer::Buffer;
 use crate::coding::phrase_index::{Phrase, PhraseIndex};
 use crate::coding::signature;
 use crate::error::Result;
-use crate::stream::{CHUNK, Coder, Mode, at_most};
+use crate::stream::{CHUNK, Coder, Mode, at_most, gather};
 
 /// Input bytes between two looks at the ratio, once the dictionary is full.
 const CHECK_GAP: u64 = 10_000;
 
+/// The first bytes wait until there are this many. An input that ends sooner gets an index to match, since the
+/// page faults of a full one would take longer than all else.
+const SHORT_INPUT: usize = 8 << 10;
+
 pub(crate) struct Encoder {
+    /// The first bytes; `None` once the index has its size.
+    opening: Option<Vec<u8>>,
     index: PhraseIndex,
     max_width: u32,
     next_code: usize,
@@ -70,7 +76,8 @@ impl Packer {
 impl Encoder {
     pub(crate) fn new(max_width: u32) -> Self {
         Encoder {
-            index: PhraseIndex::new(1 << max_width),
+            opening: Some(Vec::new()),
+            index: PhraseIndex::new(0),
             max_width,
             next_code: FIRST_BLOCK_MODE_CODE,
             phrase: None,
@@ -133,10 +140,18 @@ impl Encoder {
 
 impl Coder for Encoder {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        let input = at_most(input, CHUNK);
-        if !input.is_empty() || mode != Mode::Run {
+        let mut taken = 0;
+        if let Some(mut opening) = self.opening.take() {
+            taken = gather(&mut opening, SHORT_INPUT, input);
+            if mode == Mode::Run && opening.len() < SHORT_INPUT {
+                self.opening = Some(opening);
+                return Ok(taken);
+            }
+            self.index = PhraseIndex::new(if mode == Mode::Finish { opening.len() } else { 1 << self.max_width });
             self.write_header(out);
+            self.encode(&opening, out);
         }
+        let input = at_most(&input[taken..], CHUNK);
         self.encode(input, out);
         if mode == Mode::Finish
             && let Some(phrase) = self.phrase.take()
@@ -144,7 +159,7 @@ impl Coder for Encoder {
             self.packer.put(self.index.code(phrase), out);
             self.packer.finish(out);
         }
-        Ok(input.len())
+        Ok(taken + input.len())
     }
 
     /// Ends on a code that an empty dictionary does not hold.
