@@ -4,7 +4,7 @@
 //! Latin. Every token also has a tag below 32, which a stage uses for its code length or its frequency class.
 
 use super::adaptive::{Contexts, Model, RangeDecoder, RangeEncoder, SYMBOLS};
-use super::buffer::Buffer;
+use super::buffer::{Buffer, table};
 use super::cpu::dispatch;
 use super::vocabulary::Vocabulary;
 
@@ -27,9 +27,9 @@ pub(crate) fn max_tokens(plain_len: usize) -> usize {
 
 /// The models, and the rules that choose among them, which both directions share.
 struct Models {
-    shared: [[Model; SYMBOLS]; 2],
-    tags: [[Model; SYMBOLS]; 2],
-    narrow: [Model; NARROW_CONTEXTS],
+    shared: Box<[Model; 2 * SYMBOLS]>,
+    tags: Box<[Model; 2 * SYMBOLS]>,
+    narrow: Box<[Model; NARROW_CONTEXTS]>,
     wide: Contexts<{ NARROW_CONTEXTS * CONTEXT_RANKS }>,
 }
 
@@ -57,9 +57,8 @@ impl Context {
 }
 
 impl Models {
-    fn new() -> Box<Self> {
-        let by_symbol = [[Model::default(); SYMBOLS]; 2];
-        Box::new(Models { shared: by_symbol, tags: by_symbol, narrow: [Model::default(); _], wide: Contexts::new() })
+    fn new() -> Self {
+        Models { shared: table(), tags: table(), narrow: table(), wide: Contexts::new() }
     }
 
     #[inline(always)]
@@ -72,7 +71,8 @@ impl Models {
 
 /// Of two rows of models, the one for a token's length and the one for the symbol coded last time.
 #[inline(always)]
-fn by_len_and_last([by_len, by_last]: &mut [[Model; SYMBOLS]; 2], len: usize, last: usize) -> (&mut Model, &mut Model) {
+fn by_len_and_last(models: &mut [Model; 2 * SYMBOLS], len: usize, last: usize) -> (&mut Model, &mut Model) {
+    let (by_len, by_last) = models.split_at_mut(SYMBOLS);
     (&mut by_len[len.min(SYMBOLS - 1)], &mut by_last[last % SYMBOLS])
 }
 

@@ -10,7 +10,7 @@ use libsais::{BwtConstruction, SmallAlphabet};
 
 use super::induce::Sorter;
 use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
-use crate::coding::buffer::{scratch, table};
+use crate::coding::buffer::scratch;
 use crate::coding::cpu::prefetch;
 
 const MAX_LANES: usize = 32;
@@ -92,7 +92,7 @@ pub(super) fn transform<S: Symbol>(symbols: &mut [S], work: &mut [u32]) -> Start
 /// Restores the order of the symbols in `rows[1..]`, which occur `counts` times each, and returns them lane by lane.
 pub(super) fn invert<'a>(
     rows: &mut [u32],
-    counts: &Counts,
+    counts: Box<Counts>,
     starts: &Starts,
     storage: &'a mut Vec<u16>,
 ) -> impl Iterator<Item = &'a [u16]> + use<'a> {
@@ -120,14 +120,13 @@ pub(super) fn invert<'a>(
 
 /// Turns each row's symbol into its link. Returns the first symbol of every 256 rows: as no symbol is unused,
 /// the others there are less than 256 above it.
-fn link(rows: &mut [u32], counts: &Counts, starts: &Starts) -> Box<[u16; 1 << 16]> {
-    let (mut next_links, mut first_symbols): (Box<[u32; 1 << 16]>, Box<[u16; 1 << 16]>) = (table(), table());
-    let mut total = 0;
-    for (&count, symbol) in counts.iter().zip(0..=u16::MAX) {
+fn link(rows: &mut [u32], counts: Box<Counts>, starts: &Starts) -> Vec<u16> {
+    let (mut next_links, mut first_symbols, mut total) = (counts, vec![0; rows.len().div_ceil(256)], 0);
+    for (link, symbol) in next_links.iter_mut().zip(0..=u16::MAX) {
         if total == starts.symbol_count as u32 {
             break;
         }
-        next_links[usize::from(symbol)] = total << 8 | u32::from(symbol as u8);
+        let count = std::mem::replace(link, total << 8 | u32::from(symbol as u8));
         first_symbols[total.div_ceil(256) as usize..(total + count).div_ceil(256) as usize].fill(symbol);
         total += count;
     }

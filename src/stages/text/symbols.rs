@@ -59,5 +59,5 @@ pub(super) fn decode<'a>(
     } else {
         runs::decode(coded, classes, &mut rows[1..])?
     };
-    Some(sort::invert(rows, &counts, &starts, storage))
+    Some(sort::invert(rows, counts, &starts, storage))
 }
