@@ -10,6 +10,8 @@ OURS, THEIRS, GRID, INK = "#c2410c", "#475569", "#e2e8f0", "#0f172a"
 LETTER_WIDTH, LINE_HEIGHT = 7, 13
 
 Box = tuple[float, float, float, float]
+# A place on a baseline, and which part of the text is there.
+Spot = tuple[float, float, str]
 
 
 @dataclass(frozen=True)
@@ -26,15 +28,16 @@ def text(x: float, y: float, content: str, anchor: str = "middle", style: str = 
     return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}" {style}>{escape(content)}</text>'
 
 
-def place_label(name: str, x: float, y: float, taken: list[Box], right_edge: float) -> tuple[float, float]:
-    """The left end of a baseline beside (x, y) where the label covers the least of what is `taken`."""
+def place_label(name: str, x: float, y: float, taken: list[Box], right_edge: float) -> Spot:
+    """The spot beside (x, y) where the label covers the least of what is `taken`."""
     width = LETTER_WIDTH * len(name)
-    spots = [(x + 8, y + 4), (x - 8 - width, y + 4), (x - width / 2, y - 9), (x - width / 2, y + 18)]
+    spots = [(x + 8, y + 4, "start"), (x - 8, y + 4, "end"), (x, y - 9, "middle"), (x, y + 18, "middle")]
 
-    def box(spot: tuple[float, float]) -> Box:
-        return spot[0], spot[1] - LINE_HEIGHT + 3, spot[0] + width, spot[1] + 2
+    def box(spot: Spot) -> Box:
+        left = spot[0] - width * {"start": 0, "middle": 0.5, "end": 1}[spot[2]]
+        return left, spot[1] - LINE_HEIGHT + 3, left + width, spot[1] + 2
 
-    def clashes(spot: tuple[float, float]) -> int:
+    def clashes(spot: Spot) -> int:
         left, top, right, bottom = box(spot)
         covered = sum(left < other[2] and other[0] < right and top < other[3] and other[1] < bottom for other in taken)
         return covered + (right > right_edge)
@@ -72,7 +75,8 @@ def panel(points: Sequence[Point], direction: int, title: str) -> list[str]:
     for point, (x, y) in zip(points, places, strict=True):
         style = f'fill="{OURS}" font-weight="bold"' if point.is_ours else f'fill="{THEIRS}"'
         parts.append(f'<circle cx="{x:.0f}" cy="{y:.0f}" r="4.5" {style}/>')
-        parts.append(text(*place_label(point.name, x, y, taken, left + PANEL_WIDTH), point.name, "start", style))
+        label_x, label_y, anchor = place_label(point.name, x, y, taken, left + PANEL_WIDTH)
+        parts.append(text(label_x, label_y, point.name, anchor, style))
     return parts
 
 
