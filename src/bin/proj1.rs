@@ -17,6 +17,10 @@ Move-to-front coding of words. Input that starts with \"0 \" is decoded, and any
   -V, --version     print the version
 ";
 
+const OPENING: &[u8] = b"0 ";
+/// What editors make of it in UTF-8 and in UTF-16.
+const MARKED_OPENINGS: [&[u8]; 3] = [b"\xEF\xBB\xBF0 ", b"\xFF\xFE0\x00 \x00", b"\xFE\xFF\x000\x00 "];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Request {
     Choose,
@@ -49,9 +53,13 @@ fn main() -> ExitCode {
     }
 }
 
-fn fail(status: u8, message: &str) -> ExitCode {
+fn say(message: &str) {
     // With standard error gone too, the status is all that is left.
     let _ = writeln!(io::stderr(), "{message}");
+}
+
+fn fail(status: u8, message: &str) -> ExitCode {
+    say(message);
     ExitCode::from(status)
 }
 
@@ -78,6 +86,16 @@ enum Failure {
     Output(io::Error),
 }
 
+/// The first bytes, until they are an opening or cannot become one.
+fn read_head() -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    let is_partial = |opening: &[u8], head: &[u8]| opening.len() > head.len() && opening.starts_with(head);
+    while MARKED_OPENINGS.iter().chain([&OPENING]).any(|opening| is_partial(opening, &head))
+        && io::stdin().take(1).read_to_end(&mut head)? > 0
+    {}
+    Ok(head)
+}
+
 fn run(request: Request) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     let mut emit = |bytes: &[u8]| stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::Output);
@@ -85,11 +103,12 @@ fn run(request: Request) -> Result<(), Failure> {
         return emit(text.as_bytes());
     }
 
-    let mut head = Vec::new();
-    if request == Request::Choose {
-        io::stdin().take(2).read_to_end(&mut head).map_err(|error| Failure::Input { error, guessed: false })?;
+    let head = if request == Request::Choose { read_head() } else { Ok(Vec::new()) };
+    let head = head.map_err(|error| Failure::Input { error, guessed: false })?;
+    let guessed = head == OPENING;
+    if MARKED_OPENINGS.contains(&head.as_slice()) {
+        say("proj1: (stdin): encoding, as a byte-order mark comes before \"0 \"; to decode, save it as UTF-8 without");
     }
-    let guessed = head == b"0 ";
     let (input, options) = (head.chain(io::stdin().lock()), Options::default());
     let mut reader = match request {
         Request::Decode => Reader::decompress(input, &[Stage::Mtf], &options),

@@ -53,3 +53,13 @@ fn proj1_picks_its_direction_and_can_be_told() {
     feed("proj1 -zd", b"").fails(2, "not both");
     feed("proj1 file", b"").fails(2, "try proj1 --help");
 }
+
+#[test]
+fn proj1_says_why_it_encodes_a_stream_that_an_editor_marked() {
+    for marked in [&b"\xEF\xBB\xBF0 a\n"[..], b"\xFF\xFE0\x00 \x00a\x00", b"\xFE\xFF\x000\x00 \x00a"] {
+        assert!(feed("proj1 2>&1 >/dev/null", marked).prints().contains("byte-order mark"));
+        assert_eq!(feed("proj1 2>/dev/null | proj1", marked).succeeds(), marked);
+        assert_eq!(feed("proj1 -z 2>&1 >/dev/null", marked).prints(), "");
+    }
+    assert_eq!(feed("proj1 2>&1 >/dev/null", b"\xEF\xBB\xBFa book\n").prints(), "");
+}
