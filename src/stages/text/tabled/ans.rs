@@ -70,7 +70,7 @@ fn apportion(counts: &Shares) -> Shares {
 }
 
 /// Codes `steps`, as [`super::ranks::encode`] left them. The tables go to `side`, and the bits are returned.
-pub(super) fn encode<'a>(
+pub(in super::super) fn encode<'a>(
     steps: &mut [u32],
     classes: &Classes,
     side: &mut RangeEncoder,

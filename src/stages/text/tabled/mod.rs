@@ -4,24 +4,15 @@
 mod ans;
 mod ranks;
 
+pub(super) use ans::encode;
+
 use super::classes::{Classes, MAX_CLASSES};
 use super::sort::{Counts, Symbol};
-use crate::coding::adaptive::{RangeDecoder, RangeEncoder};
-use crate::coding::buffer::Buffer;
+use crate::coding::adaptive::RangeDecoder;
 
 /// Turns `symbols` into one step each, and returns the classes that the misses among them need.
 pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, steps: &mut [u32]) -> Classes {
     Classes::from_misses(&ranks::encode(symbols, steps)[..alphabet_len], MAX_CLASSES)
-}
-
-/// Writes the tables to `side`, and returns the coded steps.
-pub(super) fn encode<'a>(
-    steps: &mut [u32],
-    classes: &Classes,
-    side: &mut RangeEncoder,
-    storage: &'a mut Buffer,
-) -> &'a [u8] {
-    ans::encode(steps, classes, side, storage)
 }
 
 /// Fills `symbols`, and returns how often each occurs.
