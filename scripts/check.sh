@@ -54,7 +54,7 @@ size() {
 require() {
     for program; do
         command -v "$program" >/dev/null || {
-            echo "$program is needed; README.md lists the packages" >&2
+            echo "$program is needed; docs/architecture.md lists the packages" >&2
             exit 1
         }
     done

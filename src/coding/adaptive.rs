@@ -2,7 +2,7 @@
 //!
 //! It needs no tables in the output, so it suits short sections. A model is 32 cumulative frequencies of
 //! 16 bits: searching, blending and updating them are straight loops that compile to a few vector
-//! instructions, with no branch on the symbol. `docs/formats.md` has the arithmetic.
+//! instructions, with no branch on the symbol. `docs/wpk-format.md` has the arithmetic.
 
 use super::bits::bit_length;
 use super::buffer::{load, table};

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! A block's checksum covers all plain bytes of the frame up to its end. So a lost, repeated or swapped
-//! block fails at once, before any wrong byte is delivered. `docs/formats.md` has the details.
+//! block fails at once, before any wrong byte is delivered. `docs/wpk-format.md` has the details.
 
 mod decoder;
 mod encoder;

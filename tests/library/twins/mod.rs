@@ -1,4 +1,4 @@
-//! Slow, obvious coders, written from `docs/formats.md` and `docs/text-format.md`. They share no code with the crate.
+//! Slow, obvious coders, that follow the format pages in `docs/` step by step. They share no code with the crate.
 
 pub mod classic;
 mod range;
