@@ -31,10 +31,10 @@ conformance: build
 
 lint:
 	cargo fmt --check
-	cargo fmt --check --manifest-path tests/fuzz/Cargo.toml
+	cargo fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
-	cargo clippy --manifest-path tests/fuzz/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
+	cargo clippy --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
 	shellcheck -x .ci/run scripts/*.sh scripts/completions/wordpack.bash
 	ruff check

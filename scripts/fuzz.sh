@@ -53,7 +53,7 @@ fuzz() {
 }
 
 host=$(rustc -vV | sed -n 's/^host: //p')
-cargo +nightly fuzz build --fuzz-dir tests/fuzz --target-dir "$work" --release --debug-assertions
+cargo +nightly fuzz build --fuzz-dir tests/fuzz/.crate --target-dir "$work" --release --debug-assertions
 subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }")
 for subject in "${subjects[@]}"; do
     read -ra words <<<"$subject"

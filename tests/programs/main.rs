@@ -7,6 +7,7 @@ mod courses;
 mod explain;
 mod files;
 mod folder;
+mod installing;
 mod interruptions;
 mod manuals;
 mod pipes;
