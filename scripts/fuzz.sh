@@ -45,7 +45,8 @@ seed() {
 fuzz() {
     local target=$1 subject=$2 log=$work/$1-$2.log
     SUBJECT=$subject "$work/$host/release/$target" "$work/corpus/$target-$subject" -max_total_time="$seconds" \
-        -timeout=30 -malloc_limit_mb=512 -artifact_prefix="$work/finding-$target-$subject-" >"$log" 2>&1 || {
+        -entropic_scale_per_exec_time=1 -timeout=30 -malloc_limit_mb=512 \
+        -artifact_prefix="$work/finding-$target-$subject-" >"$log" 2>&1 || {
         echo "$target $subject: FAILED, see $log"
         return 1
     }
