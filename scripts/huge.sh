@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Pipes 5 GiB through each main stage of the wordpack on PATH and back. It checks the bytes, the counts, and
-# that the peak memory is at most a tenth above that for 512 MiB. huffman spools all of it in TMPDIR.
+# that the peak memory is at most half as much again as for 512 MiB: with two threads it takes a few GiB to level
+# off. huffman spools all of it in TMPDIR.
 
 # shellcheck source=scripts/check.sh
 source "$(dirname "$0")/check.sh"
@@ -35,7 +36,7 @@ for stage in text words lz78 lzw huffman mtf z; do
     for direction in encode decode; do
         small=$(<"$scratch/$direction-$((huge / 10))") large=$(<"$scratch/$direction-$huge")
         echo "$stage $direction: $((small >> 10)) MiB for 512 MiB, $((large >> 10)) MiB for 5 GiB"
-        check test "$large" -le $((small + small / 10 + 1024))
+        check test "$large" -le $((small + small / 2 + 1024))
     done
 done
 check mtf_counts
