@@ -68,7 +68,6 @@ pub(crate) struct Text {
     repeats: Repeats,
     wrapping: Wrapping,
     tokenizer: Tokenizer,
-    phrases: Vocabulary,
     /// The encoder's copy of the block, which steps change in place.
     text: Buffer,
     sorter: induce::Sorter,
@@ -106,13 +105,14 @@ impl Text {
 
         let work = scratch(&mut self.work, text_len);
         self.wrapping.join(text);
-        let tokens = self.tokenizer.tokenize(text, work);
-        side.coder.put_bits(tokens.is_some().into(), 1);
-        let ranked = if let Some(count) = tokens {
+        let token_count = self.tokenizer.tokenize(text, work);
+        side.coder.put_bits(token_count.is_some().into(), 1);
+        let ranked = if let Some(count) = token_count {
             self.wrapping.write(text, &mut side.coder);
             report.joined_lines = side.step(self.wrapping.joined_lines());
+            let merged = &mut Vocabulary::default();
             let (tokens, count) =
-                phrases::merge(self.tokenizer.tokens(), &mut work[..count], max_tokens(text_len), &mut self.phrases);
+                phrases::merge(self.tokenizer.tokens(), &mut work[..count], max_tokens(text_len), merged);
             let symbols = scratch(&mut self.symbols, count);
             let alphabet = Alphabet::new(&tokens, &work[..count], symbols);
             // The text has been used up, and its memory serves the sorter.

@@ -25,7 +25,7 @@ const VARIANTS: usize = 4;
 type Pair = [u32; 2];
 
 /// Rewrites `ids` with phrases, as far as that pays and needs no more than `max_tokens` distinct ones. Returns
-/// what the new numbers stand for, and how many are left.
+/// what the new numbers stand for, kept in the empty `storage` if any changed, and how many are left.
 pub(super) fn merge<'a>(
     tokens: Tokens<'a>,
     mut ids: &mut [u32],
@@ -119,10 +119,9 @@ impl<'a> Grammar<'a> {
         self.spell(b, out);
     }
 
-    /// Lists in `vocabulary` the tokens and the variants of phrases that `ids` uses, and makes it count in those.
+    /// Lists in the empty `vocabulary` the tokens and variants of phrases that `ids` uses, and renumbers it to match.
     fn renumber<'v>(&self, ids: &mut [u32], vocabulary: &'v mut Vocabulary) -> Tokens<'v> {
         const UNLISTED: u32 = u32::MAX;
-        *vocabulary = Vocabulary::default();
         let (mut numbers, mut is_word) = (vec![UNLISTED; self.variant_count()], Vec::new());
         let (mut by_spelling, mut spelling) = (HashMap::default(), Vec::new());
         let (token_count, mut after_word) = (self.tokens.len(), false);
