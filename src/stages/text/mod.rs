@@ -97,7 +97,7 @@ impl Text {
         self.repeats.find(plain);
         self.repeats.remove(plain, text);
         let text_len = text.len();
-        if text_len > plain.len() - plain.len() / 64 && noise::is_noise(text) {
+        if plain.len() - text_len + self.repeats.passed_over < plain.len() / 64 && noise::is_noise(text) {
             return None;
         }
         self.repeats.write(&mut side.coder);

@@ -2,12 +2,19 @@
 //! without being sorted first.
 
 const SAMPLE: usize = 2048;
-const SAMPLE_EVERY: usize = 32 << 10;
+/// A compressible share of 2% is missed by all of these once in 30,000 blocks.
+const MOST_SAMPLES: usize = 512;
 
-/// Whether every sample has evenly spread bytes and next to no repeated string.
+/// Whether every sample has evenly spread bytes and next to no repeated string. A short text is seen whole. In a
+/// long one each stretch is sampled at a scattered place, so that no period can keep step with the samples.
 pub(super) fn is_noise(text: &[u8]) -> bool {
-    let mut samples = text.chunks(SAMPLE_EVERY).filter_map(|stretch| stretch.last_chunk::<SAMPLE>());
-    text.len() >= SAMPLE && samples.all(|sample| is_even(sample) && has_no_pattern(sample))
+    let Some(last) = text.last_chunk::<SAMPLE>() else { return false };
+    let stretches = text.chunks(text.len().div_ceil(MOST_SAMPLES).max(SAMPLE)).zip(1u64..);
+    let samples = stretches.filter_map(|(stretch, number)| {
+        let scattered = (number * number).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        stretch[scattered as usize % (stretch.len().checked_sub(SAMPLE)? + 1)..].first_chunk::<SAMPLE>()
+    });
+    samples.chain([last]).all(|sample| is_even(sample) && has_no_pattern(sample))
 }
 
 /// Compares the chance that two bytes are equal with its least value, 1 in 256.

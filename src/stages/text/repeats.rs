@@ -30,12 +30,15 @@ pub(super) struct Repeats {
     matches: Vec<Match>,
     /// By hash: a position in 24 bits, under eight more bits of the hash.
     seen: Vec<u32>,
+    /// The bytes of the matches that were too short to take.
+    pub(super) passed_over: usize,
 }
 
 impl Repeats {
     pub(super) fn find(&mut self, plain: &[u8]) {
         self.matches.clear();
         self.seen.clear();
+        self.passed_over = 0;
         self.seen
             .resize((plain.len() / 64).next_power_of_two().max(plain.len().min(SHORT_BLOCK).next_power_of_two()), 0);
         if plain.len() <= SHORT_BLOCK {
@@ -108,6 +111,9 @@ impl Repeats {
         let ahead = common_prefix(&plain[source..], &plain[anchor..]);
         let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
         let behind = before.take_while(|(a, b)| a == b).count();
+        if (HASHED..shortest).contains(&(ahead + behind)) {
+            self.passed_over += ahead + behind;
+        }
         (ahead + behind >= shortest).then(|| {
             let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
             self.matches.push(Match { gap, len, distance });
