@@ -59,6 +59,8 @@ pub(super) struct RecordParser {
     offset: u64,
     /// The plain bytes of the open frame so far; `None` between frames.
     frame_len: Option<u64>,
+    /// Whether zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
+    is_padded: bool,
 }
 
 impl RecordParser {
@@ -66,6 +68,13 @@ impl RecordParser {
     /// header, the caller takes the payload.
     pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Record, u64)>> {
         while let Some(&byte) = input.split_off_first() {
+            let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
+            if is_between_frames && byte == 0 {
+                self.is_padded = true;
+                continue;
+            } else if self.is_padded {
+                return Err(Error::damaged(self.offset, "zeros after a frame, and then more data"));
+            }
             self.partial.push(byte);
             let parsed = if self.frame_len.is_some() { self.parse_inside()? } else { self.parse_start()? };
             if let Some(record) = parsed {
