@@ -5,7 +5,7 @@ use crate::coding::signature;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::Options;
 use crate::stage::{Choice, Stage};
-use crate::stream::{Coder, Mode, Note, Pipe, Pump, gather};
+use crate::stream::{CHUNK, Coder, Mode, Note, Pipe, Pump, at_most, gather};
 
 pub(crate) const MAX_STAGES: usize = 8;
 
@@ -93,16 +93,38 @@ struct Detector {
     found: Option<Box<dyn Coder>>,
 }
 
+impl Detector {
+    /// The coder for what the head shows; `None` while more of it is needed.
+    fn choose(&self, has_whole_head: bool) -> Result<Option<Box<dyn Coder>>> {
+        let Detector { options, head, .. } = self;
+        // Plain text may start as `mtf` does.
+        match detect(head).filter(|stage| !(options.copies_plain_input && stage.row().output.is_text)) {
+            Some(stage) => Ok(Some((self.wrap)(stage, stage_decoder(stage, options, Choice::Guessed)?, options))),
+            None if !has_whole_head => Ok(None),
+            None if options.copies_plain_input && signature::describe_compressed(head).is_none() => {
+                Ok(Some(Box::new(Unchanged)))
+            }
+            None => Err(unrecognised(head)),
+        }
+    }
+}
+
+struct Unchanged;
+
+impl Coder for Unchanged {
+    fn step(&mut self, input: &[u8], _: Mode, out: &mut Buffer) -> Result<usize> {
+        out.extend(at_most(input, CHUNK));
+        Ok(out.len())
+    }
+}
+
 impl Coder for Detector {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let Some(decoder) = &mut self.found else {
             let taken = gather(&mut self.head, signature::LONGEST, input);
-            if let Some(stage) = detect(&self.head) {
-                self.found =
-                    Some((self.wrap)(stage, stage_decoder(stage, &self.options, Choice::Guessed)?, &self.options));
+            self.found = self.choose(mode == Mode::Finish || self.head.len() == signature::LONGEST)?;
+            if self.found.is_some() {
                 self.step(&[], Mode::Run, out)?;
-            } else if mode == Mode::Finish || self.head.len() == signature::LONGEST {
-                return Err(unrecognised(&self.head));
             }
             return Ok(taken);
         };

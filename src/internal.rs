@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, Read, Seek};
 
+pub use crate::coding::buffer::allocation_may_fail;
 use crate::frame::Listing;
 pub use crate::options::CodesFile;
 pub use crate::study::{compare, explain, stats};
@@ -27,6 +28,11 @@ pub fn is_known_by_suffix(stage: Stage) -> bool {
 /// Makes the `words` stage use the course's file pair, and returns the place of the codes file.
 pub fn use_codes_file(options: &mut Options) -> CodesFile {
     options.codes_file.insert(CodesFile::default()).clone()
+}
+
+/// Makes a decoder with no stages copy input that has the magic of no compressor.
+pub fn copy_plain_input(options: &mut Options) {
+    options.copies_plain_input = true;
 }
 
 /// Checks the options as a constructor would.

@@ -32,6 +32,7 @@ pub struct Options {
     /// from the input.
     pub index_bits: Option<u32>,
     pub(crate) codes_file: Option<CodesFile>,
+    pub(crate) copies_plain_input: bool,
 }
 
 impl Default for Options {
@@ -44,6 +45,7 @@ impl Default for Options {
             z_bits: 16,
             index_bits: None,
             codes_file: None,
+            copies_plain_input: false,
         }
     }
 }
@@ -104,8 +106,8 @@ impl CodesFile {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = contents;
     }
 
-    /// Removes the contents.
-    pub fn take(&self) -> Vec<u8> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+    /// The contents.
+    pub fn get(&self) -> Vec<u8> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -94,7 +94,7 @@ static TABLE: &[Row] = &[
         },
         decoder: |options, choice| match &options.codes_file {
             None => frame_decoder(options, choice),
-            Some(file) => Ok(Box::new(words::pair::Decoder::new(&file.take(), options.memory_limit())?)),
+            Some(file) => Ok(Box::new(words::pair::Decoder::new(&file.get(), options.memory_limit())?)),
         },
     },
     Row {

@@ -159,3 +159,8 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     }
     same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
 }
+
+/// Whether this thread is asking for memory that it can do without.
+pub fn allocation_may_fail() -> bool {
+    false
+}

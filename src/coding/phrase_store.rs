@@ -31,6 +31,7 @@ impl Entry {
 }
 
 /// Phrases by code, for up to `N` codes, a power of two.
+#[derive(Clone)]
 pub(crate) struct PhraseStore<const N: usize> {
     entries: Box<[[u8; 16]; N]>,
     next_code: usize,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 /// A code of up to 128 bits. It displays as those bits.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Code {
     pub(crate) bits: u128,
     pub(crate) len: u32,

@@ -12,6 +12,11 @@ pub(crate) const LONGEST: usize = 6;
 
 /// Says what data that starts with `head` is, and what to do with it, if it is of a well-known kind.
 pub(crate) fn describe(head: &[u8]) -> Option<&'static str> {
+    describe_compressed(head).or_else(|| describe_utf16(head))
+}
+
+/// Recognises what a compressor wrote.
+pub(crate) fn describe_compressed(head: &[u8]) -> Option<&'static str> {
     Some(match head {
         [0x1F, 0x8B, ..] => "this is gzip data; use gzip -d",
         [0x28, 0xB5, 0x2F, 0xFD, ..] => "this is zstd data; use zstd -d",
@@ -20,7 +25,7 @@ pub(crate) fn describe(head: &[u8]) -> Option<&'static str> {
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => "this is a zip archive; use unzip",
         _ if head.starts_with(WPK) => "this is .wpk data; decode it as the text stage",
         _ if head.starts_with(UNIX_COMPRESS) => "this is .Z data; decode it as the z stage",
-        _ => return describe_utf16(head),
+        _ => return None,
     })
 }
 
@@ -28,7 +33,7 @@ pub(crate) fn describe(head: &[u8]) -> Option<&'static str> {
 pub(crate) fn describe_utf16(head: &[u8]) -> Option<&'static str> {
     let marked = matches!(head, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
     let spaced = matches!(head, [1..=0x7E, 0, 1..=0x7E, 0, ..] | [0, 1..=0x7E, 0, 1..=0x7E, ..]);
-    (marked || spaced).then_some("this is UTF-16 text; save it as UTF-8 without a byte-order mark")
+    (marked || spaced).then_some("this is UTF-16 text; save it as UTF-8")
 }
 
 /// The error for an input that starts with `head` where `format` was expected.

@@ -25,7 +25,7 @@ use crate::coding::buffer::Buffer;
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
 
 /// Codes whole blocks, and keeps its working memory from one to the next.
-pub(crate) trait BlockCoder: Send {
+pub(crate) trait BlockCoder: Send + Sync {
     /// Appends a coding of `plain`, which is not empty; `None` if it is not worth trying.
     fn encode(&mut self, plain: &[u8], out: &mut Buffer) -> Option<()>;
 

@@ -38,7 +38,7 @@ pub(crate) enum Note {
 }
 
 /// One direction of one stage. It does no I/O and can stop and resume at any byte.
-pub(crate) trait Coder: Send {
+pub(crate) trait Coder: Send + Sync {
     /// Takes some of `input`, puts a bounded amount into the empty `out`, and returns how much it took.
     ///
     /// Each step takes or gives something until there is nothing left to do in this `mode`; from then on

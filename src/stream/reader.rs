@@ -89,7 +89,7 @@ impl<R> Reader<R> {
     }
 
     /// What the user should be told about the stream, once it has been read to its end.
-    /// Only [`Stage::Lz78Bits`](crate::Stage::Lz78Bits) has any: that the bits have several readings.
+    /// Only the classic formats have any: that the input could be read in another way too.
     pub fn warnings(&self) -> Vec<String> {
         self.pump.warnings()
     }

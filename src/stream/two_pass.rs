@@ -13,7 +13,7 @@ use crate::options::MemoryLimit;
 const SPOOL_IN_MEMORY: usize = 16 << 20;
 
 /// The first pass of an encoder.
-pub(crate) trait Survey: Send {
+pub(crate) trait Survey: Send + Sync {
     fn see(&mut self, input: &[u8]) -> Result<()>;
 
     /// The coder for the second pass. Called once, after the last input.

@@ -82,7 +82,7 @@ impl<W: Write> Writer<W> {
     }
 
     /// What the user should be told about the stream, once it is finished.
-    /// Only [`Stage::Lz78Bits`](crate::Stage::Lz78Bits) has any: that the bits have several readings.
+    /// Only the classic formats have any: that the input could be read in another way too.
     pub fn warnings(&self) -> Vec<String> {
         self.pump.warnings()
     }

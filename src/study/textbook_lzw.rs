@@ -14,7 +14,7 @@ pub(super) struct TextbookLzw {
 }
 
 /// One code written.
-pub(super) struct Step {
+pub(super) struct LzwStep {
     pub(super) string: Vec<u8>,
     pub(super) code: usize,
     /// The code of the new entry, and the byte that it adds to the string.
@@ -41,7 +41,7 @@ impl TextbookLzw {
         Some(code)
     }
 
-    pub(super) fn push(&mut self, byte: u8) -> Option<Step> {
+    pub(super) fn push(&mut self, byte: u8) -> Option<LzwStep> {
         self.string.push(byte);
         if self.dictionary.find(&self.string).is_some() {
             return None;
@@ -50,11 +50,11 @@ impl TextbookLzw {
         self.string.pop();
         let step = self.finish();
         self.string.push(byte);
-        step.map(|step| Step { added, ..step })
+        step.map(|step| LzwStep { added, ..step })
     }
 
-    pub(super) fn finish(&mut self) -> Option<Step> {
+    pub(super) fn finish(&mut self) -> Option<LzwStep> {
         let string = std::mem::take(&mut self.string);
-        Some(Step { code: *self.dictionary.find(&string)?, string, added: None })
+        Some(LzwStep { code: *self.dictionary.find(&string)?, string, added: None })
     }
 }

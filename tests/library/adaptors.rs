@@ -207,3 +207,11 @@ fn the_adaptors_and_the_error_can_cross_threads() {
     let reader = Reader::decompress(Cursor::new(coded), &[], &Options::default()).unwrap();
     assert_eq!(std::thread::spawn(move || io::read_to_string(reader).unwrap()).join().unwrap(), "a a\n");
 }
+
+#[test]
+fn the_adaptors_can_be_shared_between_threads() {
+    let reader = Reader::compress(&b"a"[..], &[Stage::Text], &Options::default()).unwrap();
+    let writer = Writer::compress(vec![1], &[Stage::Text], &Options::default()).unwrap();
+    let seen = std::thread::scope(|scope| scope.spawn(|| (reader.get_ref()[0], writer.get_ref()[0])).join().unwrap());
+    assert_eq!(seen, (b'a', 1));
+}

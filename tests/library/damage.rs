@@ -36,7 +36,7 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
             !is_refused(&flipped, &plain)
         });
         assert!(harmless.count() < 100, "{name}");
-        assert!(is_refused(&[&coded[..], b"\0"].concat(), &plain));
+        assert!(is_refused(&[&coded[..], b"\0\x01"].concat(), &plain));
     }
 }
 

@@ -1,10 +1,10 @@
 //! Each fast coder against its slow twin.
 
-use std::io::{Seek, Write};
+use std::io::{Read, Seek, Write};
 use std::process::Command;
 
 use fastrand::Rng;
-use wordpack::{Stage, compress};
+use wordpack::{Options, Reader, Stage, compress};
 
 use crate::common::{noise, prose};
 use crate::twins::{classic, wpk, z};
@@ -63,11 +63,11 @@ fn framed_stages_follow_their_specification() {
     }
 }
 
-fn gunzip(coded: &[u8]) -> Vec<u8> {
+fn gzip(flag: &str, input: &[u8]) -> Vec<u8> {
     let mut file = tempfile::tempfile().unwrap();
-    file.write_all(coded).unwrap();
+    file.write_all(input).unwrap();
     file.rewind().unwrap();
-    let output = Command::new("gzip").arg("-d").stdin(file).output().unwrap();
+    let output = Command::new("gzip").arg(flag).stdin(file).output().unwrap();
     assert!(output.status.success());
     output.stdout
 }
@@ -78,7 +78,7 @@ fn z_writes_what_its_twin_writes_and_gzip_reads() {
     let plain = [prose(0, 300_000), noise(0, 200_000), prose(2, 200_000)].concat();
     for bits in 10..=16 {
         assert!(
-            gunzip(&compress(&plain, &[Stage::Z], &options(|options| options.z_bits = bits)).unwrap()) == plain,
+            gzip("-d", &compress(&plain, &[Stage::Z], &options(|options| options.z_bits = bits)).unwrap()) == plain,
             "{bits} bits"
         );
     }
@@ -89,9 +89,38 @@ fn z_reads_every_dialect_as_gzip_does() {
     let plain = [prose(0, 100_000), vec![b'z'; 3000], noise(0, 90_000)].concat();
     for widest in 9..=16 {
         for (block_mode, clear_every) in [(false, usize::MAX), (true, usize::MAX), (true, 1001), (true, 3)] {
-            let coded = z::encode(&plain, &z::Dialect { widest, block_mode, clear_every, padding: true });
-            assert!(gunzip(&coded) == plain, "the twin is wrong at {widest} {block_mode} {clear_every}");
+            let coded =
+                z::encode(&plain, &z::Dialect { widest, block_mode, clear_every, padding: true, stays_narrow: false });
+            assert!(gzip("-d", &coded) == plain, "the twin is wrong at {widest} {block_mode} {clear_every}");
             assert!(decode(Stage::Z, &coded).unwrap() == plain, "{widest} {block_mode} {clear_every}");
         }
+    }
+}
+
+#[test]
+fn no_nine_bit_file_comes_out_wrong_in_silence() {
+    let zeros_when_full = [&noise(0, 300)[..], &[0; 3000]].concat();
+    let texts = (300..900).chain([5000, 50_000]).map(|len| prose(len as u64, len)).chain([zeros_when_full]);
+    for (plain, case) in texts.flat_map(|plain| (0..6).map(move |case| (plain.clone(), case))) {
+        let (stays_narrow, block_mode) = (case % 2 == 1, case < 4);
+        let clear_every = if case < 2 { 700 } else { usize::MAX };
+        let coded = z::encode(&plain, &z::Dialect { widest: 9, block_mode, clear_every, padding: false, stays_narrow });
+        let (mut reader, mut restored) =
+            (Reader::decompress(&coded[..], &[], &Options::default()).unwrap(), Vec::new());
+        reader.read_to_end(&mut restored).unwrap();
+        let warned = |words| reader.warnings().concat().contains(words);
+        assert!(restored == plain || stays_narrow && warned("two readings"), "{} bytes, case {case}", plain.len());
+        if plain.len() >= 5000 {
+            assert_eq!((warned("9-bit codes throughout"), warned("two readings")), (stays_narrow, false));
+        }
+    }
+}
+
+#[test]
+fn a_mixture_of_text_and_noise_is_at_most_a_little_larger_than_with_gzip() {
+    for (text, random, times) in [(30 << 10, 2 << 10, 60), (2 << 10, 30 << 10, 60), (900, 900, 500), (99, 999, 900)] {
+        let (prose, noise) = (prose(0, text * times), noise(0, random * times));
+        let plain: Vec<u8> = prose.chunks(text).zip(noise.chunks(random)).flat_map(|(a, b)| [a, b].concat()).collect();
+        assert!(100 * encode(Stage::Text, &plain).len() <= 105 * gzip("-6", &plain).len(), "{text} and {random}");
     }
 }

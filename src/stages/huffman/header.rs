@@ -22,16 +22,16 @@ pub(super) fn write(plain_len: u64, lengths: &[u8; 256], codes: &[u128; 256], ou
 }
 
 /// A parsed header.
-pub(super) struct Header {
-    pub(super) plain_len: u64,
-    pub(super) tree: CodeTree,
-    pub(super) shortest_code: usize,
+pub(crate) struct Header {
+    pub(crate) plain_len: u64,
+    pub(crate) tree: CodeTree,
+    pub(crate) shortest_code: usize,
     /// The symbol of a file that has only one, with a code of no bits.
-    pub(super) implied_symbol: Option<u8>,
+    pub(crate) implied_symbol: Option<u8>,
 }
 
 /// Reads a header from any number of pieces.
-pub(super) struct HeaderParser {
+pub(crate) struct HeaderParser {
     header: Header,
     /// The fixed part, or one symbol's entry, until it is whole.
     field: Vec<u8>,
@@ -42,25 +42,25 @@ pub(super) struct HeaderParser {
 }
 
 impl HeaderParser {
-    pub(super) fn new(offset: u64) -> Self {
+    pub(crate) fn new(offset: u64) -> Self {
         let header = Header { plain_len: 0, tree: CodeTree::new(), shortest_code: usize::MAX, implied_symbol: None };
         HeaderParser { header, field: Vec::new(), field_offset: offset, symbol_count: None, seen: Vec::new() }
     }
 
-    pub(super) fn has_started(&self) -> bool {
+    pub(crate) fn has_started(&self) -> bool {
         self.symbol_count.is_some() || !self.field.is_empty()
     }
 
-    pub(super) fn is_done(&self) -> bool {
+    pub(crate) fn is_done(&self) -> bool {
         self.symbol_count == Some(self.seen.len())
     }
 
-    pub(super) fn into_header(self) -> Header {
+    pub(crate) fn into_header(self) -> Header {
         self.header
     }
 
     /// Takes bytes up to the header's end, and returns how many.
-    pub(super) fn take(&mut self, input: &[u8]) -> Result<usize> {
+    pub(crate) fn take(&mut self, input: &[u8]) -> Result<usize> {
         let mut taken = 0;
         while !self.is_done() && taken < input.len() {
             let field_len = self.field_len();

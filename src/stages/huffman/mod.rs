@@ -11,3 +11,4 @@ mod lanes;
 
 pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Histogram;
+pub(crate) use header::{Header, HeaderParser};

@@ -93,6 +93,11 @@ impl Decoder {
         Decoder { head: Some(Vec::new()), bits: Bits::default(), offset: 0, width, limit, output: None, warning: None }
     }
 
+    /// None until the input has ended.
+    pub(crate) fn tags(&self) -> &[Tag] {
+        self.output.as_ref().map_or(&[], |(tags, _)| tags)
+    }
+
     fn read(&mut self, text: &[u8]) -> Result<()> {
         for &character in text {
             match character {

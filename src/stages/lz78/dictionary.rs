@@ -59,7 +59,7 @@ impl Parser {
 }
 
 /// Appends the phrase with `index`, where phrase `n` is that of `tags[n - 1]`.
-pub(super) fn spell(tags: &[Tag], mut index: u32, out: &mut Buffer) {
+pub(crate) fn spell(tags: &[Tag], mut index: u32, out: &mut Buffer) {
     let start = out.len();
     while index > 0 {
         let tag = tags[index as usize - 1];

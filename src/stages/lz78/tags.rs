@@ -56,18 +56,36 @@ enum Field {
     Empty,
 }
 
+/// What the start of `text` may stand for, each with the bytes that it takes.
+fn readings(text: &[u8]) -> impl Iterator<Item = (Field, usize)> {
+    let hex = |digit: &u8| char::from(*digit).to_digit(16);
+    let named = match text {
+        [b'\\', b'n', ..] => Some((Field::Byte(b'\n'), 2)),
+        [b'\\', b'r', ..] => Some((Field::Byte(b'\r'), 2)),
+        [b'\\', b't', ..] => Some((Field::Byte(b'\t'), 2)),
+        [b'\\', b'x', high, low, ..] => {
+            hex(high).zip(hex(low)).map(|(high, low)| (Field::Byte((high * 16 + low) as u8), 4))
+        }
+        _ => at_most(text, 4).eq_ignore_ascii_case(b"null").then_some((Field::Empty, 4)),
+    };
+    named.into_iter().chain(text.first().map(|&byte| (Field::Byte(byte), 1)))
+}
+
 /// Takes the rest of a tag, after its comma, off the front of `text`.
 fn take_field(text: &mut &[u8]) -> Option<Field> {
-    let hex = |digit: &u8| char::from(*digit).to_digit(16);
-    let spelled = |text: &[u8]| match text {
-        [b'\\', b'n', b'>', ..] => Some((Field::Byte(b'\n'), 3)),
-        [b'\\', b'r', b'>', ..] => Some((Field::Byte(b'\r'), 3)),
-        [b'\\', b't', b'>', ..] => Some((Field::Byte(b'\t'), 3)),
-        [b'\\', b'x', high, low, b'>', ..] => Some((Field::Byte((hex(high)? * 16 + hex(low)?) as u8), 5)),
-        [b'N', b'U', b'L', b'L', b'>', ..] => Some((Field::Empty, 5)),
-        [byte, b'>', ..] => Some((Field::Byte(*byte), 2)),
-        _ => None,
+    let ended = |text: &[u8], len: usize, field| (text.get(len) == Some(&b'>')).then_some((field, len + 1));
+    let quoted = |text: &[u8]| {
+        let (&quote, inside) = text.split_first().filter(|(quote, _)| b"\"'".contains(quote))?;
+        let closed = |&(_, len): &(Field, usize)| inside[len..].starts_with(&[quote, b'>']);
+        let escaped_quote = match inside {
+            [b'\\', byte @ (b'"' | b'\'' | b'\\'), ..] => Some((Field::Byte(*byte), 2)),
+            _ => None,
+        };
+        let (field, len) = readings(inside).chain(escaped_quote).chain([(Field::Empty, 0)]).find(closed)?;
+        Some((field, len + 3))
     };
+    let spelled =
+        |text: &[u8]| quoted(text).or_else(|| readings(text).find_map(|(field, len)| ended(text, len, field)));
     let (field, len) = match *text {
         [b' ', rest @ ..] => match spelled(rest) {
             Some((field, len)) => (field, 1 + len),
@@ -100,11 +118,17 @@ pub(crate) struct Decoder {
     line: u64,
     /// The last tag, if what it means depends on whether another follows.
     undecided: Option<(u32, Field)>,
+    /// The index of a last tag that has no byte.
+    ending: Option<u32>,
 }
 
 impl Decoder {
     pub(crate) fn new(limit: MemoryLimit) -> Self {
-        Decoder { tags: Vec::new(), limit, unparsed: Vec::new(), offset: 0, line: 1, undecided: None }
+        Decoder { tags: Vec::new(), limit, unparsed: Vec::new(), offset: 0, line: 1, undecided: None, ending: None }
+    }
+
+    pub(crate) fn tags(&self) -> (&[Tag], Option<u32>) {
+        (&self.tags, self.ending)
     }
 
     fn fault(&self, what: impl fmt::Display) -> Error {
@@ -167,6 +191,7 @@ impl Coder for Decoder {
             && let Some((index, _)) = self.undecided.take()
         {
             spell(&self.tags, index, out);
+            self.ending = Some(index);
         }
         unparsed.drain(..unparsed.len() - text.len());
         self.unparsed = unparsed;

@@ -153,16 +153,13 @@ impl Decoder {
     }
 
     fn read_opening(&mut self, mut head: Vec<u8>, input: &[u8], mode: Mode) -> Result<usize> {
-        let mut taken = gather(&mut head, signature::MTF.len(), input);
-        if head == signature::MTF {
+        let taken = gather(&mut head, signature::LONGEST, at_most(input, 1));
+        let unmarked = head.strip_prefix(signature::BYTE_ORDER_MARK).unwrap_or(&head);
+        if unmarked == signature::MTF {
             self.piece_offset = head.len() as u64;
             return Ok(taken);
         }
-        taken += gather(&mut head, signature::LONGEST, &input[taken..]);
-        if head.starts_with(signature::BYTE_ORDER_MARK) {
-            return Err(signature::wrong_format("mtf data: it starts with a byte-order mark; save it without", &[]));
-        }
-        if mode == Mode::Finish && signature::MTF.starts_with(&head) {
+        if mode == Mode::Finish && signature::MTF.starts_with(unmarked) {
             return Err(Error::truncated(head.len() as u64, "the opening \"0 \" is missing"));
         }
         if mode == Mode::Finish || head.len() == signature::LONGEST {

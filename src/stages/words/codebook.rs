@@ -37,7 +37,7 @@ pub(crate) struct TokenCounts {
     pub(super) stream: TokenStream,
     /// By number. The single bytes have numbers whether they occur or not.
     pub(crate) counts: Vec<u64>,
-    by_first_use: Vec<u32>,
+    pub(crate) by_first_use: Vec<u32>,
     limit: MemoryLimit,
 }
 
@@ -65,30 +65,27 @@ impl TokenCounts {
         self.limit.check("the vocabulary", held + MEMORY_PER_TOKEN * self.by_first_use.len())
     }
 
-    /// The hand-out's code for each token that occurs, in the order of the codes.
-    fn huffman_codes(&self) -> Vec<(Option<u32>, Code)> {
-        enum Node {
-            Leaf(u32),
-            Fork([usize; 2]),
-        }
-        let mut nodes: Vec<Node> = self.by_first_use.iter().map(|&id| Node::Leaf(id)).collect();
-        let mut heap = Heap(Vec::new());
+    /// The hand-out's merges. Nodes are numbered: the tokens by first use, and then the merges.
+    pub(crate) fn merges(&self) -> Vec<[usize; 2]> {
+        let (mut heap, mut merges) = (Heap(Vec::new()), Vec::new());
         self.by_first_use.iter().enumerate().for_each(|(node, &id)| heap.add((self.counts[id as usize], node)));
         while heap.0.len() > 1 {
             let (zero, one) = (heap.remove(), heap.remove());
-            heap.add((zero.0 + one.0, nodes.len()));
-            nodes.push(Node::Fork([zero.1, one.1]));
+            heap.add((zero.0 + one.0, self.by_first_use.len() + merges.len()));
+            merges.push([zero.1, one.1]);
         }
+        merges
+    }
 
-        let root_code = Code { bits: 0, len: u32::from(nodes.len() == 1) };
-        let mut unvisited: Vec<_> = heap.0.iter().map(|&(_, root)| (root, root_code)).collect();
-        let mut codes = Vec::new();
+    /// The hand-out's code for each token that occurs, in the order of the codes.
+    fn huffman_codes(&self) -> Vec<(Option<u32>, Code)> {
+        let (leaves, merges, mut codes) = (&self.by_first_use, self.merges(), Vec::new());
+        let root_code = Code { bits: 0, len: u32::from(merges.is_empty()) };
+        let mut unvisited = Vec::from_iter((leaves.len() + merges.len()).checked_sub(1).map(|root| (root, root_code)));
         while let Some((node, code)) = unvisited.pop() {
-            match nodes[node] {
-                Node::Leaf(id) => codes.push((Some(id), code)),
-                Node::Fork([zero, one]) => {
-                    unvisited.extend([(one, code.followed_by(true)), (zero, code.followed_by(false))])
-                }
+            match node.checked_sub(leaves.len()).map(|merge| merges[merge]) {
+                Some([zero, one]) => unvisited.extend([(one, code.followed_by(true)), (zero, code.followed_by(false))]),
+                None => codes.push((Some(leaves[node]), code)),
             }
         }
         codes

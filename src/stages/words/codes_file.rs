@@ -1,8 +1,9 @@
-//! The codes file: `[(token, code), ...]`, or Java's `{token=code, ...}`. Tokens are raw and unescaped, and
-//! can be told from the punctuation only because each is a word, one byte or nothing.
+//! The codes file: `[(token, code), ...]`, or Java's `{token=code, ...}`. Tokens are raw and unescaped. Other
+//! programs cut them in other ways, so a token is any bytes up to the first code that ends an entry.
+
+use memchr::memmem;
 
 use super::codebook::Codebook;
-use super::tokenizer::in_word;
 use crate::coding::code_tree::CodeTree;
 use crate::coding::interner::Interner;
 use crate::coding::signature;
@@ -37,30 +38,27 @@ impl Layout {
     /// The token and the code of the entry that `text` starts with, and the text after it.
     fn entry<'a>(&self, text: &'a [u8]) -> Option<(&'a [u8], &'a [u8], &'a [u8])> {
         let text = text.strip_prefix(self.open)?;
-        let word_len = text.iter().take_while(|&&byte| in_word(byte)).count();
-        [word_len.max(1), 0].into_iter().find_map(|len| {
+        let cut_at = |len: usize| {
             let (token, rest) = text.split_at_checked(len)?;
             let rest = rest.strip_prefix(self.before_code)?;
             let (code, rest) = rest.split_at(rest.iter().take_while(|bit| matches!(bit, b'0' | b'1')).count());
             Some((token, code, rest.strip_prefix(self.close).filter(|_| !code.is_empty())?))
-        })
+        };
+        let goes_on = |rest: &[u8]| rest.strip_prefix(b", ").is_some_and(|next| next.starts_with(self.open));
+        let ends = |rest: &[u8]| goes_on(rest) || rest.trim_ascii_end() == [self.end];
+        // An entry that nothing proper follows is still the best place to show the fault.
+        let entries = || (0..text.len()).filter_map(cut_at);
+        entries().find(|&(_, _, rest)| ends(rest)).or_else(|| entries().next())
     }
 
-    fn diagnose(&self, text: &[u8]) -> String {
-        match text.strip_prefix(self.open).unwrap_or(text) {
-            [b'\r', b'\n', ..] => {
-                "has CRLF as one token: its line ends were converted, which changes its tokens".into()
-            }
-            [0xC2..=0xF4, 0x80..0xC0, ..] => {
-                "has a token of several bytes: it was converted to UTF-8, which changes its tokens".into()
-            }
-            _ => format!("needs an entry such as {} here", self.example),
-        }
+    fn swallows_an_entry(&self, token: &[u8]) -> bool {
+        let between = [self.close, b", ", self.open].concat();
+        memmem::find(token, self.before_code).is_some_and(|code| memmem::find(&token[code + 1..], &between).is_some())
     }
 }
 
 /// Returns the tokens, and a tree with their numbers at its leaves.
-pub(super) fn parse(file: &[u8], limit: MemoryLimit) -> Result<(Interner, CodeTree)> {
+pub(crate) fn parse(file: &[u8], limit: MemoryLimit) -> Result<(Interner, CodeTree)> {
     let text = file.strip_prefix(signature::BYTE_ORDER_MARK).unwrap_or(file).trim_ascii_start();
     let fault =
         |rest: &[u8], what: &str| Error::damaged((file.len() - rest.len()) as u64, format!("the codes file {what}"));
@@ -77,10 +75,16 @@ pub(super) fn parse(file: &[u8], limit: MemoryLimit) -> Result<(Interner, CodeTr
                 .strip_prefix(b", ")
                 .ok_or_else(|| fault(rest, "needs a comma and a blank here, or its last bracket"))?;
         }
-        let (token, code, after) = layout.entry(rest).ok_or_else(|| fault(rest, &layout.diagnose(rest)))?;
+        let malformed = || fault(rest, &format!("needs an entry such as {} here", layout.example));
+        let (token, code, after) = layout.entry(rest).ok_or_else(malformed)?;
+        // Were it taken for a token, an entry with a mistyped code would spoil the next one in silence.
+        if layout.swallows_an_entry(token) {
+            return Err(malformed());
+        }
         let (next_id, id) = (tokens.len() as u32, tokens.intern(token));
         if id != next_id {
-            return Err(fault(rest, &format!("lists {} twice", shown(token))));
+            let hint = if token.ends_with(b"\n") { ": were its line ends converted?" } else { "" };
+            return Err(fault(rest, &format!("lists {} twice{hint}", shown(token))));
         }
         if let Err(other) = tree.insert(code.iter().map(|&bit| bit == b'1'), id) {
             let other = shown(tokens.vocabulary().get(other as usize));

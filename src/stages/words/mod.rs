@@ -2,7 +2,7 @@
 
 pub(crate) mod block;
 pub(crate) mod codebook;
-mod codes_file;
+pub(crate) mod codes_file;
 pub(crate) mod pair;
 mod table;
 mod tokenizer;

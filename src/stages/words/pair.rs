@@ -10,7 +10,7 @@ use crate::coding::interner::Interner;
 use crate::coding::prefix::Code;
 use crate::error::{Error, Result};
 use crate::options::{CodesFile, MemoryLimit};
-use crate::stream::{CHUNK, Coder, Mode, Survey, at_most};
+use crate::stream::{CHUNK, Coder, Mode, Note, Survey, at_most};
 
 /// The encoder's first pass, which ends by filling the codes file.
 pub(crate) struct Census {
@@ -104,5 +104,13 @@ impl Coder for Decoder {
             self.offset += 1;
         }
         Ok(taken)
+    }
+
+    /// A program that takes CRLF as one token seldom has a lone CR and no lone LF. An editor leaves just that.
+    fn notes(&self, notes: &mut Vec<Note>) {
+        let has = |token: &[u8]| (0..self.tokens.len()).any(|id| self.tokens.vocabulary().get(id) == token);
+        if has(b"\r\n") && has(b"\r") && !has(b"\n") {
+            notes.push(Note::Warning("the codes file has CR and CRLF but no LF: were its line ends converted?".into()));
+        }
     }
 }

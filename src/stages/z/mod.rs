@@ -5,11 +5,13 @@
 //! buffer between them. The dictionaries are those of [`crate::coding::phrase_index`] and
 //! [`crate::coding::phrase_store`], which say why they are fast.
 
+mod body;
 mod decoder;
 mod encoder;
+mod nine_bit;
 
+pub(crate) use body::Listener;
 pub(crate) use decoder::Decoder;
-pub(crate) use decoder::Listener;
 pub(crate) use encoder::Encoder;
 
 const BLOCK_MODE: u8 = 0x80;

@@ -1,6 +1,6 @@
 //! The framed stages, which are told block by block.
 
-use super::Narrator;
+use super::{Format, Narrator, codes, lz78};
 use crate::coding::buffer::Buffer;
 use crate::error::Result;
 use crate::frame::Method;
@@ -10,7 +10,7 @@ use crate::stream::gather;
 use crate::{Options, Stage};
 
 /// Tells the steps of one block.
-pub(super) trait BlockNarrator: Send + 'static {
+pub(super) trait BlockNarrator: Send + Sync + 'static {
     /// What starts a line of remarks.
     fn remark(&self) -> &'static str {
         ""
@@ -19,7 +19,15 @@ pub(super) trait BlockNarrator: Send + 'static {
     fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()>;
 }
 
-pub(super) fn by_block(stage: Stage, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
+pub(super) fn of_stage(stage: Stage, options: &Options, format: Format) -> Box<dyn Narrator> {
+    match stage {
+        Stage::Words => by_block(stage, options, codes::WordsBlock(format)),
+        Stage::Lz78 => by_block(stage, options, lz78::Lz78Block(options.memory_limit())),
+        _ => by_block(stage, options, TextCosts::default()),
+    }
+}
+
+fn by_block(stage: Stage, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
     let method = stage.row().method.expect("the stage is framed");
     let (block_size, limit) = (method.block_size(options.block_size), options.memory_limit());
     Box::new(Blocks { narrator, method, block_size, limit, block: Vec::new(), count: 0 })
@@ -65,7 +73,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
 
 /// What each step of `text` costs.
 #[derive(Default)]
-pub(super) struct TextCosts(Text);
+struct TextCosts(Text);
 
 impl BlockNarrator for TextCosts {
     fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()> {

@@ -2,7 +2,11 @@
 
 mod blocks;
 mod codes;
-mod phrases;
+mod decoding;
+mod list;
+mod lz78;
+mod lzw;
+mod tree;
 
 use std::io::Read;
 
@@ -32,16 +36,14 @@ pub fn can_show(stage: Stage, format: Format) -> bool {
 pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: Format) -> Result<Reader<R>> {
     options.validate()?;
     let (&last, before) = stages.split_last().ok_or_else(|| Error::invalid_options("there is no stage to explain"))?;
-    let narrator = match last {
-        Stage::Text => blocks::by_block(last, options, blocks::TextCosts::default()),
-        Stage::Words if options.codes_file.is_none() => blocks::by_block(last, options, codes::WordsBlock(format)),
-        Stage::Words => Box::new(codes::WordsPair::new(options, format)),
+    let narrator: Box<dyn Narrator> = match last {
+        Stage::Words if options.codes_file.is_some() => Box::new(codes::WordsPair::new(options, format)),
+        Stage::Text | Stage::Words | Stage::Lz78 => blocks::of_stage(last, options, format),
         Stage::Huffman => Box::new(codes::Bytes::new(format)),
-        Stage::Lz78 => blocks::by_block(last, options, phrases::Lz78Block(options.memory_limit())),
-        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(phrases::Lz78::new(usize::MAX, options.memory_limit())),
-        Stage::Lzw => Box::new(phrases::Lzw::new()),
-        Stage::Mtf => Box::new(phrases::Mtf::new(options.memory_limit())),
-        Stage::Z => Box::new(phrases::Z::new()),
+        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(lz78::Lz78::new(usize::MAX, options.memory_limit())),
+        Stage::Lzw => Box::new(lzw::Encoding::new()),
+        Stage::Mtf => Box::new(list::Searches::new(options.memory_limit(), false)),
+        Stage::Z => Box::new(lzw::UnixCodes::new(true)),
     };
     let mut coder: Box<dyn Coder> = Box::new(Narration { narrator, opened: false, ended: false });
     // The `z` narrator reads what the encoder wrote.
@@ -51,15 +53,37 @@ pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: For
     Ok(Reader::new(inner, Pump::new(coder, options.max_output)))
 }
 
+/// Reads the steps of the decoder that `inner` meets first: that of the last of `stages`, or else the one it shows.
+pub fn decoding_steps<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
+    // More than one block at a time would only wait for the narrator.
+    let options = Options { threads: 1, ..options.clone() };
+    Ok(Reader::new(inner, chain::decoder(&stages[stages.len().saturating_sub(1)..], &options, decoding::narrated)?))
+}
+
 /// Tells one stage's steps.
-trait Narrator: Send {
+trait Narrator: Send + Sync {
     fn heading(&self) -> &'static str {
         ""
     }
 
     fn tell(&mut self, input: &[u8], out: &mut Buffer) -> Result<()>;
 
-    fn end(&mut self, out: &mut Buffer) -> Result<()>;
+    fn end(&mut self, _out: &mut Buffer) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Runs `input` through a coder whose output is of no interest.
+fn drain(coder: &mut impl Coder, mut input: &[u8], mode: Mode) -> Result<()> {
+    let mut out = Buffer::default();
+    while !input.is_empty() || mode == Mode::Finish {
+        out.clear();
+        input = &input[coder.step(input, mode, &mut out)?..];
+        if input.is_empty() && out.is_empty() {
+            break;
+        }
+    }
+    Ok(())
 }
 
 struct Narration {

@@ -36,7 +36,7 @@ struct Sizes {
 }
 
 /// Gathers one stage's figures.
-trait Tally: Send {
+trait Tally: Send + Sync {
     fn see_plain(&mut self, _bytes: &[u8]) -> Result<()> {
         Ok(())
     }

@@ -9,10 +9,13 @@ pub struct Dialect {
     pub clear_every: usize,
     /// The value of skipped bits.
     pub padding: bool,
+    /// Whether codes stay 9 bits wide in a full table of that width, as newer `ncompress` has it.
+    pub stays_narrow: bool,
 }
 
 impl Dialect {
-    pub const PLAIN: Dialect = Dialect { widest: 16, block_mode: true, clear_every: usize::MAX, padding: false };
+    pub const PLAIN: Dialect =
+        Dialect { widest: 16, block_mode: true, clear_every: usize::MAX, padding: false, stays_narrow: false };
 }
 
 pub fn encode(mut plain: &[u8], dialect: &Dialect) -> Vec<u8> {
@@ -26,7 +29,7 @@ pub fn encode(mut plain: &[u8], dialect: &Dialect) -> Vec<u8> {
     while !plain.is_empty() {
         // The decoder is one entry behind.
         let next_free = (first_code + since_clear.max(1) - 1).min(1 << dialect.widest);
-        if next_free == 1 << width && width < dialect.widest.max(10) as usize {
+        if next_free == 1 << width && width < dialect.widest.max(10 - u32::from(dialect.stays_narrow)) as usize {
             skip_group(&mut bits, width);
             width += 1;
         }
