@@ -100,6 +100,7 @@ check_mtf() {
 }
 
 check_z() {
+    check turns "$data/z/nine-bit/alice.Z" "$data/z/nine-bit/alice" wordpack -d
     for coded in "$data"/z/*.Z; do
         check turns "$coded" <(gzip -d <"$coded") wordpack -d
     done

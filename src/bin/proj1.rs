@@ -1,9 +1,14 @@
 //! `proj1`: the `mtf` stage as a filter that picks its direction from its input.
 
+mod system;
+
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
 use lexopt::Arg::{Long, Short};
+use system::allocator::Allocator;
+use system::streams::{Blocking, as_file};
+use system::{shown, without_error_number};
 use wordpack::{Error, ErrorKind, Options, Reader, Stage};
 
 const USAGE: &str = "\
@@ -16,6 +21,10 @@ Move-to-front coding of words. Input that starts with \"0 \" is decoded, and any
   -h, --help        print this help
   -V, --version     print the version
 ";
+
+#[global_allocator]
+static ALLOCATOR: Allocator =
+    Allocator { last_words: "proj1: the system has no more memory to give; raise its limit\n", clean_up: || {} };
 
 const OPENING: &[u8] = b"0 ";
 /// What editors make of it in UTF-8 and in UTF-16.
@@ -33,19 +42,21 @@ fn main() -> ExitCode {
     let request = match parse_arguments() {
         Ok(Request::Choose) if io::stdin().is_terminal() => return fail(2, USAGE.trim_end()),
         Ok(request) => request,
-        Err(error) => return fail(2, &format!("proj1: {}; try proj1 --help", error.to_string().escape_debug())),
+        Err(error) => return fail(2, &format!("proj1: {}; try proj1 --help", shown(error.to_string()))),
     };
     match run(request) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE);
+            system::end_by(libc::SIGPIPE);
             ExitCode::FAILURE
         }
         Err(Failure::Output(error)) => fail(1, &format!("proj1: (stdout): {error}")),
         Err(Failure::Input { error, guessed }) => {
             let remedy = match Error::from_io(&error).map(Error::kind) {
                 Some(ErrorKind::MemoryLimit) => "; use wordpack -s mtf with a larger --memory",
-                Some(_) if guessed => "; to encode text that starts with \"0 \", pass -z",
+                Some(_) if guessed => {
+                    "; pass -z to encode text that starts with \"0 \", or -d to take any closing line"
+                }
                 _ => "",
             };
             fail(1, &format!("proj1: (stdin): {error}{remedy}"))
@@ -54,8 +65,7 @@ fn main() -> ExitCode {
 }
 
 fn say(message: &str) {
-    // With standard error gone too, the status is all that is left.
-    let _ = writeln!(io::stderr(), "{message}");
+    system::streams::say(&format!("{}\n", without_error_number(message)));
 }
 
 fn fail(status: u8, message: &str) -> ExitCode {
@@ -87,29 +97,30 @@ enum Failure {
 }
 
 /// The first bytes, until they are an opening or cannot become one.
-fn read_head() -> io::Result<Vec<u8>> {
+fn read_head(stdin: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut head = Vec::new();
     let is_partial = |opening: &[u8], head: &[u8]| opening.len() > head.len() && opening.starts_with(head);
     while MARKED_OPENINGS.iter().chain([&OPENING]).any(|opening| is_partial(opening, &head))
-        && io::stdin().take(1).read_to_end(&mut head)? > 0
+        && stdin.take(1).read_to_end(&mut head)? > 0
     {}
     Ok(head)
 }
 
 fn run(request: Request) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    let mut emit = |bytes: &[u8]| stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Failure::Output);
+    let mut stdout = Blocking(as_file(io::stdout()).map_err(Failure::Output)?);
+    let mut emit = |bytes: &[u8]| stdout.write_all(bytes).map_err(Failure::Output);
     if let Request::Print(text) = request {
         return emit(text.as_bytes());
     }
 
-    let head = if request == Request::Choose { read_head() } else { Ok(Vec::new()) };
-    let head = head.map_err(|error| Failure::Input { error, guessed: false })?;
+    let unreadable = |error| Failure::Input { error, guessed: false };
+    let mut stdin = Blocking(as_file(io::stdin()).map_err(unreadable)?);
+    let head = if request == Request::Choose { read_head(&mut stdin).map_err(unreadable)? } else { Vec::new() };
     let guessed = head == OPENING;
     if MARKED_OPENINGS.contains(&head.as_slice()) {
-        say("proj1: (stdin): encoding, as a byte-order mark comes before \"0 \"; to decode, save it as UTF-8 without");
+        say("proj1: (stdin): encoding, as a byte-order mark comes before \"0 \"; to decode, pass -d");
     }
-    let (input, options) = (head.chain(io::stdin().lock()), Options::default());
+    let (input, options) = (head.chain(stdin), Options::default());
     let mut reader = match request {
         Request::Decode => Reader::decompress(input, &[Stage::Mtf], &options),
         _ if guessed => Reader::decompress(input, &[], &options),

@@ -99,3 +99,15 @@ fn the_hand_outs_table_doubles_for_a_large_vocabulary() {
     assert_figures("words", &numbers(29_490), &["Number of Entries: 29491", "Number of Buckets: 32768"]);
     assert_figures("words", &numbers(29_491), &["Number of Entries: 29492", "Number of Buckets: 65536"]);
 }
+
+#[test]
+fn a_token_of_a_codes_file_is_any_bytes() {
+    let decoded = |codes: &str| Folder::with(&[("c", codes.as_bytes())]).feed("wordpack -d --codes c", &[0x55]);
+    for (first, second) in [("caf", "é"), ("a.b", "\r\n"), ("), (", "😀"), (", ", "x=1"), ("two words", "]")] {
+        for codes in [format!("[({first}, 0), ({second}, 1)]"), format!("{{{second}=1, {first}=0}}\n")] {
+            assert_eq!(decoded(&codes).prints(), [first, second].concat().repeat(4), "{codes}");
+        }
+    }
+    decoded("[(a, 2), (b, 1)]").fails(1, "needs an entry");
+    assert!(decoded("[(\r, 0), (\r\n, 1)]").remarks().contains("line ends converted"));
+}

@@ -18,7 +18,12 @@ fn coded(options: &str, plain: &[u8]) -> Vec<u8> {
 fn rows(options: &str, plain: &[u8]) -> Vec<String> {
     let steps = feed(&format!("wordpack --explain {options}"), plain).prints();
     assert!(steps.bytes().all(|byte| byte == b'\n' || (b' '..=b'~').contains(&byte)));
-    steps.lines().skip(1 + usize::from(steps.starts_with("block"))).map(String::from).collect()
+    steps
+        .lines()
+        .skip(1 + usize::from(steps.starts_with("block")))
+        .take_while(|row| !row.is_empty())
+        .map(String::from)
+        .collect()
 }
 
 /// The first quoted string of `row`, and what follows it.
@@ -41,6 +46,10 @@ fn unquote(row: &str) -> (Vec<u8>, &str) {
 
 fn cell(row: &str, column: usize) -> &str {
     row.split_whitespace().nth(column).unwrap()
+}
+
+fn squeezed(rows: &[String]) -> Vec<String> {
+    rows.iter().map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 
 fn number(row: &str, column: usize) -> usize {
@@ -101,7 +110,10 @@ fn mtf() {
     let (plain, steps) = (sample(), rows("-s mtf", &sample()));
     assert!(steps.iter().map(|row| cell(row, 0)).eq(&tokens(&plain)));
     assert!(steps.iter().map(|row| cell(row, 1)).eq(&tokens(&coded("-s mtf", &plain))[1..=steps.len()]));
-    assert_eq!(rows("-s mtf", b"a b c b")[3].split_whitespace().collect::<Vec<_>>(), ["b", "2", "b", "c", "a"]);
+    let last_row = |plain: &[u8]| squeezed(&rows("-s mtf", plain)).pop().unwrap();
+    assert_eq!(last_row(b"a b c b"), "b 2 c b");
+    assert_eq!(last_row(b"a b c d e f g h a"), "a 8 h g f e d c b a");
+    assert_eq!(last_row(b"a b c d e f g h i j k l m n o p q r s t u v w x y z b"), "b 25 z y x w v u ... g f e d c b");
 }
 
 #[test]
@@ -172,4 +184,53 @@ fn the_tree_escapes_its_labels() {
     for line in [r#"n [label="4"];"#, r#"label="\"\\\"\"\n2\n0"];"#, r#"label="\"\\x1b\"\n1\n10"];"#, "n1 -> n11 "] {
         assert!(tree.contains(line), "{line} in\n{tree}");
     }
+}
+
+#[test]
+fn z_shows_the_entries_that_the_encoder_adds() {
+    let expected =
+        [r#"97 9 "a" 257 "ab""#, r#"98 9 "b" 258 "ba""#, r#"257 9 "ab" 259 "aba""#, r#"259 9 "aba" 260 "abab""#];
+    assert_eq!(squeezed(&rows("-s z", b"abababab")), [&expected[..], &[r#"98 9 "b""#]].concat());
+}
+
+#[test]
+fn the_tree_is_the_one_that_the_merges_make() {
+    for (options, plain) in [("-s huffman", "aabccd"), ("-s words", ",,.;;!"), ("--codes c", ",,.;;!")] {
+        let view = |format| feed(&format!("wordpack {options} --explain --format {format}"), plain.as_bytes()).prints();
+        let (text, dot) = (view("text"), view("dot"));
+        let listed: Vec<_> = text.lines().filter(|row| row.starts_with('#')).map(|row| number(row, 1)).collect();
+        let forks = dot.lines().filter(|line| !line.contains("->")).filter_map(|line| line.split_once(" [label=\""));
+        let mut drawn: Vec<usize> = forks.map(|(_, label)| label.trim_end_matches("\"];").parse().unwrap()).collect();
+        drawn.sort();
+        assert_eq!((listed, drawn), (vec![2, 4, 6], vec![2, 4, 6]), "{options}");
+        assert!(text.contains("in the tree") && text.contains(" written ") && dot.contains("\\nwritten "), "{text}");
+    }
+}
+
+#[test]
+fn a_large_tree_is_folded() {
+    let tree = feed("wordpack --explain --format dot -s words", &prose(0, 500_000)).prints();
+    assert!(tree.lines().count() < 2000 && tree.contains("rare symbols"));
+}
+
+#[test]
+fn decoders_show_their_steps() {
+    let steps =
+        |stage: &str, plain: &[u8]| squeezed(&rows(&format!("-d -s {stage}"), &coded(&format!("-s {stage}"), plain)));
+    let early = r#"256 "aa" 256 "aa" not yet in the table: the last string and its first byte"#;
+    assert_eq!(steps("lzw", b"aaab"), [r#"97 "a""#, early, r#"98 "b" 257 "aab""#]);
+    assert_eq!(steps("z", b"aaa")[1], early.replacen("256", "257 9", 1).replace("256", "257"));
+    for stage in ["lz78-tags", "lz78-bits"] {
+        assert_eq!(steps(stage, b"AAB"), [r#"<0, A> "A" 1"#, r#"<1, B> "AB" 2"#]);
+    }
+    assert_eq!(steps("huffman", b"aab"), [r#"0 "a""#, r#"0 "a""#, r#"1 "b""#]);
+    assert_eq!(steps("mtf", b"to be to"), ["to to", "be be to", "2 to be to"]);
+    assert_eq!(squeezed(&rows("-ds lz78-tags", b"<0,A><0,A><2,null>"))[1..], [r#"<0, A> "A" 2"#, r#"<2, NULL> "A" -"#]);
+    assert_eq!(rows("-d", &coded("-s lz78", &sample())), rows("-s lz78", &sample()));
+
+    let folder = Folder::with(&[("c", b"[(to, 0), (be, 11), ( , 10)]")]);
+    let walk = folder.feed("wordpack -d --explain --codes c | xargs", &[0b0101_1100]).prints();
+    assert_eq!(walk, "bits read symbol written 0 to 10   11 be 10   0 to\n");
+    let before_fault = feed("wordpack -ds lzw --explain", b"\x06\x1F\xFF").fails(1, "not in the dictionary");
+    assert!(before_fault.ends_with(b"\"a\"\n"));
 }

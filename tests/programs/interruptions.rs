@@ -11,23 +11,32 @@ use crate::common::{noise, prose};
 use crate::folder::{Folder, feed, wait_until};
 
 #[test]
-fn a_signal_removes_the_unfinished_file_which_was_private() {
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+fn a_signal_removes_the_unfinished_file() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::USR1, Signal::ALARM, Signal::PROF, Signal::ABORT] {
         // The tests may run with the signal ignored, and a child inherits that, but not a handler.
         signal_hook::flag::register_conditional_default(signal.as_raw(), Arc::new(true.into())).unwrap();
         let folder = Folder::with(&[]);
-        folder.run("mkfifo -m 600 a").succeeds();
-        let mut child = folder.command("umask 0; exec wordpack --rm -s lzw a").spawn().unwrap();
+        folder.run("mkfifo a").succeeds();
+        let mut child = folder.command("ulimit -c 0; exec wordpack --rm -s lzw a").spawn().unwrap();
         let mut input = std::fs::File::options().write(true).open(folder.path("a")).unwrap();
         input.write_all(&noise(0, 200_000)).unwrap();
         let unfinished = || folder.path(&folder.names()[0]).metadata().unwrap();
         wait_until(|| unfinished().len() > 0);
-        assert_eq!(unfinished().permissions().mode() & 0o777, 0o600);
 
         kill_process(Pid::from_child(&child), signal).unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(signal.as_raw()));
         assert_eq!(folder.names(), ["a"]);
     }
+}
+
+#[test]
+fn an_unfinished_file_is_private() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.command("umask 0; truncate -s 50G a; exec wordpack -s lzw a").spawn().unwrap();
+    wait_until(|| folder.names().len() == 2);
+    let mode = folder.path(&folder.names()[0]).metadata().unwrap().permissions().mode();
+    child.kill().and(child.wait()).unwrap();
+    assert_eq!(mode & 0o777, 0o600);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod courses;
 mod explain;
 mod files;
 mod folder;
+mod gzip_habits;
 mod installing;
 mod interruptions;
 mod manuals;

@@ -40,6 +40,38 @@ fn output_follows_input_that_pauses() {
 }
 
 #[test]
+fn a_block_leaves_once_it_is_done() {
+    let (plain, wordpack) = (prose(0, 2100 << 10), "wordpack -T3 --block-size 1M");
+    let (coded, two_blocks) = (feed(wordpack, &plain).succeeds(), feed(wordpack, &plain[..2 << 20]).succeeds());
+    let two_blocks = &two_blocks[..two_blocks.len() - 5];
+    for (flag, input, expected) in
+        [("-z", &plain[..], two_blocks), ("-d", &coded[..coded.len() - 99], &plain[..2 << 20])]
+    {
+        let folder = Folder::with(&[]);
+        let mut child = folder.command(&format!("exec timeout 60 {wordpack} {flag}")).spawn().unwrap();
+        let (mut stdin, mut output) = (child.stdin.take().unwrap(), vec![0; expected.len()]);
+        std::thread::scope(|scope| {
+            scope.spawn(|| stdin.write_all(input).unwrap());
+            child.stdout.as_mut().unwrap().read_exact(&mut output).unwrap();
+        });
+        drop(stdin);
+        assert!(output == expected, "{flag}");
+        child.wait().unwrap();
+    }
+}
+
+#[test]
+fn zeros_after_the_last_frame_are_padding() {
+    let padded = [feed("wordpack", b"hi\n").succeeds(), vec![0; 200_000]].concat();
+    assert_eq!(feed("wordpack -d", &padded).prints(), "hi\n");
+    feed("wordpack -t", &padded).succeeds();
+    assert!(feed("wordpack -l", &padded).prints().contains(" 3 "));
+    for (flag, after) in [("-d", &b"x"[..]), ("-t", &padded), ("-l", b"x\0")] {
+        feed(&format!("wordpack {flag}"), &[&padded, after].concat()).fails(1, "zeros after a frame, and then more");
+    }
+}
+
+#[test]
 fn proj1_picks_its_direction_and_can_be_told() {
     assert_eq!(feed("proj1", &read("examples/digits")).succeeds(), read("examples/digits.mtf"));
     assert_eq!(feed("proj1", &read("examples/digits.mtf")).succeeds(), read("examples/digits"));
@@ -47,11 +79,13 @@ fn proj1_picks_its_direction_and_can_be_told() {
         assert_eq!(feed("proj1 | proj1", plain.as_bytes()).prints(), plain);
     }
     feed("proj1", b"0 a\n0 b\n").fails(1, "pass -z");
+    feed("proj1", b"0 to be 2\n0 done\n").fails(1, "or -d");
+    assert_eq!(feed("proj1 -d", b"\xEF\xBB\xBF0 to be 2\n0 done\n").prints(), "to be to\n");
     assert_eq!(feed("proj1 -z | proj1", b"0 a\n0 b\n").prints(), "0 a\n0 b\n");
     assert_eq!(feed("proj1 -d", b"0 a\n0 b\n").prints(), "a\n");
     feed("proj1 -d", b"plain").fails(1, "not mtf data");
     feed("proj1 -zd", b"").fails(2, "not both");
-    feed("proj1 file", b"").fails(2, "try proj1 --help");
+    feed("proj1 file", b"").fails(2, " \"file\"; try proj1 --help");
 }
 
 #[test]

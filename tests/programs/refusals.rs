@@ -39,7 +39,7 @@ fn wrong_usage_is_status_2() {
     for (arguments, words) in [
         ("-s hufman", "the stages are text, words, lz78, lz78-tags, lz78-bits, lzw, huffman, mtf, z"),
         ("-s z,z,z,z,z,z,z,z,z", "at most 8 stages"),
-        ("--fast", "--fast"),
+        ("--faster", "--faster"),
         ("-T many", "--threads takes a whole number"),
         ("--memory 1X", "--memory takes a size"),
         ("--max-output 99999999999T", "--max-output takes a size"),

@@ -25,7 +25,11 @@ pub enum Action {
     Decompress,
     Test,
     List,
-    Explain(explain::Format),
+    Explain {
+        format: explain::Format,
+        /// Whether the steps are those of the decoder.
+        decoder: bool,
+    },
     Compare(compare::Format),
 }
 
@@ -48,6 +52,7 @@ pub struct Command {
     /// `-` is standard output.
     pub output: Option<PathBuf>,
     pub codes: Option<PathBuf>,
+    pub recursive: bool,
     pub force: bool,
     pub remove: bool,
     pub stats: bool,
@@ -97,7 +102,9 @@ pub fn parse() -> Result<Request> {
             Long("index-bits") => command.options.index_bits = Some(number(&mut parser, "--index-bits")?),
             Long("stats") => command.stats = true,
             Long("format") => flags.format = Some(parser.value()?.string()?.to_ascii_lowercase()),
-            Short('1'..='9') => {}
+            Short('r') | Long("recursive") => command.recursive = true,
+            Short('1'..='9') | Long("fast") | Long("best") => {}
+            Short('n') | Long("no-name") => {}
             Short('q') | Long("quiet") => command.verbosity = Verbosity::Quiet,
             Short('v') | Long("verbose") => command.verbosity = Verbosity::Verbose,
             Short('h') | Long("help") => return Ok(Request::Print(help::help())),
@@ -146,11 +153,12 @@ impl Flags {
         self.modes.dedup();
         Ok(match (&self.modes[..], self.format.as_deref()) {
             ([first, second, ..], _) => return Err(format!("{first} and {second} do not go together").into()),
-            ([mode @ ("--explain" | "--compare")], _) if self.decompress => {
-                return Err(format!("{mode} and --decompress do not go together").into());
+            (["--compare"], _) if self.decompress => return Err("--compare and --decompress do not go together".into()),
+            (["--explain"], None | Some("text")) => {
+                Action::Explain { format: explain::Format::Text, decoder: self.decompress }
             }
-            (["--explain"], None | Some("text")) => Action::Explain(explain::Format::Text),
-            (["--explain"], Some("dot")) => Action::Explain(explain::Format::Dot),
+            (["--explain"], Some("dot")) if self.decompress => return Err("a decoder's steps are text, not dot".into()),
+            (["--explain"], Some("dot")) => Action::Explain { format: explain::Format::Dot, decoder: false },
             (["--compare"], None | Some("text")) => Action::Compare(compare::Format::Text),
             (["--compare"], Some("markdown")) => Action::Compare(compare::Format::Markdown),
             (["--compare"], Some("csv")) => Action::Compare(compare::Format::Csv),
@@ -167,7 +175,7 @@ impl Flags {
 
 impl Command {
     pub fn decodes(&self) -> bool {
-        matches!(self.action, Action::Decompress | Action::Test)
+        matches!(self.action, Action::Decompress | Action::Test | Action::Explain { decoder: true, .. })
     }
 
     /// Fills in what the command line left to the defaults.
@@ -179,7 +187,7 @@ impl Command {
         if self.stages.is_empty() && self.codes.is_some() {
             self.stages.push(Stage::Words);
         }
-        if self.stages.is_empty() && matches!(self.action, Action::Compress | Action::Explain(_)) {
+        if self.stages.is_empty() && matches!(self.action, Action::Compress | Action::Explain { decoder: false, .. }) {
             self.stages.push(Stage::default());
         }
         require(!(flags.to_stdout && self.output.is_some()), "--stdout and --output do not go together")?;
@@ -199,12 +207,10 @@ impl Command {
             "--index-bits is for the lz78-bits stage",
         )?;
 
+        let has_one_input = self.files.len() == 1 && !self.recursive;
         let is_report = matches!(self.action, Action::List | Action::Compare(_));
         let to_file = self.output.as_ref().is_some_and(|output| output != "-");
-        require(
-            !to_file || is_report || self.files.len() == 1,
-            "--output takes one input; use --stdout to join several",
-        )?;
+        require(!to_file || is_report || has_one_input, "--output takes one input; use --stdout to join several")?;
         require(!to_file || self.action != Action::Test, "--test writes nothing, so it takes no --output")?;
         let transforms = matches!(self.action, Action::Compress | Action::Decompress);
         require(!self.remove || transforms, "--rm is for compressing and decompressing")?;
@@ -214,16 +220,13 @@ impl Command {
         )?;
         if self.codes.is_some() {
             let word_stages = self.stages.iter().filter(|&&stage| stage == Stage::Words).count();
-            require(
-                word_stages == 1 && self.files.len() == 1 && !is_report,
-                "--codes is for one words stage and one input",
-            )?;
+            require(word_stages == 1 && has_one_input && !is_report, "--codes is for one words stage and one input")?;
         }
-        if let (Action::Explain(format), Some(&stage)) = (self.action, self.stages.last()) {
+        if let (Action::Explain { format, .. }, Some(&stage)) = (self.action, self.stages.last()) {
             require(explain::can_show(stage, format), "only huffman and words have a tree for --format dot")?;
         }
         if let Some(stage) = self.stages.iter().find(|&&stage| !internal::concatenates(stage)) {
-            let joins_outputs = self.action == Action::Compress && self.output.is_some() && self.files.len() > 1;
+            let joins_outputs = self.action == Action::Compress && self.output.is_some() && !has_one_input;
             require(
                 !joins_outputs,
                 &format!("joined {stage} streams could not be restored; use cat to join the inputs"),

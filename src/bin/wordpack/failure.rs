@@ -1,9 +1,12 @@
 //! What goes wrong, and how it is put on standard error.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 
 use wordpack::{Error, ErrorKind};
+
+pub use crate::system::streams::say as say_plainly;
+use crate::system::{shown, without_error_number};
 
 pub enum Failure {
     ClosedPipe,
@@ -32,18 +35,7 @@ impl Failure {
     }
 }
 
-/// The system's words say all that its number does.
-fn without_error_number(message: &str) -> String {
-    let cut = message.split_once(" (os error ").and_then(|(before, rest)| Some([before, rest.split_once(')')?.1]));
-    cut.map_or(message.into(), |parts| parts.concat())
-}
-
 /// One line on standard error, after the program's name.
 pub fn say(message: impl Display) {
-    say_plainly(&format!("wordpack: {}\n", crate::names::shown(message.to_string())));
-}
-
-pub fn say_plainly(text: &str) {
-    // If standard error is gone, there is nowhere left to say so.
-    let _ = io::stderr().write_all(text.as_bytes());
+    say_plainly(&format!("wordpack: {}\n", shown(message.to_string())));
 }

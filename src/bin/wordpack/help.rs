@@ -25,7 +25,7 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -t, --test      decode and discard   -l, --list   what .wpk files hold
   -c, --stdout    to standard output   -o, --output FILE
   -k, --keep      the default          --rm         remove inputs when done
-  -f, --force     overwrite files, and write binary data to a terminal
+  -r, --recursive all files under      -f, --force  overwrite; -dcf is zcat -f
   -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
                   {}
   -T, --threads N       default: all cores; the output does not depend on it
@@ -38,7 +38,7 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   --stats, --explain    also print the figures; print the steps instead
   --compare             print a size report on the FILEs instead
   --format F            --compare: text, markdown, csv; --explain: text, dot
-  -1 ... -9             accepted for gzip's sake; they change nothing today
+  -1 ... -9, --fast, --best, -n, --no-name   accepted for gzip's sake
   -q, --quiet   -v, --verbose   -h, --help   -V, --version
 ",
         stages.join(" ")

@@ -1,5 +1,7 @@
 //! A file or standard input, opened and counted.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
@@ -7,10 +9,14 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use rustix::event::PollFlags;
 
 use crate::arguments::Command;
 use crate::failure::Failure;
-use crate::names::shown;
+use crate::system::shown;
+use crate::system::streams::{Blocking, as_file, wait};
 
 /// A file under any name: its device and inode.
 pub type Identity = (u64, u64);
@@ -20,15 +26,10 @@ pub fn identity(metadata: &Metadata) -> Identity {
 }
 
 /// The files that the command reads, none of which it may overwrite.
-pub fn identities(command: &Command) -> Vec<Identity> {
-    let metadata = |path: &Path| if path == "-" { stdin()?.metadata() } else { fs::metadata(path) };
+pub fn identities(command: &Command) -> HashSet<Identity> {
+    let metadata = |path: &Path| if path == "-" { as_file(io::stdin())?.metadata() } else { fs::metadata(path) };
     let paths = command.files.iter().chain(command.codes.iter().filter(|_| command.decodes()));
     paths.filter_map(|path| metadata(path).ok()).map(|metadata| identity(&metadata)).collect()
-}
-
-/// Standard input as a file, which has no buffer in the way and may be able to seek.
-fn stdin() -> io::Result<File> {
-    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
 }
 
 pub struct Input {
@@ -37,18 +38,21 @@ pub struct Input {
     pub metadata: Metadata,
     /// How many bytes have been read.
     pub position: Arc<AtomicU64>,
+    /// How long a read waits for bytes before it times out; `None` for no limit.
+    pub patience: Cell<Option<Duration>>,
     file: File,
 }
 
 impl Input {
     pub fn open(path: &Path) -> Result<Input, Failure> {
-        let (name, file) = if path == "-" { ("(stdin)".into(), stdin()) } else { (shown(path), File::open(path)) };
+        let (name, file) =
+            if path == "-" { ("(stdin)".into(), as_file(io::stdin())) } else { (shown(path), File::open(path)) };
         let (metadata, file) =
             file.and_then(|file| Ok((file.metadata()?, file))).map_err(|error| Failure::of(&name, error))?;
         if metadata.is_dir() {
-            return Err(Failure::new(&name, "is a directory; pack it with tar -I wordpack"));
+            return Err(Failure::new(&name, "is a directory; pass -r for its files, or pack it with tar -I wordpack"));
         }
-        Ok(Input { name, metadata, position: Arc::default(), file })
+        Ok(Input { name, metadata, position: Arc::default(), patience: Cell::new(None), file })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -83,7 +87,11 @@ impl Input {
 
 impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = (&self.file).read(buffer)?;
+        let patience = self.patience.get().filter(|_| !self.metadata.is_file());
+        if patience.is_some() && !wait(self.file.as_fd(), PollFlags::IN, patience)? {
+            return Err(io::ErrorKind::TimedOut.into());
+        }
+        let count = Blocking(&self.file).read(buffer)?;
         self.position.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }

@@ -1,19 +1,26 @@
 //! One input, from opening it to removing it.
 
+use std::collections::HashSet;
+use std::fs;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use wordpack::internal::{self, explain, stats};
 use wordpack::{Error, ErrorKind, Options, Reader, Stage};
 
 use crate::arguments::{Action, Command, Verbosity};
 use crate::failure::{Failure, say, say_plainly};
-use crate::input::{Identity, Input};
+use crate::input::{Identity, Input, identity};
 use crate::names;
 use crate::output::{Output, Terms};
 use crate::progress::Progress;
+use crate::staged::folder_of;
+use crate::system::shown;
+
+/// How long input must pause before finished blocks are looked for.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(5);
 
 struct Job<'a> {
     command: &'a Command,
@@ -24,22 +31,28 @@ struct Job<'a> {
     terms: Terms<'a>,
 }
 
-pub fn run(command: &Command, path: &Path, inputs: &[Identity]) -> Result<(), Failure> {
+pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>) -> Result<(), Failure> {
     let input = Input::open(path)?;
     let by_suffix = || names::stage_by_suffix(path).into_iter().collect();
     let stages = if command.stages.is_empty() { by_suffix() } else { command.stages.clone() };
-    let model = Some(&input.metadata).filter(|metadata| metadata.is_file() || path != "-");
+    let model = Some(&input.metadata).filter(|metadata| metadata.is_file());
     Job { command, path, input: &input, stages, terms: Terms { inputs, model, force: command.force } }.run()
 }
 
 impl<'a> Job<'a> {
     fn run(&self) -> Result<(), Failure> {
         let (command, start) = (self.command, Instant::now());
+        if self.is_up_to_date() {
+            return Ok(());
+        }
         let mut output =
             (command.action != Action::Test).then(|| Output::open(&self.destination()?, self.terms)).transpose()?;
         self.check_terminals(output.as_ref())?;
 
         let mut options = command.options.clone();
+        if self.copies_plain_input() {
+            internal::copy_plain_input(&mut options);
+        }
         let codes = command.codes.as_deref().map(|path| (path, internal::use_codes_file(&mut options)));
         let codes_output = match &codes {
             Some((path, codes)) if command.decodes() => {
@@ -61,7 +74,7 @@ impl<'a> Job<'a> {
         let is_safe = output.iter().chain(&codes_output).all(Output::is_file) && warnings.is_empty();
         let removes = command.remove && self.path != "-" && self.input.metadata.is_file();
         if let (Some(mut codes_output), Some((_, codes))) = (codes_output, codes) {
-            codes_output.write(&codes.take())?;
+            codes_output.write(&codes.get())?;
             codes_output.commit(removes)?;
         }
         let destination = output.as_ref().map_or("ok".into(), |output| output.name.clone());
@@ -76,6 +89,23 @@ impl<'a> Job<'a> {
             (false, _) => {}
         }
         Ok(())
+    }
+
+    /// Whether an earlier run over the same folder left this file's output, which then has its time.
+    fn is_up_to_date(&self) -> bool {
+        let Command { recursive, force, remove, output, .. } = self.command;
+        let time = || self.destination().ok()?.symlink_metadata().ok().filter(fs::Metadata::is_file)?.modified().ok();
+        *recursive && !force && !remove && output.is_none() && self.path != "-" && {
+            time().is_some_and(|time| self.input.metadata.modified().is_ok_and(|own| own == time))
+        }
+    }
+
+    /// `-dcf` is `zcat -f`, unless a suffix or a stage says that the input is compressed.
+    fn copies_plain_input(&self) -> bool {
+        let Command { action, force, output, stages, .. } = self.command;
+        let to_stdout = output.as_deref().unwrap_or(self.path) == "-";
+        let is_named = !stages.is_empty() || names::without_suffixes(self.path, &[]).is_some();
+        *action == Action::Decompress && *force && to_stdout && !is_named
     }
 
     fn destination(&self) -> Result<PathBuf, Failure> {
@@ -120,13 +150,14 @@ impl<'a> Job<'a> {
     }
 
     fn open_codes_output(&self, path: &Path) -> Result<Output, Failure> {
-        let place = |path: &Path| {
-            let path = std::path::absolute(path).ok()?;
-            path.canonicalize().ok().or_else(|| Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?)))
+        // A file that exists is known by itself, and any other by its folder and its name.
+        let place = |path: &Path| match fs::metadata(if path == "-" { Path::new("/dev/stdout") } else { path }) {
+            Ok(file) => Some((identity(&file), None)),
+            Err(_) => Some((identity(&fs::metadata(folder_of(path)).ok()?), path.file_name().map(PathBuf::from))),
         };
         let data = self.destination()?;
-        if place(path) == place(if data == Path::new("-") && path != "-" { Path::new("/dev/stdout") } else { &data }) {
-            return Err(Failure::new(&names::shown(path), "cannot hold both the codes and the data"));
+        if path == data || place(path).is_some_and(|codes| Some(codes) == place(&data)) {
+            return Err(Failure::new(&shown(path), "cannot hold both the codes and the data"));
         }
         Output::open(path, self.terms)
     }
@@ -134,14 +165,15 @@ impl<'a> Job<'a> {
     fn reader(&self, options: &Options) -> Result<Reader<&'a Input>, Failure> {
         let (input, stages) = (self.input, &self.stages);
         let made = match (self.command.action, self.command.stats) {
-            (Action::Explain(format), _) => explain::steps(input, stages, options, format),
+            (Action::Explain { decoder: true, .. }, _) => explain::decoding_steps(input, stages, options),
+            (Action::Explain { format, .. }, _) => explain::steps(input, stages, options, format),
             (Action::Compress, true) => stats::compress(input, stages, options),
             (Action::Compress, false) => Reader::compress(input, stages, options),
             (_, true) => stats::decompress(input, stages, options),
             (_, false) => Reader::decompress(input, stages, options),
         };
         // The options have been checked, which leaves the codes file.
-        let subject = self.command.codes.as_ref().map_or(input.name.clone(), names::shown);
+        let subject = self.command.codes.as_ref().map_or(input.name.clone(), shown);
         let mut reader = made.map_err(|error| Failure::of(&subject, error))?;
         // Files that the system makes up as they are read have no length, and may differ each time.
         if input.metadata.is_file() && input.metadata.len() > 0 {
@@ -152,13 +184,29 @@ impl<'a> Job<'a> {
 
     fn copy(&self, reader: &mut impl BufRead, mut output: Option<&mut Output>) -> Result<u64, Failure> {
         let mut written = 0;
-        while let bytes @ [_, ..] = reader.fill_buf().map_err(|error| self.failure(error))? {
+        while let bytes @ [_, ..] = self.next_bytes(reader)? {
             output.as_mut().map_or(Ok(()), |output| output.write(bytes))?;
             let count = bytes.len();
             reader.consume(count);
             written += count as u64;
         }
         Ok(written)
+    }
+
+    /// While the input pauses, looks for blocks that threads have finished, less often as the pause goes on.
+    fn next_bytes<'r>(&self, reader: &'r mut impl BufRead) -> Result<&'r [u8], Failure> {
+        let mut patience = SHORTEST_PAUSE;
+        loop {
+            self.input.patience.set(Some(patience));
+            match reader.fill_buf() {
+                Ok([]) => return Ok(&[]),
+                Ok(_) => return reader.fill_buf().map_err(|error| self.failure(error)),
+                Err(error) if error.kind() == io::ErrorKind::TimedOut && error.raw_os_error().is_none() => {
+                    patience += patience / 8;
+                }
+                Err(error) => return Err(self.failure(error)),
+            }
+        }
     }
 
     fn failure(&self, error: io::Error) -> Failure {

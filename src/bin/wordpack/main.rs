@@ -10,6 +10,10 @@ mod output;
 mod progress;
 mod reports;
 mod staged;
+#[path = "../system/mod.rs"]
+mod system;
+mod unfinished;
+mod walk;
 
 use std::process::ExitCode;
 
@@ -18,11 +22,17 @@ use failure::{Failure, say};
 
 const USAGE_STATUS: u8 = 2;
 
+#[global_allocator]
+static ALLOCATOR: system::allocator::Allocator = system::allocator::Allocator {
+    last_words: "wordpack: the system has no more memory to give; raise its limit, or lower --threads\n",
+    clean_up: unfinished::remove_all,
+};
+
 fn main() -> ExitCode {
     let mut tally = Tally::default();
     match arguments::parse() {
         Ok(Request::Print(text)) => tally.record(output::print(&text)),
-        Ok(Request::Run(command)) => run(&command, &mut tally),
+        Ok(Request::Run(command)) => run(command, &mut tally),
         Ok(Request::Idle) => {
             failure::say_plainly(help::SHORT_USAGE);
             return ExitCode::from(USAGE_STATUS);
@@ -35,11 +45,15 @@ fn main() -> ExitCode {
     if tally.failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
-fn run(command: &Command, tally: &mut Tally) {
+fn run(mut command: Command, tally: &mut Tally) {
+    if command.recursive {
+        command.files = walk::files(&command, tally);
+    }
+    let command = &command;
     match command.action {
         Action::List => reports::list(command, tally),
         Action::Compare(format) => reports::compare(command, format, tally),
-        Action::Compress | Action::Decompress | Action::Test | Action::Explain(_) => {
+        Action::Compress | Action::Decompress | Action::Test | Action::Explain { .. } => {
             let inputs = input::identities(command);
             command.files.iter().for_each(|file| tally.record(job::run(command, file, &inputs)));
         }
@@ -57,9 +71,7 @@ impl Tally {
         match outcome {
             Ok(()) => return,
             // The reader has seen all it wants. End as other filters do, by the signal and without a word.
-            Err(Failure::ClosedPipe) => {
-                drop(signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGPIPE))
-            }
+            Err(Failure::ClosedPipe) => system::end_by(libc::SIGPIPE),
             Err(Failure::Told { subject, cause }) => say(format_args!("{subject}: {cause}")),
         }
         self.failed = true;

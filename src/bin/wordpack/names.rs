@@ -1,27 +1,10 @@
-//! File names: their suffixes, and how they are shown.
+//! The suffixes of file names.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use wordpack::{Stage, internal};
-
-/// `text` on one line and safe for a terminal: control characters and bytes that are not UTF-8 are escaped.
-pub fn shown(text: impl AsRef<OsStr>) -> String {
-    let is_unsafe = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    let mut shown = String::new();
-    for chunk in text.as_ref().as_bytes().utf8_chunks() {
-        for character in chunk.valid().chars() {
-            match u8::try_from(character) {
-                _ if !is_unsafe(character) => shown.push(character),
-                Ok(byte) if byte.is_ascii() => shown += &byte.escape_ascii().to_string(),
-                _ => shown.extend(character.escape_unicode()),
-            }
-        }
-        shown += &chunk.invalid().escape_ascii().to_string();
-    }
-    shown
-}
 
 pub fn suffixes(stages: &[Stage]) -> String {
     stages.iter().map(|stage| stage.suffix()).collect()

@@ -1,22 +1,23 @@
 //! Where output goes, and the checks that keep it from destroying anything.
 
+use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use crate::failure::Failure;
 use crate::input::{Identity, identity};
-use crate::names::shown;
 use crate::staged::Staged;
+use crate::system::shown;
+use crate::system::streams::{Blocking, as_file};
 
 const BINARY: &str = "is a terminal, and the output is binary; redirect it, or pass -f";
 
 /// What an output must respect.
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
-    pub inputs: &'a [Identity],
+    pub inputs: &'a HashSet<Identity>,
     /// The file whose owner, mode and time it takes.
     pub model: Option<&'a Metadata>,
     pub force: bool,
@@ -37,16 +38,12 @@ enum Sink {
 }
 
 pub fn print(text: &str) -> Result<(), Failure> {
-    Output::open(Path::new("-"), Terms { inputs: &[], model: None, force: true })?.write(text.as_bytes())
-}
-
-fn duplicate(descriptor: BorrowedFd<'_>) -> io::Result<File> {
-    Ok(descriptor.try_clone_to_owned()?.into())
+    Output::open(Path::new("-"), Terms { inputs: &HashSet::new(), model: None, force: true })?.write(text.as_bytes())
 }
 
 /// Standard output or error, if `path` is a link to it such as `/dev/stdout`, which must not be replaced.
 fn standard_stream(path: &Path, target: &Metadata) -> Option<File> {
-    let mut streams = [duplicate(io::stdout().as_fd()), duplicate(io::stderr().as_fd())].into_iter().flatten();
+    let mut streams = [as_file(io::stdout()), as_file(io::stderr())].into_iter().flatten();
     streams
         .find(|stream| path.is_symlink() && stream.metadata().is_ok_and(|stream| identity(&stream) == identity(target)))
 }
@@ -56,7 +53,7 @@ impl Output {
     pub fn open(path: &Path, terms: Terms<'_>) -> Result<Output, Failure> {
         let name = if path == "-" { "(stdout)".into() } else { shown(path) };
         let failed = |error| Failure::of(&name, error);
-        let stdout = (path == "-").then(|| duplicate(io::stdout().as_fd())).transpose().map_err(failed)?;
+        let stdout = (path == "-").then(|| as_file(io::stdout())).transpose().map_err(failed)?;
         let existing = stdout.as_ref().map_or_else(|| fs::metadata(path), File::metadata).ok();
 
         if let Some(existing) = &existing {
@@ -97,11 +94,11 @@ impl Output {
         if self.text_only && bytes.contains(&0) {
             return self.expect_binary();
         }
-        let mut file = match &self.sink {
+        let file = match &self.sink {
             Sink::Direct(file) => file,
             Sink::Staged(staged) => staged.file(),
         };
-        file.write_all(bytes).map_err(|error| Failure::writing(&self.name, error))
+        Blocking(file).write_all(bytes).map_err(|error| Failure::writing(&self.name, error))
     }
 
     /// Gives a file its name. With `durably`, it is on the disk when this returns.

@@ -1,0 +1,84 @@
+//! The standard streams as they really are: perhaps closed, and perhaps set not to block.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+
+/// For standard input and output: whether the caller closed it.
+static CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+
+/// Runs before Rust's runtime, which would put /dev/null in the place of a closed stream: an empty input, and an
+/// output that loses everything.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = note_closed_streams;
+
+extern "C" fn note_closed_streams() {
+    for (closed, descriptor) in CLOSED.iter().zip(0..) {
+        // SAFETY: neither call touches memory, and the new descriptor is the lowest free one, which is this one.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
+                closed.store(true, Ordering::Relaxed);
+                // A socket with no peer fails under the name /dev/stdin too.
+                libc::socket(libc::AF_UNIX, libc::SOCK_STREAM, 0);
+            }
+        }
+    }
+}
+
+/// A standard stream as a file, which has no buffer in the way, hides no error and may be able to seek.
+pub fn as_file(stream: impl AsFd) -> io::Result<File> {
+    let stream = stream.as_fd();
+    match CLOSED.get(stream.as_raw_fd() as usize) {
+        Some(closed) if closed.load(Ordering::Relaxed) => Err(io::Error::other("is closed")),
+        _ => Ok(stream.try_clone_to_owned()?.into()),
+    }
+}
+
+/// Waits for one of `events`, and tells whether it came before the `limit`.
+pub fn wait(stream: BorrowedFd<'_>, events: PollFlags, limit: Option<Duration>) -> io::Result<bool> {
+    let limit = limit.and_then(|limit| Timespec::try_from(limit).ok());
+    Ok(rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(&stream, events)], limit.as_ref()))? > 0)
+}
+
+/// Reads and writes that wait, even if whoever shares the stream has set it not to block.
+pub struct Blocking<F>(pub F);
+
+impl<F: AsFd> Blocking<F> {
+    fn retry(&self, events: PollFlags, mut call: impl FnMut(&F) -> Result<usize, Errno>) -> io::Result<usize> {
+        loop {
+            match call(&self.0) {
+                Err(Errno::AGAIN) => wait(self.0.as_fd(), events, None)?,
+                result => return Ok(result?),
+            };
+        }
+    }
+}
+
+impl<F: AsFd> Read for Blocking<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.retry(PollFlags::IN, |stream| rustix::io::read(stream, &mut *buffer))
+    }
+}
+
+impl<F: AsFd> Write for Blocking<F> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.retry(PollFlags::OUT, |stream| rustix::io::write(stream, bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Puts `text` on standard error, without allocating.
+pub fn say(text: &str) {
+    // If standard error is gone, there is nowhere left to say so.
+    let _ = Blocking(io::stderr()).write_all(text.as_bytes());
+}
