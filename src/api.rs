@@ -74,7 +74,7 @@ impl<W: Write> Writer<W> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::coding::cpu::FORCE_PORTABLE;
+    use crate::machine::cpu::FORCE_PORTABLE;
 
     #[test]
     fn the_portable_path_agrees_with_the_vector_path() {

@@ -1,10 +1,10 @@
 //! From a list of stages to one coder.
 
-use crate::coding::buffer::Buffer;
-use crate::coding::signature;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stage::{Choice, Stage};
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, Note, Pipe, Pump, at_most, gather};
 
 pub(crate) const MAX_STAGES: usize = 8;

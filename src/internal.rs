@@ -2,8 +2,8 @@
 
 use std::io::{self, BufRead, Read, Seek};
 
-pub use crate::coding::buffer::allocation_may_fail;
 use crate::frame::Listing;
+pub use crate::machine::buffer::allocation_may_fail;
 pub use crate::options::CodesFile;
 pub use crate::study::{compare, explain, stats};
 use crate::{Options, Reader, Stage};

@@ -57,15 +57,19 @@
 
 mod api;
 mod chain;
-mod coding;
+mod dictionary;
+mod entropy;
 mod error;
 mod frame;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal;
+mod machine;
+mod methods;
 mod options;
 mod stage;
 mod stages;
+mod steps;
 mod stream;
 mod study;
 

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::coding::signature;
 use crate::error::{Error, Result};
 use crate::frame::{FrameDecoder, FrameEncoder, Method};
+use crate::methods;
 use crate::options::Options;
-use crate::stages::{huffman, lz78, lzw, mtf, text, words, z};
+use crate::stages::{huffman, lz78, lzw, mtf, words, z};
+use crate::stream::signature;
 use crate::stream::{Coder, TwoPass};
 
 /// A way to turn a byte stream into another, and back. Every stage takes any input.
@@ -74,9 +75,9 @@ static TABLE: &[Row] = &[
         name: "text",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&text::METHOD),
+        method: Some(&methods::text::METHOD),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&text::METHOD, options),
+        encoder: |options| FrameEncoder::boxed(&methods::text::METHOD, options),
         decoder: frame_decoder,
     },
     Row {
@@ -84,10 +85,10 @@ static TABLE: &[Row] = &[
         name: "words",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&words::block::METHOD),
+        method: Some(&methods::words::METHOD),
         output: Output { is_text: false, concatenates: true },
         encoder: |options| match &options.codes_file {
-            None => FrameEncoder::boxed(&words::block::METHOD, options),
+            None => FrameEncoder::boxed(&methods::words::METHOD, options),
             Some(file) => {
                 TwoPass::boxed(words::pair::Census::new(file.clone(), options.memory_limit()), options.memory_limit())
             }
@@ -102,9 +103,9 @@ static TABLE: &[Row] = &[
         name: "lz78",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&lz78::packed::METHOD),
+        method: Some(&methods::lz78::METHOD),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&lz78::packed::METHOD, options),
+        encoder: |options| FrameEncoder::boxed(&methods::lz78::METHOD, options),
         decoder: frame_decoder,
     },
     Row {

@@ -2,11 +2,11 @@
 
 use bytes::BytesMut;
 
-use super::records::{BlockHeader, Record, RecordParser, STORED, needs_newer};
+use super::headers::{BlockHeader, Record, RecordParser, STORED, needs_newer};
 use super::workers::{Job, Workers, append};
 use super::{Method, MethodLookup};
-use crate::coding::buffer::Buffer;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 

@@ -3,10 +3,10 @@
 use bytes::BytesMut;
 
 use super::Method;
-use super::records::{BlockHeader, Record, STORED};
+use super::headers::{BlockHeader, Record, STORED};
 use super::workers::{Job, Workers, append};
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 

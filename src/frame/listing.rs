@@ -1,6 +1,6 @@
 //! What a run of frames holds, from its headers alone.
 
-use super::records::{Record, RecordParser};
+use super::headers::{Record, RecordParser};
 use crate::error::Result;
 
 /// The totals of the frames seen so far.

@@ -11,15 +11,15 @@
 
 mod decoder;
 mod encoder;
+mod headers;
 mod listing;
-mod records;
 mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
 pub(crate) use listing::Listing;
 
-use crate::coding::buffer::Buffer;
+use crate::machine::buffer::Buffer;
 
 /// The most plain bytes in a block.
 pub(crate) const MAX_BLOCK: usize = 16 << 20;

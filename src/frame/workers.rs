@@ -8,10 +8,10 @@ use std::thread::{self, JoinHandle};
 
 use bytes::BytesMut;
 
-use super::records::BlockHeader;
+use super::headers::BlockHeader;
 use super::{BlockCoder, Method};
-use crate::coding::buffer::{Buffer, prefer_huge_pages};
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::{Buffer, prefer_huge_pages};
 use crate::options::{MemoryLimit, Options};
 
 /// A smaller block is coded on the spot, in about the time that it takes to start a thread.

@@ -1,9 +1,8 @@
-//! One module for each stage. None imports another; what they share is in [`crate::coding`].
+//! One module for each stage. None imports another.
 
 pub(crate) mod huffman;
 pub(crate) mod lz78;
 pub(crate) mod lzw;
 pub(crate) mod mtf;
-pub(crate) mod text;
 pub(crate) mod words;
 pub(crate) mod z;

@@ -3,6 +3,7 @@
 mod pipe;
 mod pump;
 mod reader;
+pub(crate) mod signature;
 mod two_pass;
 mod writer;
 
@@ -12,8 +13,8 @@ pub use reader::Reader;
 pub(crate) use two_pass::{Survey, TwoPass};
 pub use writer::Writer;
 
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 
 /// How much input a step takes, and about how much output it gives: enough to hide the cost of a system
 /// call, and little enough to stay in the cache.

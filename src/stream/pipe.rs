@@ -1,8 +1,8 @@
 //! Two coders in a row. A chain of any length is pipes of pipes.
 
 use super::{Coder, Mode, Note};
-use crate::coding::buffer::Buffer;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 
 /// Feeds the output of one coder to another.
 pub(crate) struct Pipe {

@@ -1,8 +1,8 @@
 //! What both adaptors need around a coder: its pending output, the output limit, and a failure that sticks.
 
 use super::{Coder, Mode, Note};
-use crate::coding::buffer::Buffer;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
 
 /// A coder and the output that it has given but nobody has taken yet.
 pub(crate) struct Pump {

@@ -5,8 +5,8 @@ use std::io::{self, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::{CHUNK, Coder, Mode, at_most};
-use crate::coding::buffer::Buffer;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 
 /// The spool moves from memory to an unlinked temporary file at this size.

@@ -3,10 +3,10 @@
 
 use super::header::{Header, HeaderParser};
 use super::lanes::Lanes;
-use crate::coding::bits::bit_at;
-use crate::coding::buffer::Buffer;
-use crate::coding::code_tree::{Branch, CodeTree};
+use crate::entropy::bits::bit_at;
+use crate::entropy::code_tree::{Branch, CodeTree};
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::stream::{CHUNK, Coder, Mode, at_most};
 
 pub(crate) struct Decoder {

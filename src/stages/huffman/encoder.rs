@@ -1,11 +1,11 @@
 //! The two passes of the encoder: counting, and coding.
 
 use super::header;
-use crate::coding::bits::{BitWriter, PartialByte, top};
-use crate::coding::buffer::Buffer;
-use crate::coding::cpu::dispatch;
-use crate::coding::prefix::{canonical_codes, optimal_lengths};
+use crate::entropy::bits::{BitWriter, PartialByte, top};
+use crate::entropy::prefix::{canonical_codes, optimal_lengths};
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::dispatch;
 use crate::stream::{CHUNK, Coder, Mode, Survey, at_most};
 
 /// Codes that are written together, if they fit above the bits that their lengths add up in.

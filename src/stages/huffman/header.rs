@@ -2,12 +2,12 @@
 
 use bytes::Buf;
 
-use crate::coding::bits::bit_at;
-use crate::coding::buffer::Buffer;
-use crate::coding::code_tree::CodeTree;
-use crate::coding::signature;
+use crate::entropy::bits::bit_at;
+use crate::entropy::code_tree::CodeTree;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::stream::gather;
+use crate::stream::signature;
 
 const FIXED_LEN: usize = 12;
 

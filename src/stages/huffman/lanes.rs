@@ -4,10 +4,10 @@
 //! that is read from a wrong bit soon falls into step. So four lanes start at arbitrary bits, and joining
 //! them redoes only the few symbols before each is in step.
 
-use crate::coding::bits::{bit_at, peek};
-use crate::coding::buffer::{Buffer, table};
-use crate::coding::code_tree::{Branch, CodeTree};
-use crate::coding::cpu::dispatch;
+use crate::entropy::bits::{bit_at, peek};
+use crate::entropy::code_tree::{Branch, CodeTree};
+use crate::machine::buffer::{Buffer, table};
+use crate::machine::cpu::dispatch;
 
 const LANES: usize = 4;
 const TABLE_BITS: u32 = 12;

@@ -3,11 +3,11 @@
 
 use super::dictionary::{Parser, Tag, check_memory, spell};
 use super::width::{Bits, width_for};
-use crate::coding::bits::bit_at;
-use crate::coding::buffer::Buffer;
-use crate::coding::signature;
+use crate::entropy::bits::bit_at;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::{MemoryLimit, Options};
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, Note, at_most, gather};
 
 fn listed(widths: impl IntoIterator<Item = u32>) -> String {

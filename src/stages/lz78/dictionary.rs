@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 
 /// Both directions of both forms count a phrase as this much, so what fits one fits the other.

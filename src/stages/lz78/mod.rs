@@ -3,6 +3,5 @@
 
 pub(crate) mod bits;
 pub(crate) mod dictionary;
-pub(crate) mod packed;
 pub(crate) mod tags;
 pub(crate) mod width;

@@ -4,10 +4,10 @@
 use std::fmt;
 
 use super::dictionary::{Parser, Tag, check_memory, spell};
-use crate::coding::buffer::Buffer;
-use crate::coding::signature;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather};
 
 /// No tag is longer.

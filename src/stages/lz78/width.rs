@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::dictionary::Tag;
-use crate::coding::bits::{bit_length, peek, top};
+use crate::entropy::bits::{bit_length, peek, top};
 
 /// The width that the encoder gives to indexes up to `largest`.
 pub(crate) fn width_for(largest: u32) -> u32 {

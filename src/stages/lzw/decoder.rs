@@ -1,10 +1,10 @@
 //! Unpacks the codes and writes their phrases.
 
 use super::{CODE_BITS, CODES};
-use crate::coding::buffer::Buffer;
-use crate::coding::cpu::dispatch;
-use crate::coding::phrase_store::PhraseStore;
+use crate::dictionary::phrase_store::PhraseStore;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::dispatch;
 use crate::stream::{CHUNK, Coder, Mode};
 
 type Store = PhraseStore<CODES>;

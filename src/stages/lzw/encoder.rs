@@ -2,11 +2,11 @@
 
 use super::frozen::Frozen;
 use super::{CODE_BITS, CODES};
-use crate::coding::bits::{BitWriter, PartialByte};
-use crate::coding::buffer::Buffer;
-use crate::coding::cpu::dispatch;
-use crate::coding::phrase_index::{Phrase, PhraseIndex};
+use crate::dictionary::phrase_index::{Phrase, PhraseIndex};
+use crate::entropy::bits::{BitWriter, PartialByte};
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::dispatch;
 use crate::stream::{CHUNK, Coder, Mode, at_most};
 
 pub(crate) struct Encoder {

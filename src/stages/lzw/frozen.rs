@@ -6,8 +6,8 @@
 //! the lanes redoes just those.
 
 use super::CODES;
-use crate::coding::buffer::table;
-use crate::coding::cpu::dispatch;
+use crate::machine::buffer::table;
+use crate::machine::cpu::dispatch;
 
 const LANES: usize = 8;
 /// The first state and whole masks of the rest. Not a power of two, so the lanes fall into different cache sets.

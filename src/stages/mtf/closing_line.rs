@@ -1,6 +1,6 @@
 //! The line of figures that ends a stream.
 
-use crate::coding::buffer::Buffer;
+use crate::machine::buffer::Buffer;
 
 const NO_FINAL_NEWLINE: &str = " (no final newline)";
 

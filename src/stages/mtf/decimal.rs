@@ -1,7 +1,7 @@
 //! Numbers of up to eight digits, converted in one register and without a branch on their length.
 //! The memory limit keeps the list shorter than 10^8.
 
-use crate::coding::buffer::{Buffer, load};
+use crate::machine::buffer::{Buffer, load};
 
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 

@@ -3,12 +3,12 @@
 use super::closing_line::ClosingLine;
 use super::list::List;
 use super::{decimal, in_token};
-use crate::coding::buffer::Buffer;
-use crate::coding::cpu::{Cpu, dispatch};
-use crate::coding::signature;
-use crate::coding::tokens::{Offsets, WholeWords};
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::{Cpu, dispatch};
 use crate::options::MemoryLimit;
+use crate::steps::edges::{Offsets, WholeWords};
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather};
 
 pub(crate) struct Decoder {

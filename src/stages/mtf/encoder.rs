@@ -2,12 +2,12 @@
 
 use super::list::List;
 use super::{closing_line, in_token};
-use crate::coding::buffer::{Buffer, scratch};
-use crate::coding::cpu::dispatch;
-use crate::coding::signature;
-use crate::coding::tokens::{Offsets, WholeWords};
 use crate::error::Result;
+use crate::machine::buffer::{Buffer, scratch};
+use crate::machine::cpu::dispatch;
 use crate::options::MemoryLimit;
+use crate::steps::edges::{Offsets, WholeWords};
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, at_most};
 
 pub(crate) struct Encoder {

@@ -2,11 +2,11 @@
 
 use super::decimal;
 use super::recency::Recency;
-use crate::coding::buffer::Buffer;
-use crate::coding::interner::Interner;
-use crate::coding::tokens::WholeWords;
+use crate::dictionary::interner::Interner;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
+use crate::steps::edges::WholeWords;
 
 /// Tokens and their order. A token's number is the same in both parts.
 pub(crate) struct List {

@@ -16,7 +16,7 @@ pub(crate) use decoder::Decoder;
 pub(crate) use encoder::Encoder;
 pub(crate) use list::List;
 
-use crate::coding::tokens::{is_digit, is_letter};
+use crate::steps::edges::{is_digit, is_letter};
 
 #[inline(always)]
 pub(crate) fn in_token(byte: u8) -> bool {

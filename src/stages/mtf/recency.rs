@@ -4,7 +4,7 @@
 //! then the number of occupied slots from its own on. A bit set holds the slots, under a 16-way tree of
 //! running counts. Slots of the future count as occupied, so only freeing one touches the tree.
 
-use crate::coding::cpu::Cpu;
+use crate::machine::cpu::Cpu;
 
 const FAN_OUT: usize = 16;
 /// Slots for each item: the time line is packed again when they run out.

@@ -1,12 +1,12 @@
 //! One code for a whole input, built so that it comes out exactly as the hand-out's does.
 
-use super::tokenizer::{Tokenizer, in_word};
-use crate::coding::buffer::scratch;
-use crate::coding::prefix::Code;
-use crate::coding::tokens::WholeWords;
-use crate::coding::vocabulary::Vocabulary;
+use crate::dictionary::vocabulary::Vocabulary;
+use crate::entropy::prefix::Code;
 use crate::error::Result;
+use crate::machine::buffer::scratch;
 use crate::options::MemoryLimit;
+use crate::steps::course_tokens::{Tokenizer, in_word};
+use crate::steps::edges::WholeWords;
 
 /// A token's count, its tree node, its code and its line in the codes file.
 const MEMORY_PER_TOKEN: usize = 200;

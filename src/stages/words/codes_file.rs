@@ -4,12 +4,12 @@
 use memchr::memmem;
 
 use super::codebook::Codebook;
-use crate::coding::code_tree::CodeTree;
-use crate::coding::interner::Interner;
-use crate::coding::signature;
-use crate::coding::vocabulary::Vocabulary;
+use crate::dictionary::interner::Interner;
+use crate::dictionary::vocabulary::Vocabulary;
+use crate::entropy::code_tree::CodeTree;
 use crate::error::{Error, Result};
 use crate::options::MemoryLimit;
+use crate::stream::signature;
 
 pub(super) fn write(codebook: &Codebook, vocabulary: &Vocabulary) -> Vec<u8> {
     let mut file = b"[".to_vec();

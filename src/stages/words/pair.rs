@@ -3,12 +3,12 @@
 
 use super::codebook::{Codebook, TokenCounts, TokenStream};
 use super::codes_file;
-use crate::coding::bits::{BitWriter, PartialByte, bit_at};
-use crate::coding::buffer::Buffer;
-use crate::coding::code_tree::{Branch, CodeTree};
-use crate::coding::interner::Interner;
-use crate::coding::prefix::Code;
+use crate::dictionary::interner::Interner;
+use crate::entropy::bits::{BitWriter, PartialByte, bit_at};
+use crate::entropy::code_tree::{Branch, CodeTree};
+use crate::entropy::prefix::Code;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::options::{CodesFile, MemoryLimit};
 use crate::stream::{CHUNK, Coder, Mode, Note, Survey, at_most};
 

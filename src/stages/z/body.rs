@@ -1,10 +1,10 @@
 //! What follows the header: groups of codes, and the dictionary that they build.
 
 use super::{BLOCK_MODE, CLEAR, FIRST_BLOCK_MODE_CODE, FIRST_WIDTH, GROUP, HEADER_LEN};
-use crate::coding::buffer::{Buffer, load};
-use crate::coding::cpu::dispatch;
-use crate::coding::phrase_store::PhraseStore;
+use crate::dictionary::phrase_store::PhraseStore;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::{Buffer, load};
+use crate::machine::cpu::dispatch;
 use crate::stream::CHUNK;
 
 type Store = PhraseStore<{ 1 << 16 }>;

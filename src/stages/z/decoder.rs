@@ -2,9 +2,9 @@
 
 use super::body::{Body, Listener};
 use super::{HEADER_LEN, nine_bit};
-use crate::coding::buffer::Buffer;
-use crate::coding::signature;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
+use crate::stream::signature;
 use crate::stream::{Coder, Mode, Note, gather};
 
 pub(crate) struct Decoder<L> {

@@ -1,10 +1,10 @@
 //! Parses greedily, and clears the dictionary when `compress` would.
 
 use super::{BLOCK_MODE, CLEAR, FIRST_BLOCK_MODE_CODE, FIRST_WIDTH, GROUP};
-use crate::coding::buffer::Buffer;
-use crate::coding::phrase_index::{Phrase, PhraseIndex};
-use crate::coding::signature;
+use crate::dictionary::phrase_index::{Phrase, PhraseIndex};
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
+use crate::stream::signature;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather};
 
 /// Input bytes between two looks at the ratio, once the dictionary is full.

@@ -2,8 +2,8 @@
 //! bit first, in groups of eight; a change of width or a clear code skips the rest of its group.
 //!
 //! A group of eight codes is exactly `width` bytes, so both directions move whole groups and keep no bit
-//! buffer between them. The dictionaries are those of [`crate::coding::phrase_index`] and
-//! [`crate::coding::phrase_store`], which say why they are fast.
+//! buffer between them. The dictionaries are those of [`crate::dictionary::phrase_index`] and
+//! [`crate::dictionary::phrase_store`], which say why they are fast.
 
 mod body;
 mod decoder;

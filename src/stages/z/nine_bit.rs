@@ -2,7 +2,7 @@
 //! with 10-bit codes, and newer `ncompress` stays at 9. The header does not say which, so both are tried on what follows.
 
 use super::body::Body;
-use crate::coding::buffer::Buffer;
+use crate::machine::buffer::Buffer;
 
 /// A code read at the wrong width is outside the table about every second time, so this much settles it.
 pub(super) const LOOKAHEAD: usize = 512;

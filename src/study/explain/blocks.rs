@@ -1,11 +1,11 @@
 //! The framed stages, which are told block by block.
 
 use super::{Format, Narrator, codes, lz78};
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
 use crate::frame::Method;
+use crate::machine::buffer::Buffer;
+use crate::methods::text::Text;
 use crate::options::MemoryLimit;
-use crate::stages::text::Text;
 use crate::stream::gather;
 use crate::{Options, Stage};
 

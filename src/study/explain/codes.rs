@@ -4,13 +4,13 @@ use super::blocks::BlockNarrator;
 use super::tree::{Leaf, Tree, lightest_first};
 use super::{Format, Narrator, quoted};
 use crate::Options;
-use crate::coding::buffer::Buffer;
-use crate::coding::code_tree::{Branch, CodeTree};
-use crate::coding::interner::Interner;
-use crate::coding::prefix::{Code, canonical_codes};
+use crate::dictionary::interner::Interner;
+use crate::entropy::code_tree::{Branch, CodeTree};
+use crate::entropy::prefix::{Code, canonical_codes};
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
+use crate::methods::words::{BlockCode, Words};
 use crate::stages::huffman::{Header, HeaderParser, Histogram};
-use crate::stages::words::block::{BlockCode, Words};
 use crate::stages::words::codebook::{Codebook, TokenCounts};
 use crate::stages::words::codes_file;
 

@@ -1,8 +1,8 @@
 //! `-d --explain`. The real decoder runs first, so a narrator sees only good input, and faults get their usual words.
 
 use super::{Format, Narrator, blocks, codes, list, lz78, lzw};
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Note, at_most};
 use crate::{Options, Stage};
 

@@ -1,11 +1,11 @@
 //! `mtf`: one row for each word, with the part of the list that a search for it goes through.
 
 use super::Narrator;
-use crate::coding::buffer::Buffer;
-use crate::coding::tokens::{Offsets, WholeWords};
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 use crate::stages::mtf;
+use crate::steps::edges::{Offsets, WholeWords};
 
 /// A search through more words than this is shown by its first and its last few.
 const LONGEST_SHOWN: usize = 24;

@@ -3,11 +3,12 @@
 use super::blocks::BlockNarrator;
 use super::{Narrator, drain, quoted};
 use crate::Options;
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
+use crate::methods;
 use crate::options::MemoryLimit;
 use crate::stages::lz78::dictionary::{Parser, Tag, spell};
-use crate::stages::lz78::{self, bits, tags};
+use crate::stages::lz78::{bits, tags};
 use crate::stream::{Coder, Mode};
 
 pub(super) struct Lz78 {
@@ -54,7 +55,7 @@ pub(super) struct Lz78Block(pub(super) MemoryLimit);
 
 impl BlockNarrator for Lz78Block {
     fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()> {
-        let mut narrator = Lz78::new(lz78::packed::MAX_PHRASES, self.0);
+        let mut narrator = Lz78::new(methods::lz78::MAX_PHRASES, self.0);
         out.extend(narrator.heading().as_bytes());
         narrator.tell(plain, out)?;
         narrator.end(out)

@@ -2,9 +2,9 @@
 
 use super::super::textbook_lzw::{LzwStep, TextbookLzw};
 use super::{Narrator, drain, quoted};
-use crate::coding::buffer::Buffer;
-use crate::coding::phrase_store::PhraseStore;
+use crate::dictionary::phrase_store::PhraseStore;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::stages::lzw::CODES;
 use crate::stages::z;
 use crate::stream::Mode;

@@ -10,8 +10,8 @@ mod tree;
 
 use std::io::Read;
 
-use crate::coding::buffer::Buffer;
 use crate::error::{Error, Result};
+use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Pipe, Pump, at_most};
 use crate::{Options, Reader, Stage, chain};
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::coding::buffer::Buffer;
-use crate::coding::prefix::Code;
+use crate::entropy::prefix::Code;
+use crate::machine::buffer::Buffer;
 
 /// A drawing shows this many merges, the heaviest. That is every tree of bytes, and what Graphviz can lay out.
 const MOST_DRAWN: usize = 400;

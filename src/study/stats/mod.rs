@@ -5,8 +5,8 @@ mod words;
 
 use std::io::Read;
 
-use crate::coding::buffer::Buffer;
 use crate::error::Result;
+use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Note};
 use crate::{Options, Reader, Stage, chain};
 

@@ -1,0 +1,98 @@
+//! Bit I/O, most significant bit first. Both directions move a whole word at a time and never branch on
+//! how many bits are buffered.
+
+use crate::machine::buffer::load;
+
+/// The bits from bit `position` on, at the top of a word. At least 57 are valid; past the end they are zero.
+#[inline(always)]
+pub(crate) fn peek(bytes: &[u8], position: usize) -> u64 {
+    u64::from_be_bytes(load(bytes, position / 8)) << (position % 8)
+}
+
+/// The top `count` bits of `word`, for a count of 0 to 63.
+#[inline(always)]
+pub(crate) fn top(word: u64, count: u32) -> u64 {
+    word >> 1 >> (63 - count)
+}
+
+/// The bit at `position`.
+#[inline(always)]
+pub(crate) fn bit_at(bytes: &[u8], position: usize) -> bool {
+    bytes[position / 8] << (position % 8) >= 0x80
+}
+
+/// How many bits it takes to write `value`: none for zero.
+#[inline(always)]
+pub(crate) fn bit_length(value: u32) -> u32 {
+    u32::BITS - value.leading_zeros()
+}
+
+/// The bits of an unfinished byte, which a stream carries from one [`BitWriter`] to the next.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PartialByte {
+    bits: u64,
+    count: u32,
+}
+
+impl PartialByte {
+    /// The byte with zeros after the bits, unless it holds none.
+    pub(crate) fn padded(self) -> Option<u8> {
+        (self.count > 0).then(|| (self.bits << (8 - self.count)) as u8)
+    }
+}
+
+/// Writes into a slice that is [`BitWriter::SLACK`] bytes longer than the bits need.
+pub(crate) struct BitWriter<'a> {
+    room: &'a mut [u8],
+    written: usize,
+    partial: PartialByte,
+}
+
+impl<'a> BitWriter<'a> {
+    pub(crate) const SLACK: usize = 9;
+    pub(crate) const MAX_BITS: u32 = 56;
+
+    #[inline(always)]
+    pub(crate) fn new(room: &'a mut [u8], partial: PartialByte) -> Self {
+        BitWriter { room, written: 0, partial }
+    }
+
+    /// Appends `value` in `count` bits, at most [`Self::MAX_BITS`].
+    #[inline(always)]
+    pub(crate) fn put(&mut self, value: u64, count: u32) {
+        debug_assert!(count <= Self::MAX_BITS && value >> count == 0);
+        let bits = self.partial.bits << count | value;
+        let count = self.partial.count + count;
+        self.room[self.written..self.written + 8].copy_from_slice(&bits.wrapping_shl(64 - count).to_be_bytes());
+        self.written += count as usize / 8;
+        self.partial = PartialByte { bits, count: count % 8 };
+    }
+
+    /// Appends a code of any length up to 128.
+    #[inline(always)]
+    pub(crate) fn put_long(&mut self, value: u128, mut count: u32) {
+        while count > 0 {
+            let piece = count.min(32);
+            count -= piece;
+            self.put((value >> count) as u64 & ((1 << piece) - 1), piece);
+        }
+    }
+
+    /// The number of whole bytes written.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.written
+    }
+
+    /// The number of whole bytes written, and the bits after them.
+    #[inline(always)]
+    pub(crate) fn pause(self) -> (usize, PartialByte) {
+        (self.written, self.partial)
+    }
+
+    /// Pads the last byte with zeros, and returns the number of bytes written.
+    #[inline(always)]
+    pub(crate) fn finish(self) -> usize {
+        self.written + usize::from(self.partial.count > 0)
+    }
+}

@@ -1,0 +1,8 @@
+//! From symbols to bits, and back.
+
+pub(crate) mod ans;
+pub(crate) mod bits;
+pub(crate) mod code_tree;
+pub(crate) mod prefix;
+pub(crate) mod range;
+pub(crate) mod varint;

@@ -1,0 +1,160 @@
+//! The frame's headers, written and parsed.
+
+use bytes::Buf;
+
+use super::MAX_BLOCK;
+use crate::entropy::varint;
+use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
+use crate::stream::signature;
+
+const VERSION: u8 = 1;
+const END: u8 = 0;
+pub(super) const STORED: u8 = 1;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct BlockHeader {
+    pub(super) method: u8,
+    pub(super) plain_len: usize,
+    pub(super) coded_len: usize,
+    pub(super) checksum: u32,
+}
+
+pub(super) enum Record {
+    /// Opens a frame, and names the method that its writer was asked for.
+    Start {
+        method: u8,
+    },
+    Block(BlockHeader),
+    End {
+        plain_len: u64,
+    },
+}
+
+impl Record {
+    pub(super) fn write(&self, out: &mut Buffer) {
+        match *self {
+            Record::Start { method } => {
+                out.extend(signature::WPK);
+                out.extend(&[VERSION, method]);
+            }
+            Record::Block(header) => {
+                out.push(header.method);
+                varint::put(out, header.plain_len as u64);
+                varint::put(out, header.coded_len as u64);
+                out.extend(&header.checksum.to_le_bytes());
+            }
+            Record::End { plain_len } => {
+                out.push(END);
+                varint::put(out, plain_len);
+            }
+        }
+    }
+}
+
+/// Reads the records of a run of frames, and checks all that can be checked without decoding.
+#[derive(Default)]
+pub(super) struct RecordParser {
+    partial: Vec<u8>,
+    /// Where the record being read starts.
+    offset: u64,
+    /// The plain bytes of the open frame so far; `None` between frames.
+    frame_len: Option<u64>,
+    /// Whether zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
+    is_padded: bool,
+}
+
+impl RecordParser {
+    /// Takes bytes off `input` until a record is whole, and returns it with its offset. After a block's
+    /// header, the caller takes the payload.
+    pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Record, u64)>> {
+        while let Some(&byte) = input.split_off_first() {
+            let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
+            if is_between_frames && byte == 0 {
+                self.is_padded = true;
+                continue;
+            } else if self.is_padded {
+                return Err(Error::damaged(self.offset, "zeros after a frame, and then more data"));
+            }
+            self.partial.push(byte);
+            let parsed = if self.frame_len.is_some() { self.parse_inside()? } else { self.parse_start()? };
+            if let Some(record) = parsed {
+                let offset = self.offset;
+                self.offset += self.partial.len() as u64;
+                self.partial.clear();
+                self.follow(&record, offset)?;
+                return Ok(Some((record, offset)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn follow(&mut self, record: &Record, offset: u64) -> Result<()> {
+        let so_far = self.frame_len.unwrap_or(0);
+        self.frame_len = match *record {
+            Record::Start { .. } => Some(0),
+            Record::Block(header) => {
+                self.offset += header.coded_len as u64;
+                Some(so_far + header.plain_len as u64)
+            }
+            Record::End { plain_len } if plain_len == so_far => None,
+            Record::End { plain_len } => {
+                let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
+                return Err(Error::damaged(offset, cause));
+            }
+        };
+        Ok(())
+    }
+
+    fn parse_start(&self) -> Result<Option<Record>> {
+        let &[_, _, _, _, version, method] = self.partial.as_slice() else { return Ok(None) };
+        self.check_magic()?;
+        if version != VERSION {
+            return Err(needs_newer("format version", version, self.offset + 4));
+        }
+        Ok(Some(Record::Start { method }))
+    }
+
+    fn check_magic(&self) -> Result<()> {
+        if self.partial.iter().zip(signature::WPK).all(|(found, expected)| found == expected) {
+            Ok(())
+        } else if self.offset == 0 {
+            Err(signature::wrong_format("a .wpk file", &self.partial))
+        } else {
+            Err(Error::damaged(self.offset, "trailing garbage after the last frame"))
+        }
+    }
+
+    fn parse_inside(&self) -> Result<Option<Record>> {
+        let (method, mut rest) = (self.partial[0], &self.partial[1..]);
+        let Some(plain_len) = varint::take(&mut rest) else { return Ok(None) };
+        if method == END {
+            return Ok(Some(Record::End { plain_len }));
+        }
+        let Some(coded_len) = varint::take(&mut rest) else { return Ok(None) };
+        let Ok(checksum) = rest.try_get_u32_le() else { return Ok(None) };
+        let coded_fits = if method == STORED { coded_len == plain_len } else { coded_len < plain_len };
+        if !(coded_fits && (1..=MAX_BLOCK as u64).contains(&plain_len)) {
+            let cause = format!("impossible block lengths: {plain_len} plain, {coded_len} coded");
+            return Err(Error::damaged(self.offset, cause));
+        }
+        let (plain_len, coded_len) = (plain_len as usize, coded_len as usize);
+        Ok(Some(Record::Block(BlockHeader { method, plain_len, coded_len, checksum })))
+    }
+
+    /// Checks that the input may end here, with `missing` bytes of a payload not yet seen.
+    pub(super) fn finish(&self, missing: usize) -> Result<()> {
+        let end = self.offset + self.partial.len() as u64 - missing as u64;
+        match self.frame_len {
+            Some(_) => Err(Error::truncated(end, "the frame has no end")),
+            None if end == 0 => Err(Error::truncated(0, "the input is empty")),
+            None if self.partial.is_empty() => Ok(()),
+            None => self.check_magic().and(Err(Error::truncated(end, "the frame has no end"))),
+        }
+    }
+}
+
+pub(super) fn needs_newer(what: &str, number: u8, offset: u64) -> Error {
+    let cause = format!("unknown {what} {number}: a newer wordpack is needed, or the file is damaged");
+    Error::new(ErrorKind::Unsupported, cause).at(offset)
+}

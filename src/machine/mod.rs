@@ -1,0 +1,4 @@
+//! What the processor and the memory are asked for.
+
+pub(crate) mod buffer;
+pub(crate) mod cpu;

@@ -1,0 +1,83 @@
+//! Turns text into the numbers of its tokens. A single byte is its own number, so only words are hashed.
+
+use crate::dictionary::interner::Interner;
+use crate::dictionary::vocabulary::Vocabulary;
+use crate::machine::buffer::scratch;
+use crate::machine::cpu::dispatch;
+use crate::steps::edges::{Offsets, is_digit, is_letter, pieces};
+
+/// The offsets of a piece this long stay in the first-level cache.
+const PIECE: usize = 8 << 10;
+/// Separators are widened this many at a time.
+const STRIDE: usize = 8;
+
+#[inline(always)]
+pub(crate) fn in_word(byte: u8) -> bool {
+    is_letter(byte) | is_digit(byte) | (byte == b'\'') | (byte == b'-')
+}
+
+pub(crate) struct Tokenizer {
+    pub(crate) tokens: Interner,
+    edges: Offsets,
+    word_ids: Vec<u32>,
+}
+
+impl Default for Tokenizer {
+    fn default() -> Self {
+        let mut tokenizer = Tokenizer { tokens: Interner::default(), edges: Offsets::default(), word_ids: Vec::new() };
+        tokenizer.forget_words();
+        tokenizer
+    }
+}
+
+impl Tokenizer {
+    pub(crate) fn forget_words(&mut self) {
+        self.tokens.clear();
+        for byte in 0..=u8::MAX {
+            self.tokens.intern(&[byte]);
+        }
+    }
+
+    /// The 256 single bytes, used or not, and then the longer words in order of first use.
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        self.tokens.vocabulary()
+    }
+
+    /// Puts the numbers of the tokens of `text`, which ends between two of them, into `ids`. Returns how many.
+    pub(crate) fn tokenize(&mut self, text: &[u8], ids: &mut [u32]) -> usize {
+        let (mut count, mut rest) = (0, text);
+        for piece in pieces(text, PIECE, |byte| !in_word(byte)) {
+            let spans = self.edges.find_words(piece, in_word);
+            let word_ids = scratch(&mut self.word_ids, spans.len());
+            self.tokens.intern_all(rest, spans, word_ids);
+            count += dispatch(
+                #[inline(always)]
+                |_| interleave(rest, piece.len(), spans, word_ids, &mut ids[count..]),
+            );
+            rest = &rest[piece.len()..];
+        }
+        count
+    }
+}
+
+/// Writes the words of the first `len` bytes of `text`, and the bytes between them. Returns how many.
+#[inline(always)]
+fn interleave(text: &[u8], len: usize, spans: &[[u32; 2]], word_ids: &[u32], ids: &mut [u32]) -> usize {
+    let (mut count, mut done) = (0, 0);
+    for (&[start, end], &id) in spans.iter().zip(word_ids) {
+        count += widen(&text[done..], start as usize - done, &mut ids[count..]);
+        ids[count] = id;
+        (count, done) = (count + 1, end as usize);
+    }
+    count + widen(&text[done..], len - done, &mut ids[count..])
+}
+
+/// Writes the first `len` bytes of `text` as numbers, and returns `len`.
+#[inline(always)]
+fn widen(text: &[u8], len: usize, ids: &mut [u32]) -> usize {
+    match (text.first_chunk::<STRIDE>(), ids.first_chunk_mut::<STRIDE>()) {
+        (Some(bytes), Some(ids)) if len <= STRIDE => (0..STRIDE).for_each(|place| ids[place] = bytes[place].into()),
+        _ => ids.iter_mut().zip(&text[..len]).for_each(|(id, &byte)| *id = byte.into()),
+    }
+    len
+}

@@ -1,0 +1,109 @@
+//! Move-to-front over the last sixteen symbols. On prose a longer list gains little over the classes.
+//!
+//! The list is two vectors, of the symbols' low and high bytes. Every kind of step, a hit at any rank or a
+//! miss, is then the same shuffle and addition with other operands, so neither direction has a branch.
+
+use crate::entropy::ans;
+use crate::machine::buffer::table;
+use crate::machine::cpu::{Cpu, Vector, dispatch};
+use crate::steps::classes::Classes;
+use crate::steps::sort::{Counts, Symbol};
+
+/// Steps below this are ranks in the list.
+const WINDOW: usize = 16;
+/// A miss in class 1. The other classes follow.
+pub(crate) const MISS: usize = WINDOW;
+/// There are fewer kinds of step than this.
+pub(crate) const STEPS: usize = 64;
+
+/// For each step, where each entry of the new list comes from.
+type Shuffles = [[u8; WINDOW]; STEPS];
+
+/// With `keep_hit`, a hit's symbol goes to the front. Otherwise the front is zero, as it is after a miss.
+const fn shuffles(keep_hit: bool) -> Shuffles {
+    let mut shuffles = [[0; WINDOW]; STEPS];
+    let mut cell = 0;
+    while cell < STEPS * WINDOW {
+        let (step, place) = (cell / WINDOW, cell % WINDOW);
+        shuffles[step][place] = match place {
+            0 if keep_hit && step < MISS => step,
+            0 => 128,
+            _ if place <= step => place - 1,
+            _ => place,
+        } as u8;
+        cell += 1;
+    }
+    shuffles
+}
+
+#[derive(Clone, Copy)]
+struct List {
+    low: Vector,
+    high: Vector,
+}
+
+impl List {
+    #[inline(always)]
+    fn new(cpu: Cpu) -> Self {
+        List { low: cpu.vector([0; WINDOW]), high: cpu.vector([0; WINDOW]) }
+    }
+
+    #[inline(always)]
+    fn after(self, shuffle: &[u8; WINDOW], addend: u16) -> Self {
+        let [low, high] = addend.to_le_bytes();
+        List { low: self.low.shuffle_and_add(shuffle, low), high: self.high.shuffle_and_add(shuffle, high) }
+    }
+
+    #[inline(always)]
+    fn front(self) -> u16 {
+        u16::from_le_bytes([self.low.first(), self.high.first()])
+    }
+}
+
+/// Puts each symbol, and below it its step with [`MISS`] for any class, into `steps`. Returns how often each
+/// symbol missed.
+pub(super) fn encode<S: Symbol>(symbols: &[S], steps: &mut [u32]) -> Box<Counts> {
+    static SHUFFLES: Shuffles = shuffles(false);
+    let mut misses: Box<Counts> = table();
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            let mut list = List::new(cpu);
+            for (&symbol, slot) in symbols.iter().zip(steps.iter_mut()) {
+                let symbol: u16 = symbol.into();
+                let [low, high] = symbol.to_le_bytes();
+                let step = (list.low.matches(low) & list.high.matches(high) | 1 << MISS).trailing_zeros() as usize;
+                list = list.after(&SHUFFLES[step], symbol);
+                misses[usize::from(symbol)] += u32::from(step == MISS);
+                *slot = u32::from(symbol) << 16 | step as u32;
+            }
+        },
+    );
+    misses
+}
+
+/// Fills `symbols`, and returns how often each occurs; `None` if bits are left over or lacking.
+pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut [u32]) -> Option<Box<Counts>> {
+    static SHUFFLES: Shuffles = shuffles(true);
+    let members = classes.members();
+    // A hit looks up the zero that stands for class 0, so that it adds nothing to the front.
+    let firsts: [u32; STEPS] = std::array::from_fn(|step| members.first((step + 1).saturating_sub(MISS)));
+    let mut counts: Box<Counts> = table();
+    let is_done = dispatch(
+        #[inline(always)]
+        |cpu| {
+            let (mut list, mut cursor, counts) = (List::new(cpu), steps.start(), &mut *counts);
+            for batch in symbols.chunks_mut(1024) {
+                for slot in batch.iter_mut() {
+                    let (step, place) = steps.next(&mut cursor);
+                    list = list.after(&SHUFFLES[step], members.get(firsts[step] + place));
+                    *slot = list.front().into();
+                }
+                // Apart, since a store whose address comes late can hold back the loads of the next steps.
+                batch.iter().for_each(|&symbol| counts[usize::from(symbol as u16)] += 1);
+            }
+            steps.is_at_end(cursor)
+        },
+    );
+    is_done.then_some(counts)
+}

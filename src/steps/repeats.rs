@@ -1,0 +1,191 @@
+//! Takes long matches out of a block. Sorting would code them well too, but at a price in time for every
+//! symbol and a fraction of a bit on top.
+//!
+//! The search looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
+//! the same places often enough wherever they start.
+
+use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
+use crate::machine::buffer::{Buffer, common_prefix, load};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
+
+/// The shortest match that the format has, which bounds their number.
+const SHORTEST: usize = 24;
+/// Sorting codes a shorter match better, and would miss it as context.
+const WORTHWHILE: usize = 256;
+const HASHED: usize = 32;
+/// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
+/// learn that a repeat goes on.
+const SHORT_BLOCK: usize = 16 << 10;
+
+struct Match {
+    /// The bytes between the last match and this one.
+    gap: u32,
+    len: u32,
+    distance: u32,
+}
+
+/// The matches of one block.
+#[derive(Default)]
+pub(crate) struct Repeats {
+    matches: Vec<Match>,
+    /// By hash: a position in 24 bits, under eight more bits of the hash.
+    seen: Vec<u32>,
+    /// The bytes of the matches that were too short to take.
+    pub(crate) passed_over: usize,
+}
+
+impl Repeats {
+    pub(crate) fn find(&mut self, plain: &[u8]) {
+        self.matches.clear();
+        self.seen.clear();
+        self.passed_over = 0;
+        self.seen
+            .resize((plain.len() / 64).next_power_of_two().max(plain.len().min(SHORT_BLOCK).next_power_of_two()), 0);
+        if plain.len() <= SHORT_BLOCK {
+            return self.search_everywhere(plain);
+        }
+        dispatch(
+            #[inline(always)]
+            |cpu| self.search(cpu, plain),
+        );
+    }
+
+    /// Puts what is left of `plain` without the matches into `residue`.
+    pub(crate) fn remove(&self, plain: &[u8], residue: &mut Buffer) {
+        residue.clear();
+        residue.room(plain.len());
+        let mut position = 0;
+        for found in &self.matches {
+            residue.extend(&plain[position..][..found.gap as usize]);
+            position += (found.gap + found.len) as usize;
+        }
+        residue.extend(&plain[position..]);
+    }
+
+    fn search_everywhere(&mut self, plain: &[u8]) {
+        let mut position = 0;
+        let mut covered = 0;
+        while let Some(bytes) = plain[position..].first_chunk::<16>() {
+            covered = self.probe(plain, position, hash(bytes), covered, SHORTEST).unwrap_or(covered);
+            position = covered.max(position + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn search(&mut self, cpu: Cpu, plain: &[u8]) {
+        let (mut covered, mut chunk) = (0, 0);
+        let mut probes = [(0, 0); 16];
+        while chunk + 64 + HASHED <= plain.len() {
+            // Several at a time, so that their cache misses overlap.
+            let count = probes.len().min((plain.len() - HASHED - chunk) / 64);
+            for probe in &mut probes[..count] {
+                let anchor = chunk + first_anchor(cpu, plain, chunk);
+                *probe = (anchor, hash(&load::<HASHED>(plain, anchor)));
+                prefetch(&self.seen, self.slot(probe.1));
+                chunk += 64;
+            }
+            for &(anchor, hash) in &probes[..count] {
+                if anchor >= covered {
+                    covered = self.probe(plain, anchor, hash, covered, WORTHWHILE).unwrap_or(covered);
+                }
+            }
+            chunk = chunk.max(covered);
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, hash: u64) -> usize {
+        (hash >> 32) as usize & (self.seen.len() - 1)
+    }
+
+    /// Notes the bytes at `anchor`. If they are in a match that starts after `covered`, adds it and returns its end.
+    #[inline(always)]
+    fn probe(&mut self, plain: &[u8], anchor: usize, hash: u64, covered: usize, shortest: usize) -> Option<usize> {
+        let slot = self.slot(hash);
+        let check = (hash >> 56) as u32;
+        let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
+        let source = (earlier & 0x00FF_FFFF) as usize;
+        if earlier >> 24 != check || source >= anchor {
+            return None;
+        }
+        let ahead = common_prefix(&plain[source..], &plain[anchor..]);
+        let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
+        let behind = before.take_while(|(a, b)| a == b).count();
+        if (HASHED..shortest).contains(&(ahead + behind)) {
+            self.passed_over += ahead + behind;
+        }
+        (ahead + behind >= shortest).then(|| {
+            let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
+            self.matches.push(Match { gap, len, distance });
+            anchor + ahead
+        })
+    }
+
+    pub(crate) fn write(&self, side: &mut RangeEncoder) {
+        let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
+        side.put_count(self.matches.len());
+        let mut last_distance = 0;
+        for found in &self.matches {
+            side.put_number(&mut gaps, found.gap as usize);
+            side.put_number(&mut lens, found.len as usize - SHORTEST);
+            side.put_number(&mut distances, if found.distance == last_distance { 0 } else { found.distance as usize });
+            last_distance = found.distance;
+        }
+    }
+
+    /// Reads and checks the matches, and returns how many bytes of the block lie outside them.
+    pub(crate) fn read(&mut self, side: &mut RangeDecoder<'_>, plain_len: usize) -> Option<usize> {
+        let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
+        let (mut position, mut matched, mut distance) = (0, 0, 0);
+        self.matches.clear();
+        for _ in 0..side.get_count(plain_len / SHORTEST)? {
+            let (gap, len) = (side.get_number(&mut gaps), side.get_number(&mut lens) + SHORTEST);
+            distance = Some(side.get_number(&mut distances)).filter(|&new| new > 0).unwrap_or(distance);
+            if !(1..=position + gap).contains(&distance) || position + gap + len > plain_len {
+                return None;
+            }
+            (position, matched) = (position + gap + len, matched + len);
+            self.matches.push(Match { gap: gap as u32, len: len as u32, distance: distance as u32 });
+        }
+        Some(plain_len - matched)
+    }
+
+    /// Puts the matches back into `text`, which has the length that [`read`](Self::read) returned.
+    pub(crate) fn restore(&self, text: &mut Buffer, plain_len: usize) {
+        // In place: each gap moves up to where it belongs, the last first, and then the matches are filled in.
+        let mut unmoved = text.len();
+        text.room(plain_len - unmoved);
+        text.advance(plain_len - unmoved);
+        let mut gaps_end: usize = self.matches.iter().map(|found| found.gap as usize).sum();
+        let mut shift = plain_len - unmoved;
+        for found in self.matches.iter().rev() {
+            text.copy_within(gaps_end..unmoved, gaps_end + shift);
+            (unmoved, gaps_end, shift) = (gaps_end, gaps_end - found.gap as usize, shift - found.len as usize);
+        }
+        let mut position = 0;
+        for found in &self.matches {
+            position += found.gap as usize;
+            let (source, end) = (position - found.distance as usize, position + found.len as usize);
+            while position < end {
+                let count = (position - source).min(end - position);
+                text.copy_within(source..source + count, position);
+                position += count;
+            }
+        }
+    }
+}
+
+/// The first of 64 places whose three bytes pass a test that one in 32 does; the very first if none does.
+#[inline(always)]
+fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
+    let [a, b, c]: [[u8; 64]; 3] = [load(plain, chunk), load(plain, chunk + 1), load(plain, chunk + 2)];
+    let mixed = std::array::from_fn(|i| (a[i].wrapping_add(a[i]).wrapping_add(b[i]) ^ c[i]).wrapping_add(c[i] >> 3));
+    cpu.mask(&mixed, |byte| byte % 32 == 11).trailing_zeros() as usize % 64
+}
+
+/// Unseeded, since the matches found depend on it. A slot is never probed twice, so collisions cost no time.
+#[inline(always)]
+fn hash(bytes: &[u8]) -> u64 {
+    let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bytes.as_chunks().0.iter().fold(0, mix)
+}

@@ -1,0 +1,173 @@
+//! The Burrows-Wheeler transform, and its inverse.
+//!
+//! Undoing it is a walk in which every step is a cache miss that depends on the last. So the encoder notes
+//! the rows of up to 32 evenly spaced places, and the decoder walks back from all of them at once. A row is
+//! one word: the next row in 24 bits, and the low byte of its symbol. The high byte follows from the row,
+//! since rows are in the order of their symbols.
+
+pub(crate) mod induce;
+
+use libsais::bwt::AuxIndicesSamplingRate;
+use libsais::{BwtConstruction, SmallAlphabet};
+
+use crate::entropy::range::{RangeDecoder, RangeEncoder};
+use crate::machine::buffer::scratch;
+use crate::machine::cpu::prefetch;
+use induce::Sorter;
+
+const MAX_LANES: usize = 32;
+const SHORTEST_LANE: usize = 4096;
+/// Lanes are a power of two long. This many symbols between them keep them out of each other's cache sets.
+const LANE_PADDING: usize = 32 * 5;
+
+/// A byte, or the number of a token.
+pub(crate) trait Symbol: SmallAlphabet + Into<u16> {}
+
+impl Symbol for u8 {}
+impl Symbol for u16 {}
+
+/// A number for each symbol.
+pub(crate) type Counts = [u32; 1 << 16];
+
+/// The rows at which the lanes start. Row 0 is that of the empty suffix.
+pub(crate) struct Starts {
+    symbol_count: usize,
+    rows: Vec<u32>,
+}
+
+fn lane_len(symbol_count: usize) -> usize {
+    symbol_count.div_ceil(MAX_LANES).next_power_of_two().max(SHORTEST_LANE)
+}
+
+impl Starts {
+    pub(crate) fn write(&self, side: &mut RangeEncoder) {
+        side.put_count(self.symbol_count);
+        self.rows.iter().for_each(|&row| side.put_below(row as usize - 1, self.symbol_count));
+    }
+
+    pub(crate) fn read(side: &mut RangeDecoder<'_>, max_count: usize) -> Option<Self> {
+        let symbol_count = side.get_count(max_count).filter(|&count| count > 0)?;
+        let lanes = symbol_count.div_ceil(lane_len(symbol_count));
+        Some(Starts { symbol_count, rows: (0..lanes).map(|_| side.get_below(symbol_count) as u32 + 1).collect() })
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.symbol_count + 1
+    }
+}
+
+/// As [`transform`], for words, with `before` as more memory to work in.
+pub(crate) fn transform_words(
+    symbols: &mut [u16],
+    alphabet_len: usize,
+    sorter: &mut Sorter,
+    work: &mut [u32],
+    before: &mut [u16],
+) -> Starts {
+    let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
+    let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
+    let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
+    if sorter.sort(symbols, alphabet_len, (work, before), lane_len, landmark).is_none() {
+        return transform(symbols, work);
+    }
+    // The empty suffix comes first, and the whole text has no symbol before it.
+    let whole = rows[0] as usize;
+    symbols[0] = symbols[symbol_count - 1];
+    symbols[1..whole].copy_from_slice(&before[..whole - 1]);
+    symbols[whole..].copy_from_slice(&before[whole..symbol_count]);
+    Starts { symbol_count, rows }
+}
+
+/// Replaces `symbols` by the symbol before each suffix, in the order of the suffixes.
+pub(crate) fn transform<S: Symbol>(symbols: &mut [S], work: &mut [u32]) -> Starts {
+    let symbol_count = symbols.len();
+    let sorted = BwtConstruction::replace_text(symbols)
+        .with_borrowed_temporary_array_buffer::<i32>(bytemuck::cast_slice_mut(work))
+        .single_threaded()
+        .with_aux_indices(AuxIndicesSamplingRate::new(lane_len(symbol_count) as i32))
+        .run()
+        .expect("the lengths are valid, so only allocation can fail");
+    let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
+    Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() }
+}
+
+/// Restores the order of the symbols in `rows[1..]`, which occur `counts` times each, and returns them lane by lane.
+pub(crate) fn invert<'a>(
+    rows: &mut [u32],
+    counts: Box<Counts>,
+    starts: &Starts,
+    storage: &'a mut Vec<u16>,
+) -> impl Iterator<Item = &'a [u16]> + use<'a> {
+    let first_symbols = link(rows, counts, starts);
+    let (lanes, lane_len) = (starts.rows.len(), lane_len(starts.symbol_count));
+    let last_len = starts.symbol_count - (lanes - 1) * lane_len;
+    let stride = lane_len + LANE_PADDING;
+    let symbols = scratch(storage, lanes * stride);
+
+    // Each lane ends where the next one starts, and the last at the empty suffix.
+    let mut places: Vec<u32> = starts.rows[1..].iter().copied().chain([0]).collect();
+    for step in (0..if lanes == 1 { last_len } else { lane_len }).rev() {
+        let walking = &mut places[..lanes - usize::from(step >= last_len)];
+        for (place, lane) in walking.iter_mut().zip(symbols.chunks_exact_mut(stride)) {
+            let row = rows[*place as usize];
+            let first = first_symbols[(row >> 16) as usize];
+            lane[step] = first.wrapping_add((row as u8).wrapping_sub(first as u8).into());
+            *place = (row >> 8) + 1;
+            prefetch(rows, *place as usize);
+        }
+    }
+    let lens = std::iter::repeat_n(lane_len, lanes - 1).chain([last_len]);
+    symbols.chunks_exact(stride).zip(lens).map(|(lane, len)| &lane[..len])
+}
+
+/// Turns each row's symbol into its link. Returns the first symbol of every 256 rows: as no symbol is unused,
+/// the others there are less than 256 above it.
+fn link(rows: &mut [u32], counts: Box<Counts>, starts: &Starts) -> Vec<u16> {
+    let (mut next_links, mut first_symbols, mut total) = (counts, vec![0; rows.len().div_ceil(256)], 0);
+    for (link, symbol) in next_links.iter_mut().zip(0..=u16::MAX) {
+        if total == starts.symbol_count as u32 {
+            break;
+        }
+        let count = std::mem::replace(link, total << 8 | u32::from(symbol as u8));
+        first_symbols[total.div_ceil(256) as usize..(total + count).div_ceil(256) as usize].fill(symbol);
+        total += count;
+    }
+    let mut link_of = |symbol: u32| {
+        let next = &mut next_links[usize::from(symbol as u16)];
+        std::mem::replace(next, next.wrapping_add(1 << 8))
+    };
+    // The row of the whole text has no symbol before it. Those above it move up to make its place.
+    let (above, below) = rows.split_at_mut(starts.rows[0] as usize + 1);
+    for row in 1..above.len() {
+        above[row - 1] = link_of(above[row]);
+    }
+    above[above.len() - 1] = 0;
+    below.iter_mut().for_each(|row| *row = link_of(*row));
+    first_symbols
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_sorters_agree() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for case in 0..600 {
+            let (len, alphabet_len) = (random.usize(1..if case % 20 == 0 { 30_000 } else { 200 }), random.u16(1..40));
+            let period = random.usize(1..=len);
+            let mut text: Vec<u16> = Vec::new();
+            for index in 0..len {
+                let copies = index >= period && random.u16(..300) > 0;
+                text.push(if copies {
+                    text[index - period]
+                } else {
+                    random.u16(..alphabet_len).min(random.u16(..alphabet_len))
+                });
+            }
+            let (mut ours, work, before) = (text.clone(), &mut vec![0; len], &mut vec![0; len]);
+            let starts = transform_words(&mut ours, alphabet_len.into(), &mut Sorter::default(), work, before);
+            assert_eq!((starts.rows, ours), (transform(&mut text, work).rows, text), "case {case}");
+        }
+    }
+}
