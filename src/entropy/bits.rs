@@ -27,6 +27,28 @@ pub(crate) fn bit_length(value: u32) -> u32 {
     u32::BITS - value.leading_zeros()
 }
 
+/// The position of the set bit of `word` that has `rank` set bits below it. There must be one.
+#[inline(always)]
+pub(crate) fn select_bit(word: u64, rank: u32) -> u32 {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    static IN_BYTE: [[u8; 8]; 256] = {
+        let (mut places, mut cell) = ([[0; 8]; 256], 0usize);
+        while cell < 256 * 8 {
+            let (byte, place) = (cell / 8, cell % 8);
+            places[byte][(byte & ((1 << place) - 1)).count_ones() as usize] = place as u8;
+            cell += 1;
+        }
+        places
+    };
+    let pairs = word - (word >> 1 & (0x55 * ONES));
+    let nibbles = (pairs & (0x33 * ONES)) + (pairs >> 2 & (0x33 * ONES));
+    // Each byte becomes the count of set bits up to its end. The first that is above the rank holds the bit.
+    let sums = ((nibbles + (nibbles >> 4)) & (0x0F * ONES)).wrapping_mul(ONES);
+    let shift = ((sums + u64::from(127 - rank) * ONES) & (0x80 * ONES)).trailing_zeros() & 56;
+    let below = (sums << 8 >> shift) as u32;
+    shift + u32::from(IN_BYTE[usize::from((word >> shift) as u8)][rank.wrapping_sub(below) as usize % 8])
+}
+
 /// The bits of an unfinished byte, which a stream carries from one [`BitWriter`] to the next.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct PartialByte {
@@ -94,5 +116,17 @@ impl<'a> BitWriter<'a> {
     #[inline(always)]
     pub(crate) fn finish(self) -> usize {
         self.written + usize::from(self.partial.count > 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_set_bit_is_selected() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for word in (0..2000).map(|_| random.u64(..) & random.u64(..)).chain([u64::MAX, 1, 1 << 63]) {
+            let selected = (0..word.count_ones()).map(|rank| super::select_bit(word, rank));
+            assert!(selected.eq((0..64).filter(|place| word >> place & 1 == 1)), "{word:x}");
+        }
     }
 }

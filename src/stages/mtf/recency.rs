@@ -4,6 +4,7 @@
 //! then the number of occupied slots from its own on. A bit set holds the slots, under a 16-way tree of
 //! running counts. Slots of the future count as occupied, so only freeing one touches the tree.
 
+use crate::entropy::bits::select_bit;
 use crate::machine::cpu::Cpu;
 
 const FAN_OUT: usize = 16;
@@ -67,7 +68,7 @@ impl Recency {
             older -= free_under(node, child);
             index = index * FAN_OUT + child;
         }
-        let bit = cpu.select_bit(self.occupied[index], older);
+        let bit = select_bit(self.occupied[index], older);
         self.occupied[index] ^= 1 << bit;
         let item = self.item_in[index * 64 + bit as usize];
         self.place(item);

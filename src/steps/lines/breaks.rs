@@ -1,6 +1,7 @@
 //! The decoder's side: puts the breaks back.
 
 use super::{EXPLICIT, FIRST_AFTER, FIRST_BEFORE, LONGEST_BREAK, Outlook, UNBROKEN, width_after};
+use crate::entropy::bits::select_bit;
 use crate::entropy::range::{Model, RangeDecoder};
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch};
@@ -88,12 +89,12 @@ impl Breaks {
                     symbol @ FIRST_AFTER.. => {
                         let blanks = outlook.blanks_after(cpu, joined);
                         let rank = Some((symbol - FIRST_AFTER) as u32).filter(|&rank| rank < blanks.count_ones())?;
-                        outlook.margin + 1 + cpu.select_bit(blanks, rank) as usize
+                        outlook.margin + 1 + select_bit(blanks, rank) as usize
                     }
                     symbol => {
                         let blanks = outlook.blanks_before(cpu, joined);
                         let rank = blanks.count_ones().checked_sub((symbol - FIRST_BEFORE + 1) as u32)?;
-                        outlook.margin + cpu.select_bit(blanks, rank) as usize - 63
+                        outlook.margin + select_bit(blanks, rank) as usize - 63
                     }
                 };
                 if !(start..joined.len()).contains(&join) {

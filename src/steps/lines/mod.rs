@@ -12,6 +12,7 @@ mod wrapping;
 pub(crate) use breaks::Breaks;
 pub(crate) use wrapping::Wrapping;
 
+use crate::entropy::bits::select_bit;
 use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
 
@@ -48,7 +49,7 @@ impl Outlook {
             let (characters, newlines) = (cpu.mask(&bytes, starts_character), cpu.mask(&bytes, |byte| byte == b'\n'));
             newline = newline.min(if newlines == 0 { usize::MAX } else { chunk + newlines.trailing_zeros() as usize });
             if characters.count_ones() > width {
-                break chunk + cpu.select_bit(characters, width) as usize;
+                break chunk + select_bit(characters, width) as usize;
             }
             width -= characters.count_ones();
             chunk += 64;

@@ -5,7 +5,7 @@
 
 use crate::entropy::ans;
 use crate::machine::buffer::table;
-use crate::machine::cpu::{Cpu, Vector, dispatch};
+use crate::machine::cpu::{Cpu, dispatch};
 use crate::steps::classes::Classes;
 use crate::steps::sort::{Counts, Symbol};
 
@@ -36,27 +36,22 @@ const fn shuffles(keep_hit: bool) -> Shuffles {
     shuffles
 }
 
-#[derive(Clone, Copy)]
-struct List {
-    low: Vector,
-    high: Vector,
+#[derive(Clone, Copy, Default)]
+struct Window {
+    low: [u8; WINDOW],
+    high: [u8; WINDOW],
 }
 
-impl List {
+impl Window {
     #[inline(always)]
-    fn new(cpu: Cpu) -> Self {
-        List { low: cpu.vector([0; WINDOW]), high: cpu.vector([0; WINDOW]) }
-    }
-
-    #[inline(always)]
-    fn after(self, shuffle: &[u8; WINDOW], addend: u16) -> Self {
+    fn after(self, cpu: Cpu, shuffle: &[u8; WINDOW], addend: u16) -> Self {
         let [low, high] = addend.to_le_bytes();
-        List { low: self.low.shuffle_and_add(shuffle, low), high: self.high.shuffle_and_add(shuffle, high) }
+        Window { low: cpu.shuffle_and_add(self.low, shuffle, low), high: cpu.shuffle_and_add(self.high, shuffle, high) }
     }
 
     #[inline(always)]
     fn front(self) -> u16 {
-        u16::from_le_bytes([self.low.first(), self.high.first()])
+        u16::from_le_bytes([self.low[0], self.high[0]])
     }
 }
 
@@ -68,12 +63,11 @@ pub(super) fn encode<S: Symbol>(symbols: &[S], steps: &mut [u32]) -> Box<Counts>
     dispatch(
         #[inline(always)]
         |cpu| {
-            let mut list = List::new(cpu);
+            let mut list = Window::default();
             for (&symbol, slot) in symbols.iter().zip(steps.iter_mut()) {
                 let symbol: u16 = symbol.into();
-                let [low, high] = symbol.to_le_bytes();
-                let step = (list.low.matches(low) & list.high.matches(high) | 1 << MISS).trailing_zeros() as usize;
-                list = list.after(&SHUFFLES[step], symbol);
+                let step = cpu.find_pair(list.low, list.high, symbol.to_le_bytes());
+                list = list.after(cpu, &SHUFFLES[step], symbol);
                 misses[usize::from(symbol)] += u32::from(step == MISS);
                 *slot = u32::from(symbol) << 16 | step as u32;
             }
@@ -92,11 +86,11 @@ pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut 
     let is_done = dispatch(
         #[inline(always)]
         |cpu| {
-            let (mut list, mut cursor, counts) = (List::new(cpu), steps.start(), &mut *counts);
+            let (mut list, mut cursor, counts) = (Window::default(), steps.start(), &mut *counts);
             for batch in symbols.chunks_mut(1024) {
                 for slot in batch.iter_mut() {
                     let (step, place) = steps.next(&mut cursor);
-                    list = list.after(&SHUFFLES[step], members.get(firsts[step] + place));
+                    list = list.after(cpu, &SHUFFLES[step], members.get(firsts[step] + place));
                     *slot = list.front().into();
                 }
                 // Apart, since a store whose address comes late can hold back the loads of the next steps.

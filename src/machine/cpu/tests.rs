@@ -1,0 +1,28 @@
+//! Holds the kernels of this processor to the portable ones.
+
+use std::array::from_fn;
+
+use super::*;
+
+/// Compares what `case` gives on both, for many seeds.
+fn agree<R: PartialEq + std::fmt::Debug>(case: impl Fn(Cpu, &mut fastrand::Rng) -> R) {
+    for seed in 0..5000 {
+        let random = || fastrand::Rng::with_seed(seed);
+        assert_eq!(dispatch(|cpu| case(cpu, &mut random())), case(Cpu(None), &mut random()), "seed {seed}");
+    }
+}
+
+#[test]
+fn masks_and_counts_agree() {
+    agree(|cpu, random| cpu.mask(&from_fn(|_| random.u8(..)), |byte| byte % 3 == 0));
+    agree(|cpu, random| cpu.count_up_to(&from_fn(|_| random.u32(..40) << 25), random.u32(..40) << 25));
+}
+
+#[test]
+fn shuffles_and_searches_agree() {
+    agree(|cpu, random| {
+        let order = from_fn(|_| if random.u8(..5) == 0 { 128 } else { random.u8(..16) });
+        cpu.shuffle_and_add(from_fn(|_| random.u8(..)), &order, random.u8(..))
+    });
+    agree(|cpu, random| cpu.find_pair(from_fn(|_| random.u8(252..)), from_fn(|_| random.u8(..4)), [255, 0]));
+}
