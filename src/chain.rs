@@ -37,7 +37,7 @@ pub(crate) fn decoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result
 
 fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<dyn Coder>> {
     // The frame's decoder serves several stages, so its errors name the format.
-    let name = if stage.row().method.is_some() && options.codes_file.is_none() { "wpk" } else { stage.name() };
+    let name = if stage.row().recipe.is_some() && options.codes_file.is_none() { "wpk" } else { stage.name() };
     Ok(Box::new(Named { name, coder: (stage.row().decoder)(options, choice)? }))
 }
 
@@ -54,7 +54,7 @@ fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>, options: 
 /// The stage whose output starts as `head` does. A frame names it in its sixth byte.
 fn detect(head: &[u8]) -> Option<Stage> {
     let stage = Stage::all().find(|stage| stage.row().magic.is_some_and(|magic| head.starts_with(magic)))?;
-    match stage.row().method {
+    match stage.row().recipe {
         Some(_) => Some(Stage::with_method(*head.get(5)?).unwrap_or(stage)),
         None => Some(stage),
     }

@@ -26,7 +26,7 @@ pub enum ErrorKind {
     InvalidOptions,
     /// An input that is read twice was different the second time.
     InputChanged,
-    /// The system refused something that a stage needs: a temporary file or a thread.
+    /// The system refused something that a stage needs: a temporary file, or memory for even one block.
     System,
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Seek};
 
 use crate::frame::Listing;
-pub use crate::machine::buffer::allocation_may_fail;
+pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;
 pub use crate::study::{compare, explain, stats};
 use crate::{Options, Reader, Stage};

@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::frame::{FrameDecoder, FrameEncoder, Method};
-use crate::methods;
+use crate::frame::{FrameDecoder, FrameEncoder};
+use crate::methods::{self, Recipe};
 use crate::options::Options;
 use crate::stages::{huffman, lz78, lzw, mtf, words, z};
 use crate::stream::signature;
@@ -55,40 +55,40 @@ pub(crate) struct Output {
 }
 
 /// Everything that the rest of the crate knows about a stage.
-pub(crate) struct Row {
+pub(crate) struct StageRow {
     stage: Stage,
     name: &'static str,
     suffix: &'static str,
     /// What its output always starts with.
     pub(crate) magic: Option<&'static [u8]>,
-    /// Its blocks' method, if it writes the frame.
-    pub(crate) method: Option<&'static Method>,
+    /// How it codes blocks, if it writes the frame.
+    pub(crate) recipe: Option<&'static Recipe>,
     pub(crate) output: Output,
     pub(crate) encoder: fn(&Options) -> Box<dyn Coder>,
     pub(crate) decoder: fn(&Options, Choice) -> Result<Box<dyn Coder>>,
 }
 
 /// In the order of the variants.
-static TABLE: &[Row] = &[
-    Row {
+static TABLE: &[StageRow] = &[
+    StageRow {
         stage: Stage::Text,
         name: "text",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&methods::text::METHOD),
+        recipe: Some(&methods::TEXT),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&methods::text::METHOD, options),
+        encoder: |options| FrameEncoder::boxed(&methods::TEXT, options),
         decoder: frame_decoder,
     },
-    Row {
+    StageRow {
         stage: Stage::Words,
         name: "words",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&methods::words::METHOD),
+        recipe: Some(&methods::WORDS),
         output: Output { is_text: false, concatenates: true },
         encoder: |options| match &options.codes_file {
-            None => FrameEncoder::boxed(&methods::words::METHOD, options),
+            None => FrameEncoder::boxed(&methods::WORDS, options),
             Some(file) => {
                 TwoPass::boxed(words::pair::Census::new(file.clone(), options.memory_limit()), options.memory_limit())
             }
@@ -98,72 +98,72 @@ static TABLE: &[Row] = &[
             Some(file) => Ok(Box::new(words::pair::Decoder::new(&file.get(), options.memory_limit())?)),
         },
     },
-    Row {
+    StageRow {
         stage: Stage::Lz78,
         name: "lz78",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        method: Some(&methods::lz78::METHOD),
+        recipe: Some(&methods::LZ78),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&methods::lz78::METHOD, options),
+        encoder: |options| FrameEncoder::boxed(&methods::LZ78, options),
         decoder: frame_decoder,
     },
-    Row {
+    StageRow {
         stage: Stage::Lz78Tags,
         name: "lz78-tags",
         suffix: ".tags",
         magic: None,
-        method: None,
+        recipe: None,
         output: Output { is_text: true, concatenates: false },
         encoder: |options| Box::new(lz78::tags::Encoder::new(options.memory_limit())),
         decoder: |options, _| Ok(Box::new(lz78::tags::Decoder::new(options.memory_limit()))),
     },
-    Row {
+    StageRow {
         stage: Stage::Lz78Bits,
         name: "lz78-bits",
         suffix: ".bits",
         magic: None,
-        method: None,
+        recipe: None,
         output: Output { is_text: true, concatenates: false },
         encoder: |options| Box::new(lz78::bits::Encoder::new(options)),
         decoder: |options, _| Ok(Box::new(lz78::bits::Decoder::new(options))),
     },
-    Row {
+    StageRow {
         stage: Stage::Lzw,
         name: "lzw",
         suffix: ".zzz",
         magic: None,
-        method: None,
+        recipe: None,
         output: Output { is_text: false, concatenates: false },
         encoder: |_| Box::new(lzw::Encoder::new()),
         decoder: |_, _| Ok(Box::new(lzw::Decoder::new())),
     },
-    Row {
+    StageRow {
         stage: Stage::Huffman,
         name: "huffman",
         suffix: ".hzip",
         magic: None,
-        method: None,
+        recipe: None,
         output: Output { is_text: false, concatenates: true },
         encoder: |options| TwoPass::boxed(huffman::Histogram::new(), options.memory_limit()),
         decoder: |_, _| Ok(Box::new(huffman::Decoder::new())),
     },
-    Row {
+    StageRow {
         stage: Stage::Mtf,
         name: "mtf",
         suffix: ".mtf",
         magic: Some(signature::MTF),
-        method: None,
+        recipe: None,
         output: Output { is_text: true, concatenates: true },
         encoder: |options| Box::new(mtf::Encoder::new(options.memory_limit())),
         decoder: |options, choice| Ok(Box::new(mtf::Decoder::new(options.memory_limit(), choice == Choice::Guessed))),
     },
-    Row {
+    StageRow {
         stage: Stage::Z,
         name: "z",
         suffix: ".Z",
         magic: Some(signature::UNIX_COMPRESS),
-        method: None,
+        recipe: None,
         output: Output { is_text: false, concatenates: false },
         encoder: |options| Box::new(z::Encoder::new(options.z_bits)),
         decoder: |_, _| Ok(Box::new(z::Decoder::new(()))),
@@ -172,7 +172,7 @@ static TABLE: &[Row] = &[
 
 /// Blocks name their own methods, so every framed stage reads what any of them wrote.
 fn frame_decoder(options: &Options, _: Choice) -> Result<Box<dyn Coder>> {
-    Ok(FrameDecoder::boxed(|id| Stage::with_method(id)?.row().method, options))
+    Ok(FrameDecoder::boxed(options))
 }
 
 impl Stage {
@@ -191,12 +191,12 @@ impl Stage {
         self.row().suffix
     }
 
-    pub(crate) fn row(self) -> &'static Row {
+    pub(crate) fn row(self) -> &'static StageRow {
         &TABLE[self as usize]
     }
 
     pub(crate) fn with_method(id: u8) -> Option<Stage> {
-        Stage::all().find(|stage| stage.row().method.is_some_and(|method| method.id == id))
+        Stage::all().find(|stage| stage.row().recipe.is_some_and(|recipe| recipe.emblem.id == id))
     }
 }
 

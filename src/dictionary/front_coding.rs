@@ -76,7 +76,7 @@ fn by_len_and_last(models: &mut [Model; 2 * SYMBOLS], len: usize, last: usize) -
     (&mut by_len[len.min(SYMBOLS - 1)], &mut by_last[last % SYMBOLS])
 }
 
-fn push_letters(mut token: &[u8], letters: &mut Vec<u16>) {
+fn push_letters(mut token: &[u8], letters: &mut Buffer<u16>) {
     loop {
         let letter;
         (letter, token) = match *token {
@@ -100,7 +100,8 @@ fn spelling(letter: usize) -> ([u8; 2], usize) {
 
 /// Writes the tokens that `order` names, with `tags` in that order.
 pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[u32], tags: &[u8]) {
-    let (mut letters, mut shapes, mut counts) = (Vec::new(), Vec::with_capacity(order.len()), [0usize; LETTERS]);
+    let mut letters = Buffer::with_capacity(order.iter().map(|&id| vocabulary.get(id as usize).len()).sum());
+    let (mut shapes, mut counts) = (Buffer::with_capacity(order.len()), [0usize; LETTERS]);
     let mut previous = 0..0;
     for &id in order {
         let start = letters.len();
@@ -108,7 +109,7 @@ pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[
         let (previous, token) = (&letters[std::mem::replace(&mut previous, start..letters.len())], &letters[start..]);
         let shared = previous.iter().zip(token).take(LONGEST_SHARED).take_while(|(a, b)| a == b).count();
         token[shared..].iter().for_each(|&letter| counts[usize::from(letter)] += 1);
-        shapes.push((token.len() as u32, shared as u8));
+        shapes.push((token.len() * SYMBOLS + shared) as u32);
     }
 
     let mut alphabet: Vec<usize> = (0..LETTERS).filter(|&letter| counts[letter] > 0).collect();
@@ -127,12 +128,12 @@ pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[
     );
 }
 
-/// `shapes` has each token's length and how much of it is shared.
+/// `shapes` has each token's length, times [`SYMBOLS`], plus how much of it is shared.
 #[inline(always)]
-fn write_tokens(coder: &mut RangeEncoder, mut ranks: &[u16], shapes: &[(u32, u8)], tags: &[u8]) {
+fn write_tokens(coder: &mut RangeEncoder, mut ranks: &[u16], shapes: &[u32], tags: &[u8]) {
     let (mut models, mut previous, mut last_shared, mut last_tag) = (Models::new(), &[][..], 0, 0);
-    for (&(len, shared), &tag) in shapes.iter().zip(tags) {
-        let (token, shared) = (&ranks[..len as usize], usize::from(shared));
+    for (&shape, &tag) in shapes.iter().zip(tags) {
+        let (token, shared) = (&ranks[..shape as usize / SYMBOLS], shape as usize % SYMBOLS);
         ranks = &ranks[token.len()..];
         let (a, b) = by_len_and_last(&mut models.shared, previous.len(), last_shared);
         coder.put_blended(a, b, shared);
@@ -152,7 +153,7 @@ fn write_tokens(coder: &mut RangeEncoder, mut ranks: &[u16], shapes: &[(u32, u8)
 }
 
 /// Reads the tokens and tags of a block of `plain_len` bytes. No token is empty, and together they fit the block.
-pub(crate) fn read(coder: &mut RangeDecoder<'_>, plain_len: usize) -> Option<(Vocabulary, Vec<u8>)> {
+pub(crate) fn read(coder: &mut RangeDecoder<'_>, plain_len: usize) -> Option<(Vocabulary, Buffer)> {
     let count = coder.get_count(max_tokens(plain_len))?;
     let alphabet: Vec<_> = (0..coder.get_count(LETTERS)?).map(|_| spelling(coder.get_below(LETTERS))).collect();
     dispatch(
@@ -167,9 +168,9 @@ fn read_tokens(
     alphabet: &[([u8; 2], usize)],
     count: usize,
     mut bytes_left: usize,
-) -> Option<(Vocabulary, Vec<u8>)> {
-    let (mut vocabulary, mut tags) = (Vocabulary::with_capacity(count), Vec::with_capacity(count));
-    let (mut models, mut ranks, mut shared, mut tag) = (Models::new(), Vec::new(), 0, 0);
+) -> Option<(Vocabulary, Buffer)> {
+    let (mut vocabulary, mut tags) = (Vocabulary::with_capacity(count, bytes_left), Buffer::with_capacity(count));
+    let (mut models, mut ranks, mut shared, mut tag) = (Models::new(), Buffer::default(), 0, 0);
     // The token's bytes, and where each of the letters that can be shared starts in them.
     let (mut bytes, mut starts) = (Buffer::default(), [0; SYMBOLS + 1]);
     for _ in 0..count {
@@ -194,6 +195,7 @@ fn read_tokens(
         vocabulary.push_prefix(&bytes, len);
         tags.push(tag as u8);
     }
+    vocabulary.release_spare();
     Some((vocabulary, tags))
 }
 

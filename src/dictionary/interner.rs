@@ -8,7 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use crate::dictionary::vocabulary::{Entry, INLINE, Vocabulary, inline_entry};
-use crate::machine::buffer::load;
+use crate::machine::buffer::{Buffer, load};
 
 const EMPTY: u32 = u32::MAX;
 const BATCH: usize = 64;
@@ -17,13 +17,15 @@ const BATCH: usize = 64;
 pub(crate) struct Interner {
     vocabulary: Vocabulary,
     /// Open addressing with linear probing: a token's number, or [`EMPTY`].
-    slots: Vec<u32>,
+    slots: Buffer<u32>,
+    /// From this size on, the table grows only when it is nearly full.
+    enough_slots: usize,
     hasher: RandomState,
 }
 
 impl Default for Interner {
     fn default() -> Self {
-        Interner { vocabulary: Vocabulary::default(), slots: vec![EMPTY; 1024], hasher: RandomState::default() }
+        Interner { enough_slots: usize::MAX, ..Interner::with_capacity(0, 0) }
     }
 }
 
@@ -33,6 +35,17 @@ fn hash_entry(hasher: &RandomState, entry: &Entry) -> usize {
 }
 
 impl Interner {
+    /// For up to `count` tokens of `bytes` in all.
+    pub(crate) fn with_capacity(count: usize, bytes: usize) -> Self {
+        let (vocabulary, slots) = (Vocabulary::with_capacity(count, bytes), Buffer::filled(1024, EMPTY));
+        Interner { vocabulary, slots, enough_slots: count + count / 3, hasher: RandomState::default() }
+    }
+
+    pub(crate) fn into_vocabulary(mut self) -> Vocabulary {
+        self.vocabulary.release_spare();
+        self.vocabulary
+    }
+
     pub(crate) fn vocabulary(&self) -> &Vocabulary {
         &self.vocabulary
     }
@@ -40,12 +53,6 @@ impl Interner {
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.vocabulary.len()
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.vocabulary.entries.clear();
-        self.vocabulary.spilled.clear();
-        self.slots.fill(EMPTY);
     }
 
     /// What the tokens cost, with the copies of a long one that are on their way in and out. It depends on
@@ -120,7 +127,8 @@ impl Interner {
         self.slots[slot] = id;
         // Sparse while that is cheap, since a collision is a mispredicted branch.
         let sparseness = if self.slots.len() < 1 << 20 { 4 } else { 2 };
-        if sparseness * self.len() > self.slots.len() {
+        let is_crowded = self.slots.len() < self.enough_slots || 4 * self.len() > 3 * self.slots.len();
+        if is_crowded && sparseness * self.len() > self.slots.len() {
             self.rehash();
         }
         id
@@ -129,7 +137,8 @@ impl Interner {
     #[cold]
     fn rehash(&mut self) {
         let mask = 2 * self.slots.len() - 1;
-        self.slots = vec![EMPTY; mask + 1];
+        self.slots = Buffer::default();
+        self.slots = Buffer::filled(mask + 1, EMPTY);
         for (id, entry) in self.vocabulary.entries.iter().enumerate() {
             let token = self.vocabulary.get(id);
             let mut slot = if token.len() <= INLINE {

@@ -6,6 +6,8 @@
 
 use std::hash::BuildHasher;
 
+use crate::machine::buffer::Buffer;
+
 /// A phrase in the index, from which longer ones are found.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Phrase {
@@ -22,9 +24,9 @@ pub(crate) struct Vacancy {
 /// A set of phrases, each one byte longer than another or than a root, and their codes.
 pub(crate) struct PhraseIndex {
     /// Zero where empty.
-    keys: Vec<u32>,
+    keys: Buffer<u32>,
     /// By slot, and after the slots by root. Kept apart since it is read only once per phrase.
-    codes: Vec<u16>,
+    codes: Buffer<u16>,
     shift: u32,
     multiplier: u32,
 }
@@ -34,10 +36,15 @@ impl PhraseIndex {
     pub(crate) fn new(capacity: usize) -> Self {
         // A quarter full at most: a collision costs a mispredicted branch, more than the larger table does.
         let slots = (4 * capacity).next_power_of_two().max(256);
-        let mut codes = vec![0; slots + 256];
+        let mut codes = Buffer::stale(slots + 256);
         codes[slots..].iter_mut().zip(0..).for_each(|(code, root)| *code = root);
         let seed = foldhash::fast::RandomState::default().hash_one(0u8) as u32;
-        PhraseIndex { keys: vec![0; slots], codes, shift: 32 - slots.ilog2(), multiplier: mix_multiplier(seed) }
+        PhraseIndex {
+            keys: Buffer::filled(slots, 0),
+            codes,
+            shift: 32 - slots.ilog2(),
+            multiplier: mix_multiplier(seed),
+        }
     }
 
     pub(crate) fn clear(&mut self) {

@@ -3,7 +3,7 @@
 //! A token of up to 15 bytes lives inline in a 16-byte entry, so hashing it, comparing it and writing it
 //! out take one wide operation each.
 
-use crate::machine::buffer::load;
+use crate::machine::buffer::{Buffer, load};
 
 pub(crate) type Entry = [u8; 16];
 
@@ -14,8 +14,8 @@ const SPILLED: u8 = 0xFF;
 /// Tokens, numbered from 0.
 #[derive(Default)]
 pub(crate) struct Vocabulary {
-    pub(super) entries: Vec<Entry>,
-    pub(super) spilled: Vec<u8>,
+    pub(super) entries: Buffer<Entry>,
+    pub(super) spilled: Buffer,
 }
 
 impl Vocabulary {
@@ -28,8 +28,14 @@ impl Vocabulary {
         &self.entries
     }
 
-    pub(crate) fn with_capacity(count: usize) -> Self {
-        Vocabulary { entries: Vec::with_capacity(count), spilled: Vec::new() }
+    /// With room for `count` tokens of `bytes` in all.
+    pub(crate) fn with_capacity(count: usize, bytes: usize) -> Self {
+        Vocabulary { entries: Buffer::with_capacity(count), spilled: Buffer::with_capacity(bytes) }
+    }
+
+    pub(crate) fn release_spare(&mut self) {
+        self.entries.release_spare();
+        self.spilled.release_spare();
     }
 
     /// Adds the first `len` of `bytes`. Any after them only spare a short load.
@@ -40,7 +46,7 @@ impl Vocabulary {
             inline_entry(bytes, 0, len)
         } else {
             let place = self.spilled.len() as u128 | (token.len() as u128) << 32;
-            self.spilled.extend_from_slice(token);
+            self.spilled.extend(token);
             (place | u128::from(SPILLED) << 120).to_le_bytes()
         };
         self.entries.push(entry);
@@ -67,7 +73,7 @@ impl Vocabulary {
     /// not exist, or there is no room for it or for 16 bytes. It keeps the table's address in a register.
     #[inline(always)]
     pub(crate) fn copier(&self) -> impl Fn(usize, &mut [u8], usize) -> Option<usize> {
-        let entries = self.entries.as_slice();
+        let entries = &*self.entries;
         #[inline(always)]
         move |id, room, start| {
             let entry = entries.get(id)?;
@@ -93,10 +99,10 @@ impl Vocabulary {
     }
 
     /// The numbers of the tokens in byte order.
-    pub(crate) fn sorted_ids(&self) -> Vec<u32> {
+    pub(crate) fn sorted_ids(&self) -> Buffer<u32> {
         // Integers sort fast, and twelve bytes settle nearly every comparison.
         let key = |id| u128::from_be_bytes(load(self.get_padded(id).0, 0)) >> 32 << 32 | id as u128;
-        let mut keys: Vec<u128> = (0..self.len()).map(key).collect();
+        let mut keys: Buffer<u128> = (0..self.len()).map(key).collect();
         keys.sort_unstable();
         for ties in keys.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|ties| ties.len() > 1) {
             ties.sort_unstable_by_key(|&key| self.get(key as u32 as usize));

@@ -1,32 +1,34 @@
-//! Codes the steps with tabled asymmetric numeral systems, one table for each context.
+//! Tabled asymmetric numeral systems, with one table for each context.
 //!
-//! The context is the kinds of the last two steps, and it is folded into the state: a table entry leads
-//! straight into the next context's table. A step and the place in its class then cost the decoder one load
-//! and one shift, as they would with no context at all.
+//! An event is a *step*, of which there are few kinds, and some plain bits. The context follows from the steps
+//! before, and it is folded into the state: a table entry leads straight into the next context's table. An event
+//! then costs the decoder one load and one shift, as it would with no context at all.
 
 use std::cmp::Ordering;
 
-use crate::entropy::bits::{peek, top};
-use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
+use super::bits::{peek, top};
+use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, table};
 use crate::machine::cpu::dispatch;
-use crate::steps::classes::Classes;
-use crate::steps::ranks::window::{MISS, STEPS};
 
 const STATE_BITS: u32 = 9;
 const STATES: usize = 1 << STATE_BITS;
 /// All tables together fill a first-level cache.
-const CONTEXTS: usize = 16;
+pub(crate) const CONTEXTS: usize = 16;
+/// There are at most this many kinds of step.
+pub(crate) const STEPS: usize = 64;
 
 /// For each step of one context: how often it occurs, or how many states it has.
-type Shares = [u32; STEPS];
+pub(crate) type Shares = [u32; STEPS];
 
-#[inline(always)]
-fn context_after(context: usize, step: usize) -> usize {
-    /// Two bits for each step up to a miss: rank 0, ranks 1 to 3, other ranks, a miss.
-    const KINDS: u64 = 0b11_10_10_10_10_10_10_10_10_10_10_10_10_01_01_01_00;
-    let kind = (KINDS >> (2 * step.min(MISS))) as usize % 4;
-    (context * 4 + kind) % CONTEXTS
+/// What the steps of a stream are like.
+pub(crate) struct Repertoire {
+    /// By step, for all that may occur: how many plain bits follow it, at most 16.
+    pub(crate) plain_bits: Vec<u32>,
+    /// The shares of the steps from this one on are of another sort, and are written under a model of their own.
+    pub(crate) second_group: usize,
+    /// The context that a context and a step lead to. The first is 0.
+    pub(crate) context_after: fn(usize, usize) -> usize,
 }
 
 /// The step of each state: every step's share, spread evenly.
@@ -39,10 +41,6 @@ fn spread(shares: &Shares) -> [u8; STATES] {
         }
     }
     steps
-}
-
-fn place_bits(classes: &Classes, step: usize) -> u32 {
-    step.checked_sub(MISS).map_or(0, |class| classes.place_bits(class + 1))
 }
 
 /// Shares the states out in proportion to `counts`, with at least one for each step that occurs.
@@ -69,46 +67,29 @@ fn apportion(counts: &Shares) -> Shares {
     }
 }
 
-/// Codes `steps`, as [`super::ranks::encode`] left them. The tables go to `side`, and the bits are returned.
-pub(crate) fn encode<'a>(
-    steps: &mut [u32],
-    classes: &Classes,
+/// Codes `events`: each has its plain bits in the high half, and its context times [`STEPS`] plus its step in the low.
+/// `counts` has how often each step occurs in each context. The tables go to `side`, and the bits are returned.
+pub(crate) fn encode(
+    events: &[u32],
+    counts: &[Shares; CONTEXTS],
+    steps: &Repertoire,
     side: &mut RangeEncoder,
-    storage: &'a mut Buffer,
-) -> &'a [u8] {
-    let shares = resolve(steps, classes).map(|counts| apportion(&counts));
-    let mut models = [Model::default(); 2];
-    for shares in &shares {
-        for (step, &share) in shares[..MISS + classes.count()].iter().enumerate() {
-            side.put_number(&mut models[usize::from(step >= MISS)], share as usize);
+) -> Buffer {
+    let (shares, mut models, mut most_bits) = (counts.each_ref().map(apportion), [Model::default(); 2], 0);
+    for (shares, counts) in shares.iter().zip(counts) {
+        for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
+            side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
+            most_bits += counts[step] as usize * (STATE_BITS - shares[step].max(1).ilog2() + plain_bits) as usize;
         }
     }
-    storage.clear();
-    let room = storage.room(steps.len() * (STATE_BITS as usize + 16) / 8 + 16);
-    let tables = EncodingTables::new(&shares, classes);
+    let (mut bits, tables) = (Buffer::stale(most_bits / 8 + 16), EncodingTables::new(&shares, steps));
     let start = dispatch(
         #[inline(always)]
-        |_| tables.encode(steps, room),
+        |_| tables.encode(events, &mut bits),
     );
-    &room[start..]
-}
-
-/// Replaces each symbol by its place in its class, and each step by its context and final step.
-/// Returns the counts of those.
-fn resolve(steps: &mut [u32], classes: &Classes) -> [Shares; CONTEXTS] {
-    let misses = classes.places();
-    let (mut counts, mut context) = ([[0; STEPS]; CONTEXTS], 0);
-    for batch in steps.chunks_mut(1024) {
-        for slot in batch.iter_mut() {
-            let step = *slot & 0xFFFF;
-            let miss = misses[(*slot >> 16) as usize] + (MISS as u32 - 1);
-            let resolved = std::hint::select_unpredictable(step == MISS as u32, miss, step);
-            *slot = resolved | (context * STEPS) as u32;
-            context = context_after(context, step as usize);
-        }
-        batch.iter().for_each(|&step| counts.as_flattened_mut()[step as usize % (CONTEXTS * STEPS)] += 1);
-    }
-    counts
+    bits.copy_within(start.., 0);
+    bits.truncate(bits.len() - start);
+    bits
 }
 
 #[derive(Clone, Copy, Default)]
@@ -117,7 +98,7 @@ struct Transition {
     shed: u32,
     /// Added to what is left of the state, gives the index of the next.
     offset: u16,
-    place_bits: u16,
+    plain_bits: u16,
 }
 
 struct EncodingTables {
@@ -127,7 +108,7 @@ struct EncodingTables {
 }
 
 impl EncodingTables {
-    fn new(all_shares: &[Shares; CONTEXTS], classes: &Classes) -> Self {
+    fn new(all_shares: &[Shares; CONTEXTS], steps: &Repertoire) -> Self {
         let mut tables = EncodingTables { transitions: [Transition::default(); _], next_states: [0; _] };
         for (context, shares) in all_shares.iter().enumerate().filter(|(_, shares)| **shares != [0; STEPS]) {
             let (mut next, mut first) = ([0; STEPS], context * STATES);
@@ -136,7 +117,7 @@ impl EncodingTables {
                 tables.transitions[context * STEPS + step] = Transition {
                     shed: (most_bits << 16).wrapping_sub(share << most_bits),
                     offset: (first as u16).wrapping_sub(share as u16),
-                    place_bits: place_bits(classes, step) as u16,
+                    plain_bits: steps.plain_bits[step] as u16,
                 };
                 next[step] = first;
                 first += share as usize;
@@ -149,9 +130,9 @@ impl EncodingTables {
         tables
     }
 
-    /// Codes the steps last to first, filling `room` from its end, and returns where the bits start.
+    /// Codes the events last to first, filling `room` from its end, and returns where the bits start.
     #[inline(always)]
-    fn encode(&self, steps: &[u32], room: &mut [u8]) -> usize {
+    fn encode(&self, events: &[u32], room: &mut [u8]) -> usize {
         let (mut end, mut pending, mut count) = (room.len(), 0u64, 0);
         let mut prepend = |value: u32, len: u32| {
             pending |= u64::from(value) << count;
@@ -160,10 +141,10 @@ impl EncodingTables {
             (end, pending, count) = (end - count as usize / 8, pending >> (count & !7), count % 8);
         };
         let mut state = STATES as u32;
-        for &step in steps.iter().rev() {
-            let transition = self.transitions[step as usize % self.transitions.len()];
-            let (shed, place_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.place_bits));
-            prepend((state & ((1 << shed) - 1)) << place_bits | step >> 16, shed + place_bits);
+        for &event in events.iter().rev() {
+            let transition = self.transitions[event as usize % self.transitions.len()];
+            let (shed, plain_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.plain_bits));
+            prepend((state & ((1 << shed) - 1)) << plain_bits | event >> 16, shed + plain_bits);
             let next = transition.offset.wrapping_add((state >> shed) as u16);
             state = self.next_states[usize::from(next) % self.next_states.len()].into();
         }
@@ -177,7 +158,7 @@ impl EncodingTables {
 pub(crate) struct Decoder<'a> {
     bits: &'a [u8],
     /// By context and state, from the lowest bit up: in six bits, how many to read; in five, how many of those
-    /// are a place; in six, the step; and in the rest, what the other bits are added to.
+    /// are plain bits; in six, the step; and in the rest, what the other bits are added to.
     entries: Box<[u32; CONTEXTS * STATES]>,
 }
 
@@ -189,12 +170,12 @@ pub(crate) struct Cursor {
 }
 
 impl<'a> Decoder<'a> {
-    pub(crate) fn read(side: &mut RangeDecoder<'_>, bits: &'a [u8], classes: &Classes) -> Option<Self> {
+    pub(crate) fn read(side: &mut RangeDecoder<'_>, bits: &'a [u8], steps: &Repertoire) -> Option<Self> {
         let (mut entries, mut models): (Box<[u32; CONTEXTS * STATES]>, _) = (table(), [Model::default(); 2]);
         for (context, entries) in entries.chunks_exact_mut(STATES).enumerate() {
             let mut shares = [0; STEPS];
-            for (step, share) in shares[..MISS + classes.count()].iter_mut().enumerate() {
-                *share = side.get_number(&mut models[usize::from(step >= MISS)]) as u32;
+            for (step, share) in shares[..steps.plain_bits.len()].iter_mut().enumerate() {
+                *share = side.get_number(&mut models[usize::from(step >= steps.second_group)]) as u32;
             }
             match shares.iter().map(|&share| u64::from(share)).sum::<u64>() {
                 0 => continue,
@@ -202,11 +183,11 @@ impl<'a> Decoder<'a> {
                 _ => return None,
             }
             for (entry, step) in entries.iter_mut().zip(spread(&shares).map(usize::from)) {
-                let (rank, place_bits) = (shares[step], place_bits(classes, step));
+                let (rank, plain_bits) = (shares[step], steps.plain_bits[step]);
                 shares[step] += 1;
                 let refill = STATE_BITS - rank.ilog2();
-                let base = (context_after(context, step) * STATES) as u32 + (rank << refill) - STATES as u32;
-                *entry = base << 17 | (step as u32) << 11 | place_bits << 6 | (refill + place_bits);
+                let base = ((steps.context_after)(context, step) * STATES) as u32 + (rank << refill) - STATES as u32;
+                *entry = base << 17 | (step as u32) << 11 | plain_bits << 6 | (refill + plain_bits);
             }
         }
         bits.first().filter(|&&first| first != 0)?;
@@ -219,15 +200,15 @@ impl<'a> Decoder<'a> {
         Cursor { state: top(peek(self.bits, position), STATE_BITS) as usize, position: position + STATE_BITS as usize }
     }
 
-    /// The next step, and for a miss the place in its class.
+    /// The next step, and its plain bits.
     #[inline(always)]
     pub(crate) fn next(&self, cursor: &mut Cursor) -> (usize, u32) {
         let entry = self.entries[cursor.state % self.entries.len()];
-        let (len, place_bits) = (entry % 64, (entry >> 6) % 32);
+        let (len, plain_bits) = (entry % 64, (entry >> 6) % 32);
         let bits = top(peek(self.bits, cursor.position), len) as u32;
         cursor.position += len as usize;
-        cursor.state = ((entry >> 17) + (bits >> place_bits)) as usize;
-        ((entry >> 11) as usize % STEPS, bits & ((1 << place_bits) - 1))
+        cursor.state = ((entry >> 17) + (bits >> plain_bits)) as usize;
+        ((entry >> 11) as usize % STEPS, bits & ((1 << plain_bits) - 1))
     }
 
     #[inline(always)]

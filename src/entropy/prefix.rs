@@ -1,6 +1,6 @@
 //! Optimal prefix codes: lengths from counts, and canonical codes from lengths.
 
-use std::borrow::Cow;
+use crate::machine::buffer::Buffer;
 
 /// A code of up to 128 bits. It displays as those bits.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -22,49 +22,48 @@ impl std::fmt::Display for Code {
 }
 
 /// The Huffman code length of each symbol: 0 for one that never occurs, and 1 for one that is alone.
-pub(crate) fn optimal_lengths(counts: &[u64]) -> Vec<u8> {
-    let mut leaves: Vec<u32> = (0..counts.len() as u32).filter(|&symbol| counts[symbol as usize] > 0).collect();
-    leaves.sort_by_key(|&symbol| counts[symbol as usize]);
-
-    // Merged nodes arise in order of weight, so two queues do the work of a heap.
-    let leaf_count = leaves.len();
-    let mut weights: Vec<u64> = leaves.iter().map(|&symbol| counts[symbol as usize]).collect();
-    let mut parents = vec![0u32; (2 * leaf_count).saturating_sub(1)];
-    let (mut next_leaf, mut next_merged) = (0, leaf_count);
-    for parent in leaf_count..parents.len() {
-        let mut weight = 0;
-        for _ in 0..2 {
-            let leaf_is_lighter =
-                next_leaf < leaf_count && (next_merged == parent || weights[next_leaf] <= weights[next_merged]);
-            let queue = if leaf_is_lighter { &mut next_leaf } else { &mut next_merged };
-            weight += weights[*queue];
-            parents[*queue] = parent as u32;
-            *queue += 1;
-        }
-        weights.push(weight);
-    }
-
-    let mut depths = vec![0u8; parents.len()];
-    for node in (0..parents.len().saturating_sub(1)).rev() {
-        depths[node] = depths[parents[node] as usize] + 1;
-    }
-    let mut lengths = vec![0; counts.len()];
-    for (&symbol, &depth) in leaves.iter().zip(&depths) {
-        lengths[symbol as usize] = depth.max(1);
-    }
-    lengths
+pub(crate) fn optimal_lengths(counts: &[u64]) -> Buffer {
+    flattened_lengths(counts, 0)
 }
 
-/// Like [`optimal_lengths`], but flattens the counts until no code is longer than `limit`.
-pub(crate) fn limited_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
-    let mut counts = Cow::Borrowed(counts);
-    loop {
-        let lengths = optimal_lengths(&counts);
-        if lengths.iter().all(|&length| length <= limit) {
-            return lengths;
+/// Like [`optimal_lengths`], but halves the counts until no code is longer than `limit`.
+pub(crate) fn limited_lengths(counts: &[u64], limit: u8) -> Buffer {
+    let mut tries = (0..u64::BITS).map(|halvings| flattened_lengths(counts, halvings));
+    tries.find(|lengths| lengths.iter().all(|&length| length <= limit)).expect("equal counts fit the limit")
+}
+
+fn flattened_lengths(counts: &[u64], halvings: u32) -> Buffer {
+    let weight = |symbol: u32| counts[symbol as usize].div_ceil(1 << halvings);
+    let mut leaves: Buffer<u32> = (0..counts.len() as u32).filter(|&symbol| weight(symbol) > 0).collect();
+    leaves.sort_unstable_by_key(|&symbol| (weight(symbol), symbol));
+
+    // Merges arise in order of weight, so two queues do the work of a heap. A merge holds its weight, then the
+    // number of its parent, and at last its depth.
+    let mut merges: Buffer<u64> = Buffer::filled(leaves.len().saturating_sub(1), 0);
+    let (mut next_leaf, mut next_merge) = (0, 0);
+    for parent in (0..merges.len()).flat_map(|parent| [parent; 2]) {
+        let leaf = leaves.get(next_leaf).map(|&symbol| weight(symbol));
+        if let Some(leaf) = leaf.filter(|&leaf| next_merge == parent || leaf <= merges[next_merge]) {
+            merges[parent] += leaf;
+            next_leaf += 1;
+        } else {
+            merges[parent] += std::mem::replace(&mut merges[next_merge], parent as u64);
+            next_merge += 1;
         }
-        counts.to_mut().iter_mut().for_each(|count| *count = count.div_ceil(2));
     }
+    let mut merges_at_depth = [0; 128];
+    for merge in (0..merges.len()).rev() {
+        merges[merge] = if merge + 1 == merges.len() { 0 } else { merges[merges[merge] as usize] + 1 };
+        merges_at_depth[merges[merge] as usize] += 1;
+    }
+
+    // The children at each depth that are not merges are the heaviest leaves left.
+    let (mut lengths, mut heaviest) = (Buffer::filled(counts.len(), 0), leaves.iter().rev());
+    for (pair, depth) in merges_at_depth.windows(2).zip(1..) {
+        heaviest.by_ref().take(2 * pair[0] - pair[1]).for_each(|&symbol| lengths[symbol as usize] = depth);
+    }
+    heaviest.for_each(|&alone| lengths[alone as usize] = 1);
+    lengths
 }
 
 /// The canonical code of each symbol: shorter codes count up first, and equal lengths go in symbol order.

@@ -4,8 +4,10 @@
 //! 16 bits: searching, blending and updating them are straight loops that compile to a few vector
 //! instructions, with no branch on the symbol. `docs/wpk-format.md` has the arithmetic.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::entropy::bits::bit_length;
-use crate::machine::buffer::{load, table};
+use crate::machine::buffer::{Buffer, load, table};
 
 /// The size of every model's alphabet.
 pub(crate) const SYMBOLS: usize = 32;
@@ -43,13 +45,14 @@ static RATES: [i16; 256] = {
 };
 
 /// What one context has learned.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub(crate) struct Model {
     /// Where each symbol's interval starts.
     starts: Starts,
     seen: u8,
     memory: u8,
+    padding: [u8; 30],
 }
 
 impl Default for Model {
@@ -61,7 +64,8 @@ impl Default for Model {
 impl Model {
     /// A model that averages all it has seen until `memory` symbols, and then forgets at that rate.
     pub(crate) fn with_memory(memory: u8) -> Self {
-        Model { starts: std::array::from_fn(|symbol| (symbol * TOTAL as usize / SYMBOLS) as i16), seen: 0, memory }
+        let starts = std::array::from_fn(|symbol| (symbol * TOTAL as usize / SYMBOLS) as i16);
+        Model { starts, memory, ..Model::zeroed() }
     }
 
     /// Gives a model that has seen nothing a start from `other`, worth a few symbols.
@@ -100,12 +104,12 @@ fn interval(a: &Model, b: &Model, symbol: usize) -> (u64, u64) {
 pub(crate) struct Contexts<const N: usize> {
     /// A model's index plus one, or zero.
     places: Box<[u16; N]>,
-    models: Vec<Model>,
+    models: Buffer<Model>,
 }
 
 impl<const N: usize> Contexts<N> {
     pub(crate) fn new() -> Self {
-        Contexts { places: table(), models: Vec::new() }
+        Contexts { places: table(), models: Buffer::default() }
     }
 
     #[inline(always)]
@@ -127,14 +131,14 @@ impl<const N: usize> Contexts<N> {
 
 /// Writes symbols, numbers and plain bits.
 pub(crate) struct RangeEncoder {
-    bytes: Vec<u8>,
+    bytes: Buffer,
     low: u64,
     range: u64,
 }
 
 impl RangeEncoder {
     pub(crate) fn new() -> Self {
-        RangeEncoder { bytes: Vec::new(), low: 0, range: u64::MAX }
+        RangeEncoder { bytes: Buffer::default(), low: 0, range: u64::MAX }
     }
 
     /// The bytes written so far, to within four.
@@ -189,7 +193,7 @@ impl RangeEncoder {
         self.raise_low(unit * start);
         self.range = unit * size;
         if self.range >> 32 == 0 {
-            self.bytes.extend_from_slice(&self.low.to_be_bytes()[..4]);
+            self.bytes.extend(&self.low.to_be_bytes()[..4]);
             self.low <<= 32;
             self.range <<= 32;
         }
@@ -206,11 +210,12 @@ impl RangeEncoder {
     }
 
     /// The shortest bytes that, followed by zeros, decode to what was written.
-    pub(crate) fn finish(mut self) -> Vec<u8> {
+    pub(crate) fn finish(mut self) -> Buffer {
         let step = 1u64 << self.range.ilog2();
         self.raise_low(self.low.wrapping_neg() & (step - 1));
-        self.bytes.extend_from_slice(&self.low.to_be_bytes());
-        while self.bytes.pop_if(|byte| *byte == 0).is_some() {}
+        self.bytes.extend(&self.low.to_be_bytes());
+        self.bytes.truncate(self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+        self.bytes.release_spare();
         self.bytes
     }
 }

@@ -1,22 +1,23 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
-use bytes::BytesMut;
-
-use super::Method;
-use super::headers::{BlockHeader, Record, STORED};
+use super::headers::{BlockHeader, Header};
 use super::workers::{Job, Workers, append};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
+use crate::methods::{Ledger, Recipe, STORED};
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 
 pub(crate) struct FrameEncoder {
-    method: &'static Method,
+    recipe: &'static Recipe,
     block_size: usize,
+    /// Less than that if the memory limit would refuse a full one.
+    largest_block: usize,
     workers: Workers,
-    block: BytesMut,
+    /// The job whose block is being filled.
+    filling: Option<Job>,
     /// A job whose header has gone out and whose payload is next.
-    payload: Option<Job>,
+    announced: Option<Job>,
     checksum: crc32fast::Hasher,
     plain_len: u64,
     started: bool,
@@ -24,13 +25,15 @@ pub(crate) struct FrameEncoder {
 }
 
 impl FrameEncoder {
-    pub(crate) fn boxed(method: &'static Method, options: &Options) -> Box<dyn Coder> {
+    pub(crate) fn boxed(recipe: &'static Recipe, options: &Options) -> Box<dyn Coder> {
+        let block_size = recipe.block_size(options.block_size);
         Box::new(FrameEncoder {
-            method,
-            block_size: method.block_size(options.block_size),
+            recipe,
+            block_size,
+            largest_block: block_size.min(options.memory_limit().fitting(recipe.emblem.needs.budget)),
             workers: Workers::new(options),
-            block: BytesMut::new(),
-            payload: None,
+            filling: None,
+            announced: None,
             checksum: crc32fast::Hasher::new(),
             plain_len: 0,
             started: false,
@@ -40,15 +43,21 @@ impl FrameEncoder {
 
     fn open_frame(&mut self, out: &mut Buffer) {
         if !std::mem::replace(&mut self.started, true) {
-            Record::Start { method: self.method.id }.write(out);
+            Header::Start { method: self.recipe.emblem.id }.write(out);
         }
     }
 
-    fn start_block(&mut self, is_last: bool) -> Result<()> {
-        let mut job = self.workers.new_job(&mut self.block);
-        job.header = BlockHeader { method: self.method.id, plain_len: job.input.len(), ..BlockHeader::default() };
-        job.use_method(self.method);
-        self.workers.start(job, is_last, encode_block)
+    /// Adds to the block, and returns how much; `None` if a job must be collected first.
+    fn fill(&mut self, input: &[u8]) -> Result<Option<usize>> {
+        let filled = self.filling.as_ref().map_or(0, |job| job.input.len());
+        let piece = at_most(input, self.block_size - filled);
+        if !piece.is_empty() {
+            if !self.workers.admit(filled + piece.len(), self.recipe.emblem.needs)? {
+                return Ok(None);
+            }
+            append(&mut self.filling.get_or_insert_with(|| self.workers.new_job()).input, piece, self.largest_block)?;
+        }
+        Ok(Some(piece.len()))
     }
 
     /// Writes the header of the oldest block, if there is one.
@@ -58,45 +67,40 @@ impl FrameEncoder {
         self.plain_len += job.header.plain_len as u64;
         job.header.checksum = self.checksum.clone().finalize();
         self.open_frame(out);
-        Record::Block(job.header).write(out);
-        self.payload = Some(job);
+        Header::Block(job.header).write(out);
+        self.announced = Some(job);
     }
 }
 
-fn encode_block(job: &mut Job) {
-    let (coder, plain, coded) = job.parts();
-    if coder.encode(plain, coded).is_none() || coded.len() >= plain.len() {
-        coded.clear();
-        coded.extend(plain);
-        job.header.method = STORED;
-    }
-    job.header.coded_len = job.output.len();
+fn encode_block(job: &mut Job, recipe: &Recipe) {
+    let coded = recipe.encode(&job.input, &mut Ledger::default());
+    let (method, payload) = coded.as_ref().map_or((&STORED, &job.input), |coded| (coded.method, &coded.payload));
+    job.output.extend(payload);
+    (job.header.method, job.header.coded_len) = (method.id, payload.len());
     job.checksum.insert(crc32fast::Hasher::new()).update(&job.input);
 }
 
 impl Coder for FrameEncoder {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        if let Some(mut job) = self.payload.take() {
-            std::mem::swap(out, &mut job.output);
-            self.workers.recycle(job);
+        self.workers.reclaim(out);
+        if let Some(job) = self.announced.take() {
+            self.workers.deliver(job, out);
+            return Ok(0);
         }
-        let piece = at_most(input, self.block_size - self.block.len());
-        self.workers.admit(self.block.len() + piece.len(), self.method.memory_per_byte)?;
-        append(&mut self.block, piece, self.block_size);
-
-        let block_is_due = self.block.len() == self.block_size || mode != Mode::Run && !self.block.is_empty();
-        let must_wait = block_is_due && self.workers.is_full();
-        if block_is_due && !must_wait {
-            self.start_block(mode != Mode::Run)?;
+        let taken = self.fill(input)?;
+        if let Some(mut job) = self.filling.take_if(|job| job.input.len() == self.block_size || mode != Mode::Run) {
+            let recipe = self.recipe;
+            job.header = BlockHeader { plain_len: job.input.len(), ..BlockHeader::default() };
+            self.workers.start(job, mode != Mode::Run, move |job| encode_block(job, recipe))?;
         }
-        if out.is_empty() && (must_wait || mode != Mode::Run || self.workers.is_ready()) {
+        if taken.is_none() || mode != Mode::Run || self.workers.is_ready() {
             self.collect_block(out);
         }
         if out.is_empty() && mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
             self.open_frame(out);
-            Record::End { plain_len: self.plain_len }.write(out);
+            Header::End { plain_len: self.plain_len }.write(out);
         }
-        Ok(piece.len())
+        Ok(taken.unwrap_or(0))
     }
 
     /// A frame with no end is an error even after other frames, as no frame at all would not be.

@@ -2,15 +2,14 @@
 
 use bytes::Buf;
 
-use super::MAX_BLOCK;
 use crate::entropy::varint;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
+use crate::methods::{MAX_BLOCK, STORED};
 use crate::stream::signature;
 
 const VERSION: u8 = 1;
 const END: u8 = 0;
-pub(super) const STORED: u8 = 1;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct BlockHeader {
@@ -20,7 +19,7 @@ pub(super) struct BlockHeader {
     pub(super) checksum: u32,
 }
 
-pub(super) enum Record {
+pub(super) enum Header {
     /// Opens a frame, and names the method that its writer was asked for.
     Start {
         method: u8,
@@ -31,20 +30,20 @@ pub(super) enum Record {
     },
 }
 
-impl Record {
+impl Header {
     pub(super) fn write(&self, out: &mut Buffer) {
         match *self {
-            Record::Start { method } => {
+            Header::Start { method } => {
                 out.extend(signature::WPK);
                 out.extend(&[VERSION, method]);
             }
-            Record::Block(header) => {
+            Header::Block(header) => {
                 out.push(header.method);
                 varint::put(out, header.plain_len as u64);
                 varint::put(out, header.coded_len as u64);
                 out.extend(&header.checksum.to_le_bytes());
             }
-            Record::End { plain_len } => {
+            Header::End { plain_len } => {
                 out.push(END);
                 varint::put(out, plain_len);
             }
@@ -52,11 +51,11 @@ impl Record {
     }
 }
 
-/// Reads the records of a run of frames, and checks all that can be checked without decoding.
+/// Reads the headers of a run of frames, and checks all that can be checked without decoding.
 #[derive(Default)]
-pub(super) struct RecordParser {
+pub(super) struct HeaderParser {
     partial: Vec<u8>,
-    /// Where the record being read starts.
+    /// Where the header being read starts.
     offset: u64,
     /// The plain bytes of the open frame so far; `None` between frames.
     frame_len: Option<u64>,
@@ -64,10 +63,10 @@ pub(super) struct RecordParser {
     is_padded: bool,
 }
 
-impl RecordParser {
-    /// Takes bytes off `input` until a record is whole, and returns it with its offset. After a block's
+impl HeaderParser {
+    /// Takes bytes off `input` until a header is whole, and returns it with its offset. After a block's
     /// header, the caller takes the payload.
-    pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Record, u64)>> {
+    pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Header, u64)>> {
         while let Some(&byte) = input.split_off_first() {
             let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
             if is_between_frames && byte == 0 {
@@ -78,27 +77,27 @@ impl RecordParser {
             }
             self.partial.push(byte);
             let parsed = if self.frame_len.is_some() { self.parse_inside()? } else { self.parse_start()? };
-            if let Some(record) = parsed {
+            if let Some(header) = parsed {
                 let offset = self.offset;
                 self.offset += self.partial.len() as u64;
                 self.partial.clear();
-                self.follow(&record, offset)?;
-                return Ok(Some((record, offset)));
+                self.follow(&header, offset)?;
+                return Ok(Some((header, offset)));
             }
         }
         Ok(None)
     }
 
-    fn follow(&mut self, record: &Record, offset: u64) -> Result<()> {
+    fn follow(&mut self, header: &Header, offset: u64) -> Result<()> {
         let so_far = self.frame_len.unwrap_or(0);
-        self.frame_len = match *record {
-            Record::Start { .. } => Some(0),
-            Record::Block(header) => {
+        self.frame_len = match *header {
+            Header::Start { .. } => Some(0),
+            Header::Block(header) => {
                 self.offset += header.coded_len as u64;
                 Some(so_far + header.plain_len as u64)
             }
-            Record::End { plain_len } if plain_len == so_far => None,
-            Record::End { plain_len } => {
+            Header::End { plain_len } if plain_len == so_far => None,
+            Header::End { plain_len } => {
                 let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
                 return Err(Error::damaged(offset, cause));
             }
@@ -106,13 +105,13 @@ impl RecordParser {
         Ok(())
     }
 
-    fn parse_start(&self) -> Result<Option<Record>> {
+    fn parse_start(&self) -> Result<Option<Header>> {
         let &[_, _, _, _, version, method] = self.partial.as_slice() else { return Ok(None) };
         self.check_magic()?;
         if version != VERSION {
             return Err(needs_newer("format version", version, self.offset + 4));
         }
-        Ok(Some(Record::Start { method }))
+        Ok(Some(Header::Start { method }))
     }
 
     fn check_magic(&self) -> Result<()> {
@@ -125,21 +124,21 @@ impl RecordParser {
         }
     }
 
-    fn parse_inside(&self) -> Result<Option<Record>> {
+    fn parse_inside(&self) -> Result<Option<Header>> {
         let (method, mut rest) = (self.partial[0], &self.partial[1..]);
         let Some(plain_len) = varint::take(&mut rest) else { return Ok(None) };
         if method == END {
-            return Ok(Some(Record::End { plain_len }));
+            return Ok(Some(Header::End { plain_len }));
         }
         let Some(coded_len) = varint::take(&mut rest) else { return Ok(None) };
         let Ok(checksum) = rest.try_get_u32_le() else { return Ok(None) };
-        let coded_fits = if method == STORED { coded_len == plain_len } else { coded_len < plain_len };
+        let coded_fits = if method == STORED.id { coded_len == plain_len } else { coded_len < plain_len };
         if !(coded_fits && (1..=MAX_BLOCK as u64).contains(&plain_len)) {
             let cause = format!("impossible block lengths: {plain_len} plain, {coded_len} coded");
             return Err(Error::damaged(self.offset, cause));
         }
         let (plain_len, coded_len) = (plain_len as usize, coded_len as usize);
-        Ok(Some(Record::Block(BlockHeader { method, plain_len, coded_len, checksum })))
+        Ok(Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum })))
     }
 
     /// Checks that the input may end here, with `missing` bytes of a payload not yet seen.

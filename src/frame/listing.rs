@@ -1,6 +1,6 @@
 //! What a run of frames holds, from its headers alone.
 
-use super::headers::{Record, RecordParser};
+use super::headers::{Header, HeaderParser};
 use crate::error::Result;
 
 /// The totals of the frames seen so far.
@@ -11,7 +11,7 @@ pub(crate) struct Listing {
     pub(crate) blocks: u64,
     pub(crate) plain_len: u64,
     pub(crate) coded_len: u64,
-    records: RecordParser,
+    headers: HeaderParser,
     unseen_payload: usize,
 }
 
@@ -22,9 +22,9 @@ impl Listing {
             let skipped = self.unseen_payload.min(input.len());
             self.unseen_payload -= skipped;
             input = &input[skipped..];
-            match self.records.next(&mut input)? {
-                Some((Record::Start { method }, _)) if !self.methods.contains(&method) => self.methods.push(method),
-                Some((Record::Block(header), _)) => {
+            match self.headers.next(&mut input)? {
+                Some((Header::Start { method }, _)) if !self.methods.contains(&method) => self.methods.push(method),
+                Some((Header::Block(header), _)) => {
                     self.blocks += 1;
                     self.plain_len += header.plain_len as u64;
                     self.unseen_payload = header.coded_len;
@@ -36,6 +36,6 @@ impl Listing {
     }
 
     pub(crate) fn finish(&self) -> Result<()> {
-        self.records.finish(self.unseen_payload)
+        self.headers.finish(self.unseen_payload)
     }
 }

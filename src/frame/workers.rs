@@ -1,149 +1,210 @@
-//! Blocks in flight: each on a thread of its own, collected in order, within the memory limit.
+//! Blocks in flight: collected in order, within the memory limit, on as many threads as the system gives.
 //!
-//! A block is megabytes of work, so starting a thread for it costs nothing that shows, and there is no pool
-//! to shut down. What is reused is the memory: a finished block's buffers and coder go to the next one.
+//! All memory is here: a workspace for each thread, and an input and an output for each job. There are a few more
+//! jobs than threads, so that no thread waits while a block is read or written.
 
 use std::collections::VecDeque;
-use std::thread::{self, JoinHandle};
 
-use bytes::BytesMut;
-
+use super::crew::{Crew, Promise};
 use super::headers::BlockHeader;
-use super::{BlockCoder, Method};
 use crate::error::{Error, ErrorKind, Result};
-use crate::machine::buffer::{Buffer, prefer_huge_pages};
+use crate::machine::buffer::Buffer;
+use crate::machine::workspace::{Workspace, system_could_give};
+use crate::methods::{Needs, SLACK};
 use crate::options::{MemoryLimit, Options};
 
-/// A smaller block is coded on the spot, in about the time that it takes to start a thread.
+/// A smaller block is coded on the spot, in about the time that it takes to hand it over.
 const WORTH_A_THREAD: usize = 16 << 10;
-/// What a coder's fixed-size tables may take.
-const FIXED_MEMORY: usize = 2 << 20;
+/// The part of a workspace that does not grow with the block.
+const FIXED_WORKSPACE: usize = 3 << 20;
+/// That, a stack, and the fixed tables that are on the heap.
+const FIXED_MEMORY: usize = 5 << 20;
+/// What the system should still have to give after another thread: its stack, and its arena in the C library.
+const HEADROOM: usize = 80 << 20;
 
-/// One block, and the memory to code it in.
+/// One block, before and after coding.
 #[derive(Default)]
 pub(super) struct Job {
     pub(super) header: BlockHeader,
     /// Where the block starts in the decoder's input.
     pub(super) offset: u64,
-    pub(super) input: BytesMut,
+    pub(super) opens_frame: bool,
+    pub(super) input: Buffer,
     pub(super) output: Buffer,
     /// The checksum of this block's plain bytes alone; `None` if it did not decode.
     pub(super) checksum: Option<crc32fast::Hasher>,
-    coder: Option<(u8, Box<dyn BlockCoder>)>,
 }
 
-impl Job {
-    pub(super) fn use_method(&mut self, method: &Method) {
-        if self.coder.as_ref().is_none_or(|(id, _)| *id != method.id) {
-            self.coder = Some((method.id, (method.coder)()));
-        }
-    }
-
-    /// The coder of the last method used, the input and the output.
-    pub(super) fn parts(&mut self) -> (&mut dyn BlockCoder, &[u8], &mut Buffer) {
-        let (_, coder) = self.coder.as_mut().expect("use_method comes first");
-        (coder.as_mut(), &self.input, &mut self.output)
-    }
-}
-
-enum Flight {
-    Running(JoinHandle<Job>),
-    Done(Job),
+/// The bytes that the most demanding blocks so far take.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Demand {
+    block: usize,
+    workspace: usize,
+    budget: usize,
 }
 
 /// A queue of jobs.
 pub(super) struct Workers {
-    flights: VecDeque<Flight>,
+    flights: VecDeque<Promise<Job>>,
     idle: Vec<Job>,
+    /// The job whose output the caller has.
+    delivered: Option<Job>,
+    crew: Crew,
+    /// For the calling thread, while there is no crew.
+    workspace: Option<Workspace>,
     /// 0 until the number of cores is needed.
     threads: usize,
     memory: MemoryLimit,
-    /// The most that any block has needed. Jobs keep their memory, so each counts as this much.
-    largest_need: usize,
+    demand: Demand,
+}
+
+fn refused() -> Error {
+    Error::new(ErrorKind::System, "the system has too little memory for a block; raise its limit")
 }
 
 impl Workers {
     pub(super) fn new(options: &Options) -> Self {
-        let (threads, memory) = (options.threads, options.memory_limit());
-        Workers { flights: VecDeque::new(), idle: Vec::new(), threads, memory, largest_need: 0 }
-    }
-
-    /// Makes allowance for a block of `plain_len` bytes, or refuses it.
-    pub(super) fn admit(&mut self, plain_len: usize, memory_per_byte: usize) -> Result<()> {
-        let need = plain_len * memory_per_byte;
-        self.memory.check("a block", need)?;
-        self.largest_need = self.largest_need.max(need + FIXED_MEMORY);
-        Ok(())
-    }
-
-    fn capacity(&mut self) -> usize {
-        if self.threads == 0 {
-            self.threads = thread::available_parallelism().map_or(1, usize::from);
+        Workers {
+            flights: VecDeque::new(),
+            idle: Vec::new(),
+            delivered: None,
+            crew: Crew::new(),
+            workspace: None,
+            threads: options.threads,
+            memory: options.memory_limit(),
+            demand: Demand::default(),
         }
-        self.threads.min(self.memory.fitting(self.largest_need)).max(1)
     }
 
-    /// Whether a job must be collected before another can start.
-    pub(super) fn is_full(&mut self) -> bool {
-        !self.flights.is_empty() && self.flights.len() >= self.capacity()
+    /// Makes allowance for a block of `plain_len` bytes, or refuses it. Returns false if a job must be collected
+    /// before the block can have one.
+    pub(super) fn admit(&mut self, plain_len: usize, needs: Needs) -> Result<bool> {
+        let own = Demand { block: plain_len, workspace: plain_len * needs.workspace, budget: plain_len * needs.budget };
+        self.memory.check("a block", own.budget)?;
+        let both = Demand {
+            block: self.demand.block.max(own.block),
+            workspace: self.demand.workspace.max(own.workspace),
+            budget: self.demand.budget.max(own.budget),
+        };
+        // The workspace of one kind of block and the buffers of another may together exceed what either is allowed.
+        let demand = if both.workspace + 2 * both.block <= both.budget { both } else { own };
+        if demand != self.demand && self.flights.is_empty() {
+            // What was sized for other blocks goes before anything new is made.
+            if self.crew.len() > 0 {
+                std::mem::replace(&mut self.crew, Crew::new()).dismiss();
+            }
+            (self.idle, self.workspace, self.demand) = (Vec::new(), None, demand);
+        }
+        Ok(demand == self.demand && (self.flights.is_empty() || self.flights.len() < self.most_jobs()))
     }
 
-    /// Whether [`collect`](Self::collect) has a job to return without waiting.
-    pub(super) fn is_ready(&self) -> bool {
-        self.flights.front().is_some_and(|flight| match flight {
-            Flight::Running(thread) => thread.is_finished(),
-            Flight::Done(_) => true,
-        })
+    fn most_threads(&mut self) -> usize {
+        if self.threads == 0 {
+            self.threads = std::thread::available_parallelism().map_or(1, usize::from);
+        }
+        self.threads.min(self.memory.fitting(self.demand.budget + FIXED_MEMORY)).max(1)
     }
 
-    /// A job that has taken over the bytes of `input`, and left it an empty buffer.
-    pub(super) fn new_job(&mut self, input: &mut BytesMut) -> Job {
+    fn most_jobs(&mut self) -> usize {
+        let (threads, Demand { block, workspace, budget }) = (self.most_threads(), self.demand);
+        if threads == 1 { 1 } else { (threads * (budget - workspace) / (2 * block)).min(2 * threads) }
+    }
+
+    /// A job for a block that was admitted.
+    pub(super) fn new_job(&mut self) -> Job {
         let mut job = self.idle.pop().unwrap_or_default();
         job.input.clear();
         job.output.clear();
-        std::mem::swap(&mut job.input, input);
         job
     }
 
     /// Does `work` on `job`: here and now if no other job could run beside it.
-    pub(super) fn start(&mut self, mut job: Job, is_last: bool, work: fn(&mut Job)) -> Result<()> {
-        let flight = if is_last || job.header.plain_len < WORTH_A_THREAD || self.capacity() == 1 {
+    pub(super) fn start(
+        &mut self,
+        mut job: Job,
+        is_last: bool,
+        work: impl FnOnce(&mut Job) + Send + 'static,
+    ) -> Result<()> {
+        reserve(&mut job.output, job.header.plain_len + SLACK)?;
+        let is_small = job.header.plain_len < WORTH_A_THREAD;
+        if !is_small && (self.crew.len() > 0 || !is_last) {
+            self.hire();
+        }
+        let task = move || {
             work(&mut job);
-            Flight::Done(job)
-        } else {
-            let thread = thread::Builder::new().spawn(move || {
-                work(&mut job);
-                job
-            });
-            Flight::Running(thread.map_err(|e| Error::new(ErrorKind::System, format!("cannot start a thread: {e}")))?)
+            job
+        };
+        let flight = match self.crew.len() {
+            _ if is_small => Promise::kept(task()),
+            0 => Promise::kept(self.own_workspace()?.lend(task)),
+            _ => self.crew.assign(task),
         };
         self.flights.push_back(flight);
         Ok(())
     }
 
-    /// The oldest job, once it is done.
-    pub(super) fn collect(&mut self) -> Option<Job> {
-        Some(match self.flights.pop_front()? {
-            Flight::Running(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Flight::Done(job) => job,
-        })
+    /// Adds a thread if there is work for it. If the system refuses, those that there are will do.
+    fn hire(&mut self) {
+        if self.crew.len() > self.flights.len() || self.most_threads() == self.crew.len().max(1) {
+            return;
+        }
+        let workspace = self.workspace.take().or_else(|| Workspace::try_new(self.demand.workspace + FIXED_WORKSPACE));
+        let spare = self.demand.budget - self.demand.workspace + HEADROOM;
+        if !workspace.is_some_and(|workspace| system_could_give(spare) && self.crew.hire(workspace)) {
+            self.threads = self.crew.len().max(1);
+        }
     }
 
-    pub(super) fn recycle(&mut self, job: Job) {
-        let kept = self.flights.len() + self.idle.len();
-        if kept == 0 || kept < self.capacity() {
+    fn own_workspace(&mut self) -> Result<&Workspace> {
+        if self.workspace.is_none() {
+            // Half is enough for most text, and what does not fit comes from the heap.
+            let sizes = [self.demand.workspace, self.demand.workspace / 2];
+            self.workspace = sizes.into_iter().find_map(|size| Workspace::try_new(size + FIXED_WORKSPACE));
+        }
+        self.workspace.as_ref().ok_or_else(refused)
+    }
+
+    /// Whether [`collect`](Self::collect) has a job to return without waiting.
+    pub(super) fn is_ready(&mut self) -> bool {
+        self.flights.front_mut().is_some_and(Promise::is_kept)
+    }
+
+    /// The oldest job, once it is done.
+    pub(super) fn collect(&mut self) -> Option<Job> {
+        self.flights.pop_front().map(Promise::wait)
+    }
+
+    /// Lends the job's output to the caller as `out`, until [`reclaim`](Self::reclaim).
+    pub(super) fn deliver(&mut self, mut job: Job, out: &mut Buffer) {
+        std::mem::swap(out, &mut job.output);
+        self.delivered = Some(job);
+    }
+
+    /// Takes back the memory of the last output. Every step starts with this.
+    pub(super) fn reclaim(&mut self, out: &mut Buffer) {
+        if let Some(mut job) = self.delivered.take() {
+            std::mem::swap(out, &mut job.output);
+            out.clear();
             self.idle.push(job);
         }
     }
 }
 
-/// Appends to a block that will hold up to `full_len` bytes. Short inputs get short buffers.
-pub(super) fn append(block: &mut BytesMut, bytes: &[u8], full_len: usize) {
-    if block.capacity() - block.len() < bytes.len() && block.len() + bytes.len() > WORTH_A_THREAD {
-        let mut whole = BytesMut::with_capacity(full_len);
-        prefer_huge_pages(whole.spare_capacity_mut());
-        whole.extend_from_slice(block);
-        *block = whole;
+/// Makes room for `capacity` bytes in all.
+pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
+    if buffer.capacity() < capacity {
+        let kept = Some(std::mem::take(buffer)).filter(|old| !old.is_empty());
+        *buffer = Buffer::try_on_heap(capacity).ok_or_else(refused)?;
+        buffer.extend(kept.as_deref().unwrap_or_default());
     }
-    block.extend_from_slice(bytes);
+    Ok(())
+}
+
+/// Appends to a block that may grow to `full_len` bytes. Short inputs get short buffers.
+pub(super) fn append(block: &mut Buffer, bytes: &[u8], full_len: usize) -> Result<()> {
+    if block.len() + bytes.len() > WORTH_A_THREAD {
+        reserve(block, full_len)?;
+    }
+    block.extend(bytes);
+    Ok(())
 }

@@ -1,51 +1,141 @@
 //! Memory that is reused without being cleared.
 //!
-//! A whole process pays as much for page faults and zeroing as for some inner loops. These buffers get
-//! zeroed pages from the system once, as huge pages where it offers them, and then keep their stale bytes.
+//! A whole process pays as much for page faults and zeroing as for some inner loops. So buffers keep their stale
+//! bytes, and while a block is coded they are cut from the thread's [`workspace`](super::workspace).
 
+use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-/// A byte vector that lends out the space past its end, so that loops can store whole words at a time.
-#[derive(Default)]
-pub(crate) struct Buffer {
-    storage: Vec<u8>,
+use bytemuck::Pod;
+
+use super::workspace::{ALIGNMENT, Piece};
+
+/// A vector that lends out the space past its end, so that loops can store whole words at a time.
+pub(crate) struct Buffer<T = u8> {
+    piece: Piece,
     len: usize,
+    items: PhantomData<T>,
 }
 
-impl Buffer {
-    /// `count` bytes of arbitrary content after the end. [`advance`](Self::advance) keeps some of them.
-    #[inline]
-    pub(crate) fn room(&mut self, count: usize) -> &mut [u8] {
-        if self.storage.len() - self.len < count {
+impl<T> Default for Buffer<T> {
+    fn default() -> Self {
+        Buffer { piece: Piece::EMPTY, len: 0, items: PhantomData }
+    }
+}
+
+impl<T: Pod> Buffer<T> {
+    fn of(piece: Piece, len: usize) -> Self {
+        const { assert!(align_of::<T>() <= ALIGNMENT) };
+        Buffer { piece, len, items: PhantomData }
+    }
+
+    pub(crate) fn with_capacity(capacity: usize) -> Self {
+        Buffer::of(Piece::new(capacity * size_of::<T>()), 0)
+    }
+
+    /// An empty buffer outside any workspace; `None` if the system refuses.
+    pub(crate) fn try_on_heap(capacity: usize) -> Option<Self> {
+        Some(Buffer::of(Piece::try_of_heap(capacity * size_of::<T>())?, 0))
+    }
+
+    /// `len` items with arbitrary values.
+    pub(crate) fn stale(len: usize) -> Self {
+        Buffer::of(Piece::new(len * size_of::<T>()), len)
+    }
+
+    /// As [`stale`](Self::stale), for a caller that has another way if the workspace is full.
+    pub(crate) fn stale_if_room(len: usize) -> Option<Self> {
+        Some(Buffer::of(Piece::if_room(len * size_of::<T>())?, len))
+    }
+
+    pub(crate) fn filled(len: usize, item: T) -> Self {
+        let mut buffer = Buffer::stale(len);
+        buffer.fill(item);
+        buffer
+    }
+
+    pub(crate) fn copy_of(items: &[T]) -> Self {
+        let mut buffer = Buffer::stale(items.len());
+        buffer.copy_from_slice(items);
+        buffer
+    }
+
+    #[inline(always)]
+    pub(crate) fn capacity(&self) -> usize {
+        self.piece.len() / size_of::<T>()
+    }
+
+    /// `count` items with arbitrary values after the end. [`advance`](Self::advance) keeps some of them.
+    #[inline(always)]
+    pub(crate) fn room(&mut self, count: usize) -> &mut [T] {
+        if self.capacity() - self.len < count {
             self.grow(count);
         }
-        &mut self.storage[self.len..self.len + count]
+        // SAFETY: the piece is ours, aligned and that long, and any bytes are a valid `T`.
+        unsafe { std::slice::from_raw_parts_mut(self.piece.start().cast::<T>().add(self.len), count) }
     }
 
     #[cold]
+    #[inline(never)]
     fn grow(&mut self, count: usize) {
-        let mut storage = zeroed((self.len + count).max(2 * self.len));
-        storage[..self.len].copy_from_slice(self);
-        self.storage = storage;
+        let capacity = self.len.saturating_add(count).max(self.len + self.len / 2).max(256 / size_of::<T>());
+        let bytes = capacity.checked_mul(size_of::<T>()).filter(|&bytes| bytes <= usize::MAX / 2);
+        if !self.piece.resize(bytes.expect("no buffer is half as large as the address space")) {
+            if self.len == 0 {
+                self.piece = Piece::EMPTY;
+            }
+            let mut larger = Buffer::with_capacity(capacity);
+            larger.extend(self);
+            *self = larger;
+        }
     }
 
+    /// Makes the buffer `len` items with arbitrary values.
     #[inline]
+    pub(crate) fn scratch(&mut self, len: usize) -> &mut [T] {
+        self.len = 0;
+        if self.capacity() < len {
+            // The next piece of a stream needs about as much.
+            self.grow(len + len / 4);
+        }
+        self.len = len;
+        self
+    }
+
+    #[inline(always)]
     pub(crate) fn advance(&mut self, count: usize) {
+        assert!(count <= self.capacity() - self.len);
         self.len += count;
-        debug_assert!(self.len <= self.storage.len());
     }
 
-    #[inline]
-    pub(crate) fn extend(&mut self, bytes: &[u8]) {
-        self.room(bytes.len()).copy_from_slice(bytes);
-        self.len += bytes.len();
+    #[inline(always)]
+    pub(crate) fn extend(&mut self, items: &[T]) {
+        self.room(items.len()).copy_from_slice(items);
+        self.len += items.len();
     }
 
-    #[inline]
-    pub(crate) fn push(&mut self, byte: u8) {
-        self.extend(&[byte]);
+    #[inline(always)]
+    pub(crate) fn push(&mut self, item: T) {
+        self.extend(&[item]);
     }
 
+    #[inline(always)]
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
+    #[inline(always)]
+    pub(crate) fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Gives the space past the end back to the workspace.
+    pub(crate) fn release_spare(&mut self) {
+        self.piece.resize(self.len * size_of::<T>());
+    }
+}
+
+impl Buffer {
     /// Appends `source[start..start + len]`, in one wide copy if that is short.
     #[inline(always)]
     pub(crate) fn extend_from(&mut self, source: &[u8], start: usize, len: usize) {
@@ -62,72 +152,44 @@ impl Buffer {
     pub(crate) fn write_fmt(&mut self, text: std::fmt::Arguments<'_>) {
         self.extend(text.to_string().as_bytes());
     }
+}
 
-    pub(crate) fn truncate(&mut self, len: usize) {
-        self.len = self.len.min(len);
-    }
+impl<T: Pod> Deref for Buffer<T> {
+    type Target = [T];
 
-    pub(crate) fn clear(&mut self) {
-        self.len = 0;
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the piece is ours and aligned, `len` never exceeds the capacity, and any bytes are a valid `T`.
+        unsafe { std::slice::from_raw_parts(self.piece.start().cast(), self.len) }
     }
 }
 
-impl Deref for Buffer {
-    type Target = [u8];
-
-    #[inline]
-    fn deref(&self) -> &[u8] {
-        &self.storage[..self.len]
+impl<T: Pod> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`.
+        unsafe { std::slice::from_raw_parts_mut(self.piece.start().cast(), self.len) }
     }
 }
 
-impl DerefMut for Buffer {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [u8] {
-        &mut self.storage[..self.len]
+impl<T: Pod> FromIterator<T> for Buffer<T> {
+    /// Reserves the most that the iterator may give, so it suits those that are not much longer than they turn out.
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let items = items.into_iter();
+        let mut buffer = Buffer::with_capacity(items.size_hint().1.unwrap_or(0));
+        items.for_each(|item| buffer.push(item));
+        buffer.release_spare();
+        buffer
     }
-}
-
-/// The first `len` items of `storage`, with arbitrary values.
-pub(crate) fn scratch<T: Copy + Default>(storage: &mut Vec<T>, len: usize) -> &mut [T] {
-    if storage.len() < len {
-        // Blocks vary a little in what they need. Untouched pages are free, and a second allocation is not.
-        *storage = Vec::new();
-        *storage = zeroed(len + len / 4);
-    }
-    &mut storage[..len]
 }
 
 /// A fixed-size table on the heap. Indexing it with a narrow or masked integer needs no bounds check.
 pub(crate) fn table<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
-    match zeroed(N).into_boxed_slice().try_into() {
+    match vec![T::default(); N].into_boxed_slice().try_into() {
         Ok(table) => table,
         Err(_) => unreachable!("the vector has N items"),
     }
 }
-
-fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
-    let items = vec![T::default(); len];
-    prefer_huge_pages(&items);
-    items
-}
-
-/// Asks for huge pages under `memory`: 512 times fewer faults, and random access that stays in the TLB.
-#[cfg(target_os = "linux")]
-pub(crate) fn prefer_huge_pages<T>(memory: &[T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let address = memory.as_ptr().addr();
-    let start = address.next_multiple_of(HUGE_PAGE);
-    let end = (address + size_of_val(memory)) / HUGE_PAGE * HUGE_PAGE;
-    if start < end {
-        let pages = memory.as_ptr().with_addr(start).cast_mut().cast();
-        // SAFETY: the range lies within `memory`, and this advice changes neither contents nor access rights.
-        unsafe { libc::madvise(pages, end - start, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-pub(crate) fn prefer_huge_pages<T>(_memory: &[T]) {}
 
 /// The `N` bytes from `start` on, with zeros for those past the end.
 #[inline(always)]
@@ -158,9 +220,4 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
         }
     }
     same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
-}
-
-/// Whether this thread is asking for memory that it can do without.
-pub fn allocation_may_fail() -> bool {
-    false
 }

@@ -4,46 +4,40 @@
 //! [`crate::dictionary::phrase_index`] says why encoding is fast. The decoder needs no dictionary of strings:
 //! every phrase already lies in its output, so a tag is one wide copy and one byte.
 
+use super::{Coded, Method, Needs};
 use crate::dictionary::phrase_index::PhraseIndex;
 use crate::entropy::bits::{BitWriter, PartialByte, bit_length, peek, top};
-use crate::frame::{BlockCoder, Method};
-use crate::machine::buffer::{Buffer, table};
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
-pub(crate) const METHOD: Method =
-    Method { id: 2, default_block: 2 << 20, memory_per_byte: 6, coder: || Box::new(Packed::default()) };
+pub(super) static METHOD: Method = Method { id: 2, name: "lz78", needs: Needs { budget: 6, workspace: 1 }, decode };
 
 pub(crate) const MAX_PHRASES: usize = u16::MAX as usize;
 
-#[derive(Default)]
-struct Packed {
-    /// The start and the length of each phrase in the output.
-    phrases: Option<Box<[[u32; 2]; MAX_PHRASES + 1]>>,
+pub(super) fn encode(plain: &[u8]) -> Option<Coded> {
+    let mut payload = Buffer::stale(plain.len() + 2 * BitWriter::SLACK);
+    let written = dispatch(
+        #[inline(always)]
+        |_| write_tags(plain, &mut payload),
+    )?;
+    payload.truncate(written);
+    Some(Coded { method: &METHOD, payload })
 }
 
-impl BlockCoder for Packed {
-    fn encode(&mut self, plain: &[u8], out: &mut Buffer) -> Option<()> {
-        let written = dispatch(
-            #[inline(always)]
-            |_| encode(plain, out.room(plain.len() + 2 * BitWriter::SLACK)),
-        )?;
-        out.advance(written);
-        Some(())
-    }
-
-    fn decode(&mut self, coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
-        let phrases = self.phrases.get_or_insert_with(table);
-        dispatch(
-            #[inline(always)]
-            |_| decode(coded, phrases, out.room(plain_len + 16)),
-        )?;
-        out.advance(plain_len);
-        Some(())
-    }
+fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
+    // The start and the length of each phrase in the output. Phrase 0 is empty.
+    let mut phrases = Buffer::stale(MAX_PHRASES + 1);
+    phrases[0] = [0, 0];
+    dispatch(
+        #[inline(always)]
+        |_| read_tags(coded, phrases.first_chunk_mut()?, out.room(plain_len + 16)),
+    )?;
+    out.advance(plain_len);
+    Some(())
 }
 
 #[inline(always)]
-fn encode(plain: &[u8], room: &mut [u8]) -> Option<usize> {
+fn write_tags(plain: &[u8], room: &mut [u8]) -> Option<usize> {
     let mut index = PhraseIndex::new(plain.len().min(MAX_PHRASES));
     let mut writer = BitWriter::new(room, PartialByte::default());
     // Leaving out the last byte splits a final known phrase without a special case.
@@ -66,7 +60,7 @@ fn encode(plain: &[u8], room: &mut [u8]) -> Option<usize> {
 
 /// Fills all of `room` but its last 16 bytes.
 #[inline(always)]
-fn decode(coded: &[u8], phrases: &mut [[u32; 2]; MAX_PHRASES + 1], room: &mut [u8]) -> Option<()> {
+fn read_tags(coded: &[u8], phrases: &mut [[u32; 2]; MAX_PHRASES + 1], room: &mut [u8]) -> Option<()> {
     let plain_len = room.len() - 16;
     let (mut bit, mut written, mut count) = (0, 0, 0);
     while written < plain_len {

@@ -1,8 +1,8 @@
-//! Turns text into the numbers of its tokens. A single byte is its own number, so only words are hashed.
+//! Cuts text as the course does, into words and single bytes. A single byte is its own number, so only words are hashed.
 
 use crate::dictionary::interner::Interner;
 use crate::dictionary::vocabulary::Vocabulary;
-use crate::machine::buffer::scratch;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use crate::steps::edges::{Offsets, is_digit, is_letter, pieces};
 
@@ -16,26 +16,25 @@ pub(crate) fn in_word(byte: u8) -> bool {
     is_letter(byte) | is_digit(byte) | (byte == b'\'') | (byte == b'-')
 }
 
-pub(crate) struct Tokenizer {
+pub(crate) struct CourseTokenizer {
     pub(crate) tokens: Interner,
     edges: Offsets,
-    word_ids: Vec<u32>,
+    word_ids: Buffer<u32>,
 }
 
-impl Default for Tokenizer {
+impl Default for CourseTokenizer {
     fn default() -> Self {
-        let mut tokenizer = Tokenizer { tokens: Interner::default(), edges: Offsets::default(), word_ids: Vec::new() };
-        tokenizer.forget_words();
-        tokenizer
+        CourseTokenizer::new(Interner::default())
     }
 }
 
-impl Tokenizer {
-    pub(crate) fn forget_words(&mut self) {
-        self.tokens.clear();
+impl CourseTokenizer {
+    /// `tokens` is empty.
+    pub(crate) fn new(mut tokens: Interner) -> Self {
         for byte in 0..=u8::MAX {
-            self.tokens.intern(&[byte]);
+            tokens.intern(&[byte]);
         }
+        CourseTokenizer { tokens, edges: Offsets::default(), word_ids: Buffer::default() }
     }
 
     /// The 256 single bytes, used or not, and then the longer words in order of first use.
@@ -44,11 +43,15 @@ impl Tokenizer {
     }
 
     /// Puts the numbers of the tokens of `text`, which ends between two of them, into `ids`. Returns how many.
-    pub(crate) fn tokenize(&mut self, text: &[u8], ids: &mut [u32]) -> usize {
+    /// It stops early once there are more than `max_tokens` distinct ones.
+    pub(crate) fn tokenize(&mut self, text: &[u8], ids: &mut [u32], max_tokens: usize) -> usize {
         let (mut count, mut rest) = (0, text);
         for piece in pieces(text, PIECE, |byte| !in_word(byte)) {
+            if self.tokens.len() > max_tokens {
+                break;
+            }
             let spans = self.edges.find_words(piece, in_word);
-            let word_ids = scratch(&mut self.word_ids, spans.len());
+            let word_ids = self.word_ids.scratch(spans.len());
             self.tokens.intern_all(rest, spans, word_ids);
             count += dispatch(
                 #[inline(always)]

@@ -3,7 +3,7 @@
 //! A byte-wise scanner mispredicts a branch at the end of every word. Here bytes are classified into bit
 //! masks, and the set bits are turned into offsets eight at a time, whether or not there are that many.
 
-use crate::machine::buffer::{load, scratch};
+use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch};
 
 #[inline(always)]
@@ -19,33 +19,35 @@ pub(crate) fn is_digit(byte: u8) -> bool {
 /// A reusable list of offsets into a text.
 #[derive(Default)]
 pub(crate) struct Offsets {
-    storage: Vec<u32>,
-    len: usize,
+    storage: Buffer<u32>,
 }
 
 impl Offsets {
+    /// For texts of up to `len` bytes.
+    pub(crate) fn with_capacity(len: usize) -> Self {
+        Offsets { storage: Buffer::with_capacity(len + 65) }
+    }
+
     /// Collects the offsets that `marks` flags in each 64 bytes of `text`, and then the text's length.
     /// `marks` gets the bytes, padded with zeros at the end, and their offset.
     #[inline(always)]
     pub(crate) fn collect(&mut self, text: &[u8], mut marks: impl FnMut(&[u8; 64], usize) -> u64) {
-        let offsets = scratch(&mut self.storage, text.len() + 65);
-        let mut len = 0;
+        self.storage.clear();
         for start in (0..text.len()).step_by(64) {
             let mut mask = marks(&load(text, start), start);
             if text.len() - start < 64 {
                 mask &= (1 << (text.len() - start)) - 1;
             }
             let count = mask.count_ones() as usize;
-            for eight in &mut offsets[len..len + 64].as_chunks_mut::<8>().0[..count.div_ceil(8)] {
+            for eight in &mut self.storage.room(64).as_chunks_mut::<8>().0[..count.div_ceil(8)] {
                 for offset in eight {
                     *offset = start as u32 + mask.trailing_zeros();
                     mask &= mask.wrapping_sub(1);
                 }
             }
-            len += count;
+            self.storage.advance(count);
         }
-        offsets[len] = text.len() as u32;
-        self.len = len + 1;
+        self.storage.push(text.len() as u32);
     }
 
     /// Returns the start and the end of each maximal run of bytes that pass `in_word`.
@@ -77,7 +79,7 @@ impl Offsets {
 
     #[inline(always)]
     pub(crate) fn as_slice(&self) -> &[u32] {
-        &self.storage[..self.len]
+        &self.storage
     }
 }
 

@@ -12,7 +12,9 @@ use std::hint::select_unpredictable;
 use foldhash::HashMap;
 
 use super::tokens::Tokens;
+use crate::dictionary::interner::Interner;
 use crate::dictionary::vocabulary::Vocabulary;
+use crate::machine::buffer::Buffer;
 
 const MAX_ROUNDS: usize = 10;
 /// A sample is up to 128 stretches of tokens, and at most one token in 16.
@@ -24,29 +26,26 @@ const VARIANTS: usize = 4;
 
 type Pair = [u32; 2];
 
-/// Rewrites `ids` with phrases, as far as that pays and needs no more than `max_tokens` distinct ones. Returns
-/// what the new numbers stand for, kept in the empty `storage` if any changed, and how many are left.
-pub(crate) fn merge<'a>(
-    tokens: Tokens<'a>,
-    mut ids: &mut [u32],
-    max_tokens: usize,
-    storage: &'a mut Vocabulary,
-) -> (Tokens<'a>, usize) {
+/// Rewrites the tokens with phrases, as far as that pays and needs no more than `max_tokens` distinct ones.
+pub(crate) fn merge(mut tokens: Tokens, max_tokens: usize) -> Tokens {
+    let mut ids = std::mem::take(&mut tokens.ids);
     let mut grammar = Grammar::new(&tokens);
     for _ in 0..MAX_ROUNDS {
         let fits = |pairs: &Vec<Pair>| grammar.variant_count() + VARIANTS * pairs.len() <= max_tokens;
-        let Some(pairs) = common_pairs(ids, grammar.word_ends.len()).filter(fits) else { break };
-        let count = replace(ids, &pairs, grammar.word_ends.len() as u32);
-        ids = &mut ids[..count];
+        let Some(pairs) = common_pairs(&ids, grammar.word_ends.len()).filter(fits) else { break };
+        let count = replace(&mut ids, &pairs, grammar.word_ends.len() as u32);
+        ids.truncate(count);
         pairs.into_iter().for_each(|pair| grammar.add(pair));
     }
-    if grammar.phrases.is_empty() { (tokens, ids.len()) } else { (grammar.renumber(ids, storage), ids.len()) }
+    ids.release_spare();
+    if grammar.phrases.is_empty() { Tokens { ids, ..tokens } } else { grammar.renumber(ids) }
 }
 
 /// The pairs worth merging, the commonest last; `None` if they are too few to be worth a round.
 fn common_pairs(ids: &[u32], id_count: usize) -> Option<Vec<Pair>> {
     let stretches = ids.chunks((ids.len() / 128).max(16 * STRETCH));
-    let (mut token_uses, mut pair_uses, mut sampled) = (vec![0u16; id_count], HashMap::<Pair, usize>::default(), 0);
+    let (mut token_uses, mut pair_uses, mut sampled) =
+        (Buffer::filled(id_count, 0u16), HashMap::<Pair, usize>::default(), 0);
     for &pair in stretches.flat_map(|stretch| stretch.array_windows().take(STRETCH)) {
         *pair_uses.entry(pair).or_default() += 1;
         token_uses[pair[0] as usize] += 1;
@@ -97,9 +96,9 @@ struct Grammar<'a> {
 }
 
 impl<'a> Grammar<'a> {
-    fn new(tokens: &Tokens<'a>) -> Self {
-        let word_ends = tokens.is_word.iter().map(|&is_word| [is_word; 2]).collect();
-        Grammar { tokens: tokens.vocabulary, phrases: Vec::new(), word_ends }
+    fn new(tokens: &'a Tokens) -> Self {
+        let word_ends = tokens.wordness.iter().map(|&wordness| [wordness == 1; 2]).collect();
+        Grammar { tokens: &tokens.vocabulary, phrases: Vec::new(), word_ends }
     }
 
     fn add(&mut self, [a, b]: Pair) {
@@ -111,19 +110,20 @@ impl<'a> Grammar<'a> {
         self.tokens.len() + VARIANTS * self.phrases.len()
     }
 
-    fn spell(&self, id: usize, out: &mut Vec<u8>) {
+    fn spell(&self, id: usize, out: &mut Buffer) {
         let Some(phrase) = id.checked_sub(self.tokens.len()) else { return out.extend(self.tokens.get(id)) };
         let [a, b] = self.phrases[phrase].map(|id| id as usize);
         self.spell(a, out);
-        out.extend((self.word_ends[a][1] && self.word_ends[b][0]).then_some(b' '));
+        out.extend(blank_if(self.word_ends[a][1] && self.word_ends[b][0]));
         self.spell(b, out);
     }
 
-    /// Lists in the empty `vocabulary` the tokens and variants of phrases that `ids` uses, and renumbers it to match.
-    fn renumber<'v>(&self, ids: &mut [u32], vocabulary: &'v mut Vocabulary) -> Tokens<'v> {
+    /// Lists the tokens and variants of phrases that `ids` uses, and renumbers it to match.
+    fn renumber(&self, mut ids: Buffer<u32>) -> Tokens {
         const UNLISTED: u32 = u32::MAX;
-        let (mut numbers, mut is_word) = (vec![UNLISTED; self.variant_count()], Vec::new());
-        let (mut by_spelling, mut spelling) = (HashMap::default(), Vec::new());
+        let (mut numbers, mut wordness) = (Buffer::filled(self.variant_count(), UNLISTED), Buffer::default());
+        let mut vocabulary = Vocabulary::with_capacity(self.variant_count(), 0);
+        let (mut spellings, mut by_spelling, mut spelling) = (Interner::default(), Vec::new(), Buffer::default());
         let (token_count, mut after_word) = (self.tokens.len(), false);
         for index in 0..ids.len() {
             let (id, next) = (ids[index] as usize, ids.get(index + 1).map(|&next| next as usize));
@@ -135,26 +135,36 @@ impl<'a> Grammar<'a> {
             let number = &mut numbers[variant + 2 * usize::from(blanks[0]) + usize::from(blanks[1])];
             if *number == UNLISTED {
                 spelling.clear();
-                spelling.extend(blanks[0].then_some(b' '));
+                spelling.extend(blank_if(blanks[0]));
                 self.spell(id, &mut spelling);
-                spelling.extend(blanks[1].then_some(b' '));
+                spelling.extend(blank_if(blanks[1]));
                 let new = vocabulary.len() as u32;
-                *number = if is_phrase { *by_spelling.entry(spelling.clone()).or_insert(new) } else { new };
+                *number = new;
+                if is_phrase {
+                    let index = spellings.intern(&spelling) as usize;
+                    by_spelling.resize(spellings.len(), new);
+                    *number = by_spelling[index];
+                }
                 if *number == new {
                     vocabulary.push_prefix(&spelling, spelling.len());
-                    is_word.push(starts_word && !is_phrase);
+                    wordness.push(u8::from(starts_word && !is_phrase));
                 }
             }
             (ids[index], after_word) = (*number, ends_word);
         }
-        Tokens { vocabulary, is_word }
+        vocabulary.release_spare();
+        Tokens { vocabulary, wordness, ids }
     }
+}
+
+fn blank_if(is_wanted: bool) -> &'static [u8] {
+    &b" "[..is_wanted.into()]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::steps::tokens::Tokenizer;
+    use crate::steps::tokens::cut;
 
     /// Lines from a few templates, in which words and separators meet in every way.
     fn log(random: &mut fastrand::Rng) -> Vec<u8> {
@@ -172,18 +182,17 @@ mod tests {
     fn phrases_are_fewer_and_spell_the_same_text() {
         for seed in 0..20 {
             let text = log(&mut fastrand::Rng::with_seed(seed));
-            let (mut tokenizer, mut ids, storage) =
-                (Tokenizer::default(), vec![0; text.len()], &mut Default::default());
-            let before = tokenizer.tokenize(&text, &mut ids).unwrap();
-            assert_eq!(merge(tokenizer.tokens(), &mut ids[..before], 0, storage).1, before, "no room for phrases");
-            let (tokens, after) = merge(tokenizer.tokens(), &mut ids[..before], usize::MAX, storage);
+            let before = cut(&text).unwrap().ids.len();
+            assert_eq!(merge(cut(&text).unwrap(), 0).ids.len(), before, "no room for phrases");
+            let tokens = merge(cut(&text).unwrap(), usize::MAX);
+            let after = tokens.ids.len();
             assert!(4 * after < 3 * before, "seed {seed}: {before} to {after}");
 
             let (mut spelled, mut after_word) = (Vec::new(), false);
-            for id in ids[..after].iter().map(|&id| id as usize) {
-                spelled.extend((after_word && tokens.is_word[id]).then_some(b' '));
-                spelled.extend(tokens.vocabulary.get(id));
-                after_word = tokens.is_word[id];
+            for &id in tokens.ids.iter() {
+                spelled.extend((after_word && tokens.is_word(id)).then_some(b' '));
+                spelled.extend(tokens.vocabulary.get(id as usize));
+                after_word = tokens.is_word(id);
             }
             assert!(spelled == text, "seed {seed}");
         }

@@ -20,42 +20,59 @@ const REPEAT: usize = 2;
 const REPEAT_REACH: usize = 4096;
 
 /// The encoder's side.
-pub(crate) struct Alphabet<'a> {
-    vocabulary: &'a Vocabulary,
+pub(crate) struct Numbering {
+    vocabulary: Vocabulary,
     /// The tokens' numbers in the order that they are listed in.
-    order: Vec<u32>,
+    order: Buffer<u32>,
     word_count: usize,
-    is_rare: Vec<bool>,
+    /// By number: its symbol, or for a rare token the count of symbols plus its place among the rare ones.
+    places: Buffer<u32>,
     common_count: usize,
     /// For each use of a rare token, its place among the rare ones.
-    rare_uses: Vec<u32>,
+    rare_uses: Buffer<u32>,
 }
 
-impl<'a> Alphabet<'a> {
-    /// Also translates `ids` into `symbols`.
-    pub(crate) fn new(tokens: &Tokens<'a>, ids: &[u32], symbols: &mut [u16]) -> Self {
-        let vocabulary = tokens.vocabulary;
-        let (mut order, others): (Vec<u32>, Vec<u32>) =
-            vocabulary.sorted_ids().iter().partition(|&&id| tokens.is_word[id as usize]);
-        let word_count = order.len();
-        order.extend(others);
-        let is_rare = choose_rare(vocabulary.len(), ids);
-        let common_count = is_rare.iter().filter(|&&rare| !rare).count();
+/// Returns the symbols of the text too.
+pub(crate) fn number(tokens: Tokens) -> (Numbering, Buffer<u16>) {
+    let (order, word_count) = partition(&tokens.vocabulary.sorted_ids(), |id| tokens.is_word(id));
+    let Tokens { vocabulary, ids, .. } = tokens;
+    let (mut places, common_count) = mark_rare(vocabulary.len(), &ids);
+    let mut next_place = [0, common_count as u32];
+    for &id in order.iter() {
+        let next = &mut next_place[places[id as usize] as usize];
+        places[id as usize] = std::mem::replace(next, *next + 1);
+    }
+    let (mut symbols, place_of) = (Buffer::stale(ids.len()), &*places);
+    symbols
+        .iter_mut()
+        .zip(&*ids)
+        .for_each(|(symbol, &id)| *symbol = place_of[id as usize].min(common_count as u32) as u16);
+    let (mut rare_uses, mut rare_count) = (ids, 0);
+    if common_count < order.len() {
+        for index in (0..symbols.len()).filter(|&index| usize::from(symbols[index]) == common_count) {
+            rare_uses[rare_count] = place_of[rare_uses[index] as usize] - common_count as u32;
+            rare_count += 1;
+        }
+    }
+    rare_uses.truncate(rare_count);
+    rare_uses.release_spare();
+    (Numbering { vocabulary, order, word_count, places, common_count, rare_uses }, symbols)
+}
 
-        let (mut place_of, mut next_place) = (vec![0; order.len()], [0, common_count as u32]);
-        for &id in &order {
-            let next = &mut next_place[usize::from(is_rare[id as usize])];
-            place_of[id as usize] = std::mem::replace(next, *next + 1);
-        }
-        let mut rare_uses = Vec::new();
-        for (symbol, &id) in symbols.iter_mut().zip(ids) {
-            let place = place_of[id as usize];
-            *symbol = place.min(common_count as u32) as u16;
-            if let Some(rare) = place.checked_sub(common_count as u32) {
-                rare_uses.push(rare);
-            }
-        }
-        Alphabet { vocabulary, order, word_count, is_rare, common_count, rare_uses }
+/// The ids that pass `is_first` and then the others, both in their order, and how many passed.
+fn partition(ids: &[u32], is_first: impl Fn(u32) -> bool) -> (Buffer<u32>, usize) {
+    let first_count = ids.iter().filter(|&&id| is_first(id)).count();
+    let (mut parted, mut next) = (Buffer::stale(ids.len()), [first_count, 0]);
+    for &id in ids {
+        let next = &mut next[usize::from(is_first(id))];
+        parted[std::mem::replace(next, *next + 1)] = id;
+    }
+    (parted, first_count)
+}
+
+impl Numbering {
+    pub(crate) fn token_count(&self) -> usize {
+        self.order.len()
     }
 
     /// The number of symbols, with the one for rare tokens.
@@ -64,17 +81,15 @@ impl<'a> Alphabet<'a> {
     }
 
     pub(crate) fn write(&self, classes: &Classes, side: &mut RangeEncoder) {
-        let mut common_tags = classes.tags().iter().copied();
-        let mut next_tag = || common_tags.next().expect("one tag for each symbol");
-        let tags: Vec<u8> =
-            self.order.iter().map(|&id| if self.is_rare[id as usize] { RARE_TAG } else { next_tag() }).collect();
-        front_coding::write(side, self.vocabulary, &self.order, &tags);
+        let (common_tags, rare_symbol) = classes.tags().split_at(self.common_count);
+        let tag = |&id: &u32| common_tags.get(self.places[id as usize] as usize).copied().unwrap_or(RARE_TAG);
+        front_coding::write(side, &self.vocabulary, &self.order, &self.order.iter().map(tag).collect::<Buffer>());
         side.put_count(self.word_count);
-        side.put_below(next_tag().into(), RARE_TAG.into());
+        side.put_below(rare_symbol[0].into(), RARE_TAG.into());
 
         side.put_count(self.rare_uses.len());
         let (mut ways, mut distances) = (Model::default(), Model::default());
-        let mut last_use = vec![u32::MAX; self.order.len() - self.common_count];
+        let mut last_use = Buffer::filled(self.order.len() - self.common_count, u32::MAX);
         let mut successor = 0;
         for (&rare, index) in self.rare_uses.iter().zip(0u32..) {
             let distance = index.checked_sub(std::mem::replace(&mut last_use[rare as usize], index));
@@ -91,17 +106,17 @@ impl<'a> Alphabet<'a> {
     }
 }
 
-fn choose_rare(token_count: usize, ids: &[u32]) -> Vec<bool> {
-    let mut is_rare = vec![false; token_count];
+/// By number: 1 for a rare token, and 0 for a common one. Also returns how many are common.
+fn mark_rare(token_count: usize, ids: &[u32]) -> (Buffer<u32>, usize) {
+    let mut counts = Buffer::filled(token_count, 0u32);
     if token_count > MAX_COMMON {
-        let mut counts = vec![0u32; token_count];
         ids.iter().for_each(|&id| counts[id as usize] += 1);
         // All tokens of one count go the same way, which keeps their tags predictable.
-        let mut ranked = counts.clone();
-        let (_, &mut threshold, _) = ranked.select_nth_unstable_by(MAX_COMMON, |a, b| b.cmp(a));
-        is_rare.iter_mut().zip(counts).for_each(|(rare, count)| *rare = count <= threshold);
+        let threshold = *Buffer::copy_of(&counts).select_nth_unstable_by(MAX_COMMON, |a, b| b.cmp(a)).1;
+        counts.iter_mut().for_each(|count| *count = u32::from(*count <= threshold));
     }
-    is_rare
+    let common_count = counts.iter().filter(|&&mark| mark == 0).count();
+    (counts, common_count)
 }
 
 /// The decoder's side.
@@ -112,27 +127,27 @@ pub(crate) struct Speller {
     common_count: usize,
     /// How many of the common tokens, and of the rare ones, are words.
     word_counts: [usize; 2],
-    rare_uses: Vec<u32>,
+    rare_uses: Buffer<u32>,
 }
 
 impl Speller {
     pub(crate) fn read(side: &mut RangeDecoder<'_>, text_len: usize) -> Option<Self> {
-        let (mut tokens, mut tags) = front_coding::read(side, text_len)?;
-        let word_count = side.get_count(tags.len())?;
-        let (mut order, rare): (Vec<u32>, Vec<u32>) =
-            (0..tags.len() as u32).partition(|&id| tags[id as usize] != RARE_TAG);
-        let word_counts = [&order, &rare].map(|ids| ids.partition_point(|&id| (id as usize) < word_count));
-        let common_count = Some(order.len()).filter(|&count| count <= MAX_COMMON)?;
+        let (mut tokens, all_tags) = front_coding::read(side, text_len)?;
+        let word_count = side.get_count(all_tags.len())?;
+        let ids: Buffer<u32> = (0..all_tags.len() as u32).collect();
+        let (order, common_count) = partition(&ids, |id| all_tags[id as usize] != RARE_TAG);
+        let (common, rare) = Some(order.split_at(common_count)).filter(|_| common_count <= MAX_COMMON)?;
+        let word_counts = [common, rare].map(|ids| ids.partition_point(|&id| (id as usize) < word_count));
         if !rare.is_empty() {
-            order.extend(&rare);
             tokens.reorder(&order);
-            tags.retain(|&tag| tag != RARE_TAG);
         }
+        let mut tags: Vec<u8> = common.iter().map(|&id| all_tags[id as usize]).collect();
         tags.push(side.get_below(RARE_TAG.into()) as u8);
 
         let (mut ways, mut distances) = (Model::default(), Model::default());
-        let mut rare_uses: Vec<u32> = Vec::new();
-        for index in 0..side.get_count(if rare.is_empty() { 0 } else { text_len })? {
+        let use_count = side.get_count(if rare.is_empty() { 0 } else { text_len })?;
+        let mut rare_uses: Buffer<u32> = Buffer::with_capacity(use_count);
+        for index in 0..use_count {
             let next = match side.get(&mut ways) {
                 BY_NUMBER => side.get_below(rare.len()) as u32,
                 SUCCESSOR => rare_uses.last().map_or(0, |last| last + 1),

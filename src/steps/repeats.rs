@@ -4,6 +4,8 @@
 //! The search looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
 //! the same places often enough wherever they start.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, common_prefix, load};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
@@ -17,6 +19,8 @@ const HASHED: usize = 32;
 /// learn that a repeat goes on.
 const SHORT_BLOCK: usize = 16 << 10;
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Match {
     /// The bytes between the last match and this one.
     gap: u32,
@@ -25,44 +29,20 @@ struct Match {
 }
 
 /// The matches of one block.
-#[derive(Default)]
 pub(crate) struct Repeats {
-    matches: Vec<Match>,
-    /// By hash: a position in 24 bits, under eight more bits of the hash.
-    seen: Vec<u32>,
+    matches: Buffer<Match>,
     /// The bytes of the matches that were too short to take.
-    pub(crate) passed_over: usize,
+    passed_over: usize,
 }
 
-impl Repeats {
-    pub(crate) fn find(&mut self, plain: &[u8]) {
-        self.matches.clear();
-        self.seen.clear();
-        self.passed_over = 0;
-        self.seen
-            .resize((plain.len() / 64).next_power_of_two().max(plain.len().min(SHORT_BLOCK).next_power_of_two()), 0);
-        if plain.len() <= SHORT_BLOCK {
-            return self.search_everywhere(plain);
-        }
-        dispatch(
-            #[inline(always)]
-            |cpu| self.search(cpu, plain),
-        );
-    }
+struct Search {
+    found: Repeats,
+    /// By hash: a position in 24 bits, under eight more bits of the hash.
+    seen: Buffer<u32>,
+}
 
-    /// Puts what is left of `plain` without the matches into `residue`.
-    pub(crate) fn remove(&self, plain: &[u8], residue: &mut Buffer) {
-        residue.clear();
-        residue.room(plain.len());
-        let mut position = 0;
-        for found in &self.matches {
-            residue.extend(&plain[position..][..found.gap as usize]);
-            position += (found.gap + found.len) as usize;
-        }
-        residue.extend(&plain[position..]);
-    }
-
-    fn search_everywhere(&mut self, plain: &[u8]) {
+impl Search {
+    fn everywhere(&mut self, plain: &[u8]) {
         let mut position = 0;
         let mut covered = 0;
         while let Some(bytes) = plain[position..].first_chunk::<16>() {
@@ -72,7 +52,7 @@ impl Repeats {
     }
 
     #[inline(always)]
-    fn search(&mut self, cpu: Cpu, plain: &[u8]) {
+    fn at_anchors(&mut self, cpu: Cpu, plain: &[u8]) {
         let (mut covered, mut chunk) = (0, 0);
         let mut probes = [(0, 0); 16];
         while chunk + 64 + HASHED <= plain.len() {
@@ -112,20 +92,59 @@ impl Repeats {
         let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
         let behind = before.take_while(|(a, b)| a == b).count();
         if (HASHED..shortest).contains(&(ahead + behind)) {
-            self.passed_over += ahead + behind;
+            self.found.passed_over += ahead + behind;
         }
         (ahead + behind >= shortest).then(|| {
             let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
-            self.matches.push(Match { gap, len, distance });
+            self.found.matches.push(Match { gap, len, distance });
             anchor + ahead
         })
+    }
+}
+
+impl Repeats {
+    pub(crate) fn find(plain: &[u8]) -> Self {
+        let slots = (plain.len() / 64).max(plain.len().min(SHORT_BLOCK)).next_power_of_two();
+        let found = Repeats { matches: Buffer::default(), passed_over: 0 };
+        let mut search = Search { found, seen: Buffer::filled(slots, 0) };
+        if plain.len() <= SHORT_BLOCK {
+            search.everywhere(plain);
+        } else {
+            dispatch(
+                #[inline(always)]
+                |cpu| search.at_anchors(cpu, plain),
+            );
+        }
+        search.found
+    }
+
+    /// The bytes in the matches.
+    pub(crate) fn len(&self) -> usize {
+        self.matches.iter().map(|found| found.len as usize).sum()
+    }
+
+    /// The bytes that were seen to repeat, in the matches or not.
+    pub(crate) fn seen_len(&self) -> usize {
+        self.len() + self.passed_over
+    }
+
+    /// What is left of `plain` without the matches.
+    pub(crate) fn remove(&self, plain: &[u8]) -> Buffer {
+        let mut residue = Buffer::with_capacity(plain.len() - self.len());
+        let mut position = 0;
+        for found in self.matches.iter() {
+            residue.extend(&plain[position..][..found.gap as usize]);
+            position += (found.gap + found.len) as usize;
+        }
+        residue.extend(&plain[position..]);
+        residue
     }
 
     pub(crate) fn write(&self, side: &mut RangeEncoder) {
         let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
         side.put_count(self.matches.len());
         let mut last_distance = 0;
-        for found in &self.matches {
+        for found in self.matches.iter() {
             side.put_number(&mut gaps, found.gap as usize);
             side.put_number(&mut lens, found.len as usize - SHORTEST);
             side.put_number(&mut distances, if found.distance == last_distance { 0 } else { found.distance as usize });
@@ -133,27 +152,27 @@ impl Repeats {
         }
     }
 
-    /// Reads and checks the matches, and returns how many bytes of the block lie outside them.
-    pub(crate) fn read(&mut self, side: &mut RangeDecoder<'_>, plain_len: usize) -> Option<usize> {
+    /// Reads and checks the matches.
+    pub(crate) fn read(side: &mut RangeDecoder<'_>, plain_len: usize) -> Option<Self> {
         let [mut gaps, mut lens, mut distances] = [Model::default(); 3];
-        let (mut position, mut matched, mut distance) = (0, 0, 0);
-        self.matches.clear();
-        for _ in 0..side.get_count(plain_len / SHORTEST)? {
+        let (mut position, mut distance, count) = (0, 0, side.get_count(plain_len / SHORTEST)?);
+        let mut matches = Buffer::with_capacity(count);
+        for _ in 0..count {
             let (gap, len) = (side.get_number(&mut gaps), side.get_number(&mut lens) + SHORTEST);
             distance = Some(side.get_number(&mut distances)).filter(|&new| new > 0).unwrap_or(distance);
             if !(1..=position + gap).contains(&distance) || position + gap + len > plain_len {
                 return None;
             }
-            (position, matched) = (position + gap + len, matched + len);
-            self.matches.push(Match { gap: gap as u32, len: len as u32, distance: distance as u32 });
+            position += gap + len;
+            matches.push(Match { gap: gap as u32, len: len as u32, distance: distance as u32 });
         }
-        Some(plain_len - matched)
+        Some(Repeats { matches, passed_over: 0 })
     }
 
-    /// Puts the matches back into `text`, which has the length that [`read`](Self::read) returned.
-    pub(crate) fn restore(&self, text: &mut Buffer, plain_len: usize) {
+    /// Puts the matches back into `text`, which is what [`remove`](Self::remove) left.
+    pub(crate) fn restore(&self, text: &mut Buffer) {
         // In place: each gap moves up to where it belongs, the last first, and then the matches are filled in.
-        let mut unmoved = text.len();
+        let (mut unmoved, plain_len) = (text.len(), text.len() + self.len());
         text.room(plain_len - unmoved);
         text.advance(plain_len - unmoved);
         let mut gaps_end: usize = self.matches.iter().map(|found| found.gap as usize).sum();
@@ -163,7 +182,7 @@ impl Repeats {
             (unmoved, gaps_end, shift) = (gaps_end, gaps_end - found.gap as usize, shift - found.len as usize);
         }
         let mut position = 0;
-        for found in &self.matches {
+        for found in self.matches.iter() {
             position += found.gap as usize;
             let (source, end) = (position - found.distance as usize, position + found.len as usize);
             while position < end {

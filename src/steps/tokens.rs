@@ -7,7 +7,7 @@
 use crate::dictionary::front_coding;
 use crate::dictionary::interner::Interner;
 use crate::dictionary::vocabulary::Vocabulary;
-use crate::machine::buffer::{common_prefix, load, scratch};
+use crate::machine::buffer::{Buffer, common_prefix, load};
 use crate::machine::cpu::{Cpu, dispatch};
 use crate::steps::edges::{Offsets, is_digit, is_letter};
 
@@ -15,21 +15,23 @@ use crate::steps::edges::{Offsets, is_digit, is_letter};
 const PIECE: usize = 8 << 10;
 /// In less text than this, too few words repeat to pay for a vocabulary.
 const SHORTEST_TEXT: usize = 16 << 10;
-/// Keeps the vocabulary within the stage's memory figure.
+/// Keeps the vocabulary within the workspace.
 const MAX_TOKENS: usize = 1 << 20;
 
-#[derive(Default)]
-pub(crate) struct Tokenizer {
-    tokens: Interner,
-    starts: Offsets,
-    spans: Vec<[u32; 2]>,
-    is_utf8: bool,
+/// A text as tokens.
+pub(crate) struct Tokens {
+    pub(crate) vocabulary: Vocabulary,
+    /// By number: 1 for a word, and 0 for any other token.
+    pub(crate) wordness: Buffer,
+    /// The numbers of the text's tokens, in turn.
+    pub(crate) ids: Buffer<u32>,
 }
 
-/// Tokens by number, and which of them are words.
-pub(crate) struct Tokens<'a> {
-    pub(crate) vocabulary: &'a Vocabulary,
-    pub(crate) is_word: Vec<bool>,
+impl Tokens {
+    #[inline(always)]
+    pub(crate) fn is_word(&self, id: u32) -> bool {
+        self.wordness[id as usize] == 1
+    }
 }
 
 /// Which of 64 bytes are of each kind. Separators are the rest.
@@ -114,64 +116,60 @@ impl Kinds {
     }
 }
 
-impl Tokenizer {
-    pub(crate) fn tokens(&self) -> Tokens<'_> {
-        let vocabulary = self.tokens.vocabulary();
-        let is_word = (0..vocabulary.len()).map(|id| starts_word(vocabulary.get(id)[0], self.is_utf8)).collect();
-        Tokens { vocabulary, is_word }
+/// `None` if the text is better coded as bytes.
+pub(crate) fn cut(text: &[u8]) -> Option<Tokens> {
+    if text.len() < SHORTEST_TEXT || looks_binary(text) {
+        return None;
     }
-
-    /// Puts the numbers of the tokens into `ids`, and returns how many there are; `None` if the text is
-    /// better coded as bytes.
-    pub(crate) fn tokenize(&mut self, text: &[u8], ids: &mut [u32]) -> Option<usize> {
-        if text.len() < SHORTEST_TEXT || looks_binary(text) {
-            return None;
-        }
-        self.tokens.clear();
-        self.is_utf8 = looks_like_utf8(text);
-        let is_word: [bool; 256] = std::array::from_fn(|byte| starts_word(byte as u8, self.is_utf8));
-        dispatch(
-            #[inline(always)]
-            |cpu| {
-                let (mut kinds, mut count, mut start) = (Kinds::default(), 0, 0);
-                for (piece, base) in text.chunks(PIECE).zip((0..).step_by(PIECE)) {
-                    self.starts.collect(
-                        piece,
-                        #[inline(always)]
-                        |bytes, offset| {
-                            let next_byte = load::<1>(text, base + offset + 64)[0];
-                            kinds.advance(cpu, bytes, next_byte, self.is_utf8) & !u64::from(base + offset == 0)
-                        },
-                    );
-                    // Each start ends a token. The piece's length, which comes after them, ends only the very last.
-                    let is_last = base + piece.len() == text.len();
-                    let ends = &self.starts.as_slice()[..self.starts.as_slice().len() - usize::from(!is_last)];
-                    let spans = scratch(&mut self.spans, ends.len());
-                    for (span, &end) in spans.iter_mut().zip(ends) {
-                        let end = base + end as usize;
-                        // A word's span takes in the implied blank after it.
-                        let blank = is_word[usize::from(text[start])] & (text[end - 1] == b' ');
-                        (*span, start) = ([start as u32, end as u32 - u32::from(blank)], end);
-                    }
-                    self.tokens.intern_all(text, spans, &mut ids[count..]);
-                    count += spans.len();
-                    if self.tokens.len() > front_coding::max_tokens(text.len()).min(MAX_TOKENS) {
-                        return None;
-                    }
+    let (is_utf8, max_tokens) = (looks_like_utf8(text), front_coding::max_tokens(text.len()).min(MAX_TOKENS));
+    let is_word: [bool; 256] = std::array::from_fn(|byte| starts_word(byte as u8, is_utf8));
+    let (mut starts, mut spans) = (Offsets::with_capacity(PIECE), Buffer::with_capacity(PIECE + 1));
+    let mut ids = Buffer::with_capacity(2 * text.len() / 3 + PIECE + 1);
+    let mut interner = Interner::with_capacity(max_tokens + PIECE + 1, text.len());
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            let (mut kinds, mut start) = (Kinds::default(), 0);
+            for (piece, base) in text.chunks(PIECE).zip((0..).step_by(PIECE)) {
+                starts.collect(
+                    piece,
+                    #[inline(always)]
+                    |bytes, offset| {
+                        let next_byte = load::<1>(text, base + offset + 64)[0];
+                        kinds.advance(cpu, bytes, next_byte, is_utf8) & !u64::from(base + offset == 0)
+                    },
+                );
+                // Each start ends a token. The piece's length, which comes after them, ends only the very last.
+                let is_last = base + piece.len() == text.len();
+                let ends = &starts.as_slice()[..starts.as_slice().len() - usize::from(!is_last)];
+                let spans = spans.scratch(ends.len());
+                for (span, &end) in spans.iter_mut().zip(ends) {
+                    let end = base + end as usize;
+                    // A word's span takes in the implied blank after it.
+                    let blank = is_word[usize::from(text[start])] & (text[end - 1] == b' ');
+                    (*span, start) = ([start as u32, end as u32 - u32::from(blank)], end);
                 }
-                Some(count)
-            },
-        )
-        .filter(|&count| 3 * count < 2 * text.len() && 2 * self.novel_bytes() < text.len())
-    }
+                interner.intern_all(text, spans, ids.room(spans.len()));
+                ids.advance(spans.len());
+                if interner.len() > max_tokens || 3 * ids.len() >= 2 * text.len() {
+                    return None;
+                }
+            }
+            Some(())
+        },
+    )?;
+    ids.release_spare();
+    let vocabulary = Some(interner.into_vocabulary()).filter(|vocabulary| 2 * novel_bytes(vocabulary) < text.len())?;
+    let wordness = (0..vocabulary.len()).map(|id| is_word[usize::from(vocabulary.get(id)[0])].into()).collect();
+    Some(Tokens { vocabulary, wordness, ids })
+}
 
-    /// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
-    /// the text if the tokens are not real words, but little of a sorted list.
-    fn novel_bytes(&self) -> usize {
-        let tokens = (0..self.tokens.len()).map(|id| self.tokens.vocabulary().get(id));
-        let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);
-        tokens.clone().map(<[u8]>::len).sum::<usize>() - tokens.clone().zip(tokens.skip(1)).map(shared).sum::<usize>()
-    }
+/// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
+/// the text if the tokens are not real words, but little of a sorted list.
+fn novel_bytes(vocabulary: &Vocabulary) -> usize {
+    let tokens = (0..vocabulary.len()).map(|id| vocabulary.get(id));
+    let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);
+    tokens.clone().map(<[u8]>::len).sum::<usize>() - tokens.clone().zip(tokens.skip(1)).map(shared).sum::<usize>()
 }
 
 /// Pairs of neighbouring bytes from all over the text.

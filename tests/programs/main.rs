@@ -13,4 +13,5 @@ mod interruptions;
 mod manuals;
 mod pipes;
 mod refusals;
+mod system;
 mod terminal;

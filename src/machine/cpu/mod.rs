@@ -13,7 +13,10 @@ mod portable;
 #[cfg(test)]
 mod tests;
 
-#[cfg(not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))))]
+#[cfg(not(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+)))]
 use portable as native;
 
 use native::Native;

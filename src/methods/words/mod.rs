@@ -6,116 +6,104 @@
 
 mod table;
 
+use super::{Coded, MODELLING, Method};
 use crate::dictionary::front_coding;
+use crate::dictionary::interner::Interner;
 use crate::dictionary::vocabulary::Vocabulary;
 use crate::entropy::bits::{BitWriter, PartialByte};
 use crate::entropy::prefix::{canonical_codes, limited_lengths};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
-use crate::frame::{BlockCoder, Method};
-use crate::machine::buffer::{Buffer, scratch};
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
-use crate::steps::course_tokens::{Tokenizer, in_word};
+use crate::steps::course_tokens::{CourseTokenizer, in_word};
 use crate::steps::edges::pieces;
 use table::{DecodingTable, LONGEST_CODE, STREAMS, Stream};
 
-pub(crate) const METHOD: Method =
-    Method { id: 3, default_block: 16 << 20, memory_per_byte: 15, coder: || Box::new(Words::default()) };
+pub(super) static METHOD: Method = Method { id: 3, name: "words", needs: MODELLING, decode };
 
-/// More distinct tokens than this would break the memory figure. Such a block has no words worth the name,
+/// More distinct tokens than this would not fit the workspace. Such a block has no words worth the name,
 /// and its bytes are taken as its tokens.
 const MAX_TOKENS: usize = 1 << 20;
 
-#[derive(Default)]
-pub(crate) struct Words {
-    tokenizer: Tokenizer,
-    ids: Vec<u32>,
+/// A block as tokens, and their code.
+pub(crate) struct BlockCode {
+    pub(crate) vocabulary: Vocabulary,
+    ids: Buffer<u32>,
     /// For each stream: its bytes of text, and its tokens.
     parts: [(usize, usize); STREAMS],
-    stream: Buffer,
+    /// The tokens that occur, in byte order. The next two follow this order.
+    pub(crate) order: Buffer<u32>,
+    pub(crate) counts: Buffer<u64>,
+    pub(crate) lengths: Buffer,
 }
 
-/// A block's tokens in byte order, how often each occurs, and the length of its code.
-pub(crate) struct BlockCode {
-    pub(crate) order: Vec<u32>,
-    pub(crate) counts: Vec<u64>,
-    pub(crate) lengths: Vec<u8>,
-}
-
-impl Words {
-    pub(crate) fn vocabulary(&self) -> &Vocabulary {
-        self.tokenizer.vocabulary()
-    }
-
-    /// Cuts `plain` into tokens, and works out their code.
-    pub(crate) fn analyse(&mut self, plain: &[u8]) -> BlockCode {
-        self.tokenizer.forget_words();
-        self.parts = Default::default();
-        let (ids, mut count) = (scratch(&mut self.ids, plain.len()), 0);
-        for (text, part) in pieces(plain, plain.len().div_ceil(STREAMS), |byte| !in_word(byte)).zip(&mut self.parts) {
-            let is_within_limit = self.tokenizer.tokens.len() <= MAX_TOKENS;
-            *part = (text.len(), if is_within_limit { self.tokenizer.tokenize(text, &mut ids[count..]) } else { 0 });
-            count += part.1;
+impl BlockCode {
+    pub(crate) fn of(plain: &[u8]) -> Self {
+        let (mut ids, mut parts) = (Buffer::with_capacity(plain.len()), [(0, 0); STREAMS]);
+        let most_tokens = front_coding::max_tokens(plain.len()).min(MAX_TOKENS + (8 << 10));
+        let mut tokenizer = CourseTokenizer::new(Interner::with_capacity(most_tokens, plain.len()));
+        for (text, part) in pieces(plain, plain.len().div_ceil(STREAMS), |byte| !in_word(byte)).zip(&mut parts) {
+            *part = (text.len(), tokenizer.tokenize(text, ids.room(text.len()), MAX_TOKENS));
+            ids.advance(part.1);
         }
-        if self.tokenizer.tokens.len() > MAX_TOKENS {
-            ids.iter_mut().zip(plain).for_each(|(id, &byte)| *id = byte.into());
-            self.parts = self.parts.map(|(len, _)| (len, len));
-            self.tokenizer.forget_words();
-            count = plain.len();
+        if tokenizer.tokens.len() > MAX_TOKENS {
+            ids.clear();
+            plain.iter().for_each(|&byte| ids.push(byte.into()));
+            parts = parts.map(|(len, _)| (len, len));
+            tokenizer = CourseTokenizer::default();
         }
+        ids.release_spare();
+        let vocabulary = tokenizer.tokens.into_vocabulary();
 
-        let mut counts = vec![0u32; self.tokenizer.tokens.len()];
-        ids[..count].iter().for_each(|&id| counts[id as usize] += 1);
-        let mut order = self.vocabulary().sorted_ids();
-        order.retain(|&id| counts[id as usize] > 0);
-        let counts: Vec<u64> = order.iter().map(|&id| counts[id as usize].into()).collect();
-        BlockCode { order, lengths: limited_lengths(&counts, LONGEST_CODE), counts }
+        let mut uses = Buffer::filled(vocabulary.len(), 0u32);
+        ids.iter().for_each(|&id| uses[id as usize] += 1);
+        let order: Buffer<u32> = vocabulary.sorted_ids().iter().copied().filter(|&id| uses[id as usize] > 0).collect();
+        let counts: Buffer<u64> = order.iter().map(|&id| uses[id as usize].into()).collect();
+        BlockCode { vocabulary, ids, parts, order, lengths: limited_lengths(&counts, LONGEST_CODE), counts }
     }
 }
 
-impl BlockCoder for Words {
-    fn encode(&mut self, plain: &[u8], out: &mut Buffer) -> Option<()> {
-        let BlockCode { order, lengths, .. } = self.analyse(plain);
-        let mut coder = RangeEncoder::new();
-        front_coding::write(&mut coder, self.vocabulary(), &order, &lengths);
-        out.room(plain.len());
-        varint::put_section(out, &coder.finish());
+pub(super) fn encode(plain: &[u8]) -> Option<Coded> {
+    let BlockCode { vocabulary, ids, parts, order, lengths, .. } = BlockCode::of(plain);
+    let (mut coder, mut payload) = (RangeEncoder::new(), Buffer::default());
+    front_coding::write(&mut coder, &vocabulary, &order, &lengths);
+    varint::put_section(&mut payload, &coder.finish());
 
-        let mut codes = vec![[0; 2]; self.vocabulary().len()];
-        for ((&id, &length), code) in order.iter().zip(&lengths).zip(canonical_codes(&lengths)) {
-            codes[id as usize] = [code as u32, length.into()];
-        }
-        let mut ids = self.ids.as_slice();
-        for (plain_len, count) in self.parts {
-            self.stream.clear();
-            write_codes(ids.split_off(..count)?, &codes, &mut self.stream);
-            varint::put(out, plain_len as u64);
-            varint::put_section(out, &self.stream);
-        }
-        Some(())
+    let mut codes = Buffer::stale(vocabulary.len());
+    for ((&id, &length), code) in order.iter().zip(&*lengths).zip(canonical_codes(&lengths)) {
+        codes[id as usize] = [code as u32, length.into()];
     }
-
-    fn decode(&mut self, mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
-        let (vocabulary, lengths) =
-            front_coding::read(&mut RangeDecoder::new(varint::take_section(&mut coded)?), plain_len)?;
-        let mut room = out.room(plain_len);
-        let mut streams: [Stream<'_>; STREAMS] = Default::default();
-        for stream in &mut streams {
-            stream.room = room.split_off_mut(..usize::try_from(varint::take(&mut coded)?).ok()?)?;
-            stream.bits = varint::take_section(&mut coded)?;
-        }
-        (room.is_empty() && coded.is_empty()).then(|| DecodingTable::new(vocabulary, &lengths)?.decode(streams))??;
-        out.advance(plain_len);
-        Some(())
+    drop(vocabulary);
+    payload.room(plain.len());
+    let mut ids = &*ids;
+    for (plain_len, count) in parts {
+        varint::put(&mut payload, plain_len as u64);
+        varint::put_section(&mut payload, &write_codes(ids.split_off(..count)?, &codes));
     }
+    Some(Coded { method: &METHOD, payload })
 }
 
-fn write_codes(ids: &[u32], codes: &[[u32; 2]], out: &mut Buffer) {
-    let room = out.room(4 * ids.len() + BitWriter::SLACK);
+fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
+    let (vocabulary, lengths) =
+        front_coding::read(&mut RangeDecoder::new(varint::take_section(&mut coded)?), plain_len)?;
+    let mut room = out.room(plain_len);
+    let mut streams: [Stream<'_>; STREAMS] = Default::default();
+    for stream in &mut streams {
+        stream.room = room.split_off_mut(..usize::try_from(varint::take(&mut coded)?).ok()?)?;
+        stream.bits = varint::take_section(&mut coded)?;
+    }
+    (room.is_empty() && coded.is_empty()).then(|| DecodingTable::new(vocabulary, &lengths)?.decode(streams))??;
+    out.advance(plain_len);
+    Some(())
+}
+
+fn write_codes(ids: &[u32], codes: &[[u32; 2]]) -> Buffer {
+    let mut out = Buffer::stale(usize::from(LONGEST_CODE) / 8 * ids.len() + BitWriter::SLACK);
     let written = dispatch(
         #[inline(always)]
         |_| {
-            let mut writer = BitWriter::new(room, PartialByte::default());
+            let mut writer = BitWriter::new(&mut out, PartialByte::default());
             let (pairs, rest) = ids.as_chunks::<2>();
             for pair in pairs {
                 let [[first, first_len], [second, second_len]] = pair.map(|id| codes[id as usize]);
@@ -127,5 +115,6 @@ fn write_codes(ids: &[u32], codes: &[[u32; 2]], out: &mut Buffer) {
             writer.finish()
         },
     );
-    out.advance(written);
+    out.truncate(written);
+    out
 }

@@ -6,6 +6,7 @@
 
 use crate::dictionary::vocabulary::Vocabulary;
 use crate::entropy::bits::peek;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::{dispatch, prefetch};
 
 pub(super) const STREAMS: usize = 4;
@@ -58,7 +59,7 @@ impl DecodingTable {
         shortest[filled..].fill(LONGEST_CODE + 1);
         offsets[usize::from(LONGEST_CODE) + 1] = 1 << 30;
 
-        let mut order = vec![0; lengths.len()];
+        let mut order = Buffer::stale(lengths.len());
         for (&length, id) in lengths.iter().zip(0..) {
             order[next_token[usize::from(length)]] = id;
             next_token[usize::from(length)] += 1;

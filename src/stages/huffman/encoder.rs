@@ -41,7 +41,7 @@ impl Histogram {
 
     /// The length and the code of each byte, by its value.
     pub(crate) fn code(&self) -> ([u8; 256], [u128; 256]) {
-        let lengths: [u8; 256] = optimal_lengths(&self.0).try_into().expect("one length for each count");
+        let lengths: [u8; 256] = optimal_lengths(&self.0)[..].try_into().expect("one length for each count");
         let mut codes = [0; 256];
         codes.iter_mut().zip(canonical_codes(&lengths)).for_each(|(slot, code)| *slot = code);
         (lengths, codes)

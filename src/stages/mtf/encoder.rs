@@ -3,7 +3,7 @@
 use super::list::List;
 use super::{closing_line, in_token};
 use crate::error::Result;
-use crate::machine::buffer::{Buffer, scratch};
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use crate::options::MemoryLimit;
 use crate::steps::edges::{Offsets, WholeWords};
@@ -14,7 +14,7 @@ pub(crate) struct Encoder {
     list: List,
     input: WholeWords,
     edges: Offsets,
-    ids: Vec<u32>,
+    ids: Buffer<u32>,
     /// The closing line's figures, which leave out CR and LF.
     plain_count: u64,
     coded_count: u64,
@@ -29,7 +29,7 @@ impl Encoder {
             list: List::new(limit),
             input: WholeWords::default(),
             edges: Offsets::default(),
-            ids: Vec::new(),
+            ids: Buffer::default(),
             plain_count: 0,
             coded_count: 0,
             last_byte: None,
@@ -47,7 +47,7 @@ impl Encoder {
     fn encode_piece(&mut self, out: &mut Buffer) {
         let (text, list, before) = (self.input.piece(), &mut self.list, out.len());
         let spans = self.edges.find_words(text, in_token);
-        let ids = scratch(&mut self.ids, spans.len());
+        let ids = self.ids.scratch(spans.len());
         list.tokens.intern_all(text, spans, ids);
         out.room(text.len() + CHUNK);
         dispatch(

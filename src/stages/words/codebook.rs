@@ -3,9 +3,9 @@
 use crate::dictionary::vocabulary::Vocabulary;
 use crate::entropy::prefix::Code;
 use crate::error::Result;
-use crate::machine::buffer::scratch;
+use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
-use crate::steps::course_tokens::{Tokenizer, in_word};
+use crate::steps::course_tokens::{CourseTokenizer, in_word};
 use crate::steps::edges::WholeWords;
 
 /// A token's count, its tree node, its code and its line in the codes file.
@@ -15,8 +15,8 @@ const MEMORY_PER_TOKEN: usize = 200;
 #[derive(Default)]
 pub(super) struct TokenStream {
     input: WholeWords,
-    tokenizer: Tokenizer,
-    ids: Vec<u32>,
+    tokenizer: CourseTokenizer,
+    ids: Buffer<u32>,
 }
 
 impl TokenStream {
@@ -26,8 +26,8 @@ impl TokenStream {
             Some(input) => self.input.push(input, in_word),
             None => self.input.finish(),
         }
-        let ids = scratch(&mut self.ids, self.input.piece().len());
-        let count = self.tokenizer.tokenize(self.input.piece(), ids);
+        let ids = self.ids.scratch(self.input.piece().len());
+        let count = self.tokenizer.tokenize(self.input.piece(), ids, usize::MAX);
         &ids[..count]
     }
 }

@@ -1,5 +1,7 @@
 //! The decoder's side: puts the breaks back.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{EXPLICIT, FIRST_AFTER, FIRST_BEFORE, LONGEST_BREAK, Outlook, UNBROKEN, width_after};
 use crate::entropy::bits::select_bit;
 use crate::entropy::range::{Model, RangeDecoder};
@@ -13,6 +15,8 @@ const WIDE_COPY: usize = 96;
 /// Keeps that copy's overshoot clear of the 63 bytes before the margin, which the next line looks at.
 const HEADROOM: usize = WIDE_COPY + 64;
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Passage {
     /// The bytes between the last passage and this one.
     skip: usize,
@@ -24,15 +28,16 @@ struct Passage {
 
 /// Where the breaks of one block go.
 pub(crate) struct Breaks {
-    passages: Vec<Passage>,
-    lines: Vec<u8>,
+    passages: Buffer<Passage>,
+    lines: Buffer,
 }
 
 impl Breaks {
     pub(crate) fn read(side: &mut RangeDecoder<'_>, text_len: usize) -> Option<Self> {
         let [mut skips, mut counts, mut break_lens] = [Model::default(); 3];
-        let (mut passages, mut line_break, mut break_len) = (Vec::new(), [0; LONGEST_BREAK], 0);
-        for _ in 0..side.get_count(text_len / BYTES_PER_PASSAGE)? {
+        let count = side.get_count(text_len / BYTES_PER_PASSAGE)?;
+        let (mut passages, mut line_break, mut break_len) = (Buffer::with_capacity(count), [0; LONGEST_BREAK], 0);
+        for _ in 0..count {
             let (skip, breaks) = (side.get_number(&mut skips), side.get_number(&mut counts));
             let width = side.get_bits(8) as usize;
             if let len @ 1.. = side.get(&mut break_lens) {
@@ -45,20 +50,24 @@ impl Breaks {
         Some(Breaks { passages, lines })
     }
 
-    /// The length of the joined text, and where in a buffer it must start for [`restore`](Self::restore) to
-    /// work in place.
-    pub(crate) fn layout(&self, text_len: usize) -> Option<(usize, usize)> {
+    /// Fills the empty `text` with `text_len` bytes. `spell` appends the joined text, whose length it is told.
+    pub(crate) fn restore(
+        &self,
+        text: &mut Buffer,
+        text_len: usize,
+        spell: impl FnOnce(usize, &mut Buffer) -> Option<()>,
+    ) -> Option<()> {
+        if self.passages.is_empty() {
+            return spell(text_len, text);
+        }
         let shrink =
             |len: usize, passage: &Passage| len.checked_sub(passage.breaks * passage.break_len.checked_sub(1)?);
         let joined_len = self.passages.iter().try_fold(text_len, shrink)?;
-        Some((joined_len, if self.passages.is_empty() { 0 } else { text_len - joined_len + HEADROOM }))
-    }
-
-    /// Breaks the lines of the joined text that lies in `text` from `start` on, and moves them to the front.
-    pub(crate) fn restore(&self, text: &mut Buffer, start: usize) -> Option<()> {
-        if self.passages.is_empty() {
-            return Some(());
-        }
+        // From there, the lines can move to the front in place.
+        let start = text_len - joined_len + HEADROOM;
+        text.room(start + joined_len);
+        text.advance(start);
+        spell(joined_len, text)?;
         let len = dispatch(
             #[inline(always)]
             |cpu| self.move_lines(cpu, text, start),
@@ -72,7 +81,7 @@ impl Breaks {
         let (mut coder, mut models, mut lengths) =
             (RangeDecoder::new(&self.lines), [Model::default(); 2], Model::default());
         let (mut copied, mut written) = (0, 0);
-        for passage in &self.passages {
+        for passage in self.passages.iter() {
             let (mut start, mut width) = (copied + passage.skip, passage.width as u32);
             let indented_width = width_after(passage.width, &passage.line_break[..passage.break_len]);
             let mut breaks = passage.breaks;

@@ -10,7 +10,7 @@ mod breaks;
 mod wrapping;
 
 pub(crate) use breaks::Breaks;
-pub(crate) use wrapping::Wrapping;
+pub(crate) use wrapping::Joined;
 
 use crate::entropy::bits::select_bit;
 use crate::machine::buffer::load;

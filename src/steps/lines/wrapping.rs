@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{
     EXPLICIT, FIRST_AFTER, FIRST_BEFORE, LONGEST_BREAK, Outlook, UNBROKEN, WIDEST, starts_character, width_after,
 };
@@ -31,12 +33,22 @@ struct LineEnd {
     mid_sentence: bool,
 }
 
-struct Passage {
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Wrapped {
     /// In the joined text.
     start: usize,
     width: usize,
-    line_break: Vec<u8>,
-    joins: Range<usize>,
+    break_bytes: [u8; LONGEST_BREAK],
+    break_len: usize,
+    first_join: usize,
+    end_join: usize,
+}
+
+impl Wrapped {
+    fn line_break(&self) -> &[u8] {
+        &self.break_bytes[LONGEST_BREAK - self.break_len..]
+    }
 }
 
 /// How far the text has been joined in place.
@@ -54,23 +66,22 @@ impl Moved {
     }
 }
 
-/// The wrapped passages of one block.
+/// A text with its wrapped lines joined.
 #[derive(Default)]
-pub(crate) struct Wrapping {
-    passages: Vec<Passage>,
+pub(crate) struct Joined {
+    pub(crate) text: Buffer,
+    passages: Buffer<Wrapped>,
     /// The blanks of the joined text that were breaks.
-    joins: Vec<u32>,
+    joins: Buffer<u32>,
 }
 
-impl Wrapping {
-    pub(crate) fn joined_lines(&self) -> usize {
+impl Joined {
+    pub(crate) fn line_count(&self) -> usize {
         self.joins.len()
     }
 
-    /// Joins the wrapped lines of `text`.
-    pub(crate) fn join(&mut self, text: &mut Buffer) {
-        self.passages.clear();
-        self.joins.clear();
+    pub(crate) fn of(mut text: Buffer) -> Self {
+        let mut joined = Joined { joins: Buffer::with_capacity(text.len() / NARROWEST), ..Joined::default() };
         let mut moved = Moved { read: 0, written: 0 };
         dispatch(
             #[inline(always)]
@@ -81,16 +92,18 @@ impl Wrapping {
                     let (start, mut newlines) = (line_start, memchr::memchr_iter(b'\n', &text[line_start..]));
                     while jury.len() < JURY && line_start < text.len() {
                         let newline = newlines.next().map_or(text.len(), |offset| start + offset);
-                        jury.extend(LineEnd::at(cpu, text, line_start, newline));
+                        jury.extend(LineEnd::at(cpu, &text, line_start, newline));
                         line_start = newline + 1;
                     }
-                    continues = self.judge(&jury, continues, text, &mut moved);
+                    continues = joined.judge(&jury, continues, &mut text, &mut moved);
                 }
             },
         );
         let len = text.len();
-        moved.catch_up(text, len);
+        moved.catch_up(&mut text, len);
         text.truncate(moved.written);
+        joined.joins.release_spare();
+        Joined { text, ..joined }
     }
 
     /// Joins the lines that look wrapped, if enough of them agree on how. Returns whether they did.
@@ -98,7 +111,7 @@ impl Wrapping {
         let Some(model) = commonest_gap(jury) else { return false };
         let line_break = &model.gap_bytes.to_le_bytes()[LONGEST_BREAK - model.gap.len()..];
         let alike = jury.iter().filter(|end| end.gap_bytes == model.gap_bytes);
-        let current = self.passages.last().filter(|passage| continues && passage.line_break == line_break);
+        let current = self.passages.last().filter(|passage| continues && passage.line_break() == line_break);
         let current_width = current.map(|passage| passage.width);
         let Some(width) = elect_width(alike.clone(), current_width) else { return false };
 
@@ -106,8 +119,9 @@ impl Wrapping {
         for end in alike.filter(|end| end.widths.start <= width + TOLERANCE && width < end.widths.end + TOLERANCE) {
             if std::mem::take(&mut is_new) {
                 let start = moved.written + end.line_start.saturating_sub(moved.read);
-                let joins = self.joins.len()..self.joins.len();
-                self.passages.push(Passage { start, width, line_break: line_break.to_vec(), joins });
+                let (break_bytes, break_len) = (model.gap_bytes.to_le_bytes(), line_break.len());
+                let [first_join, end_join] = [self.joins.len(); 2];
+                self.passages.push(Wrapped { start, width, break_bytes, break_len, first_join, end_join });
             }
             moved.catch_up(text, end.gap.start);
             self.joins.push(moved.written as u32);
@@ -115,41 +129,41 @@ impl Wrapping {
             *moved = Moved { read: end.gap.end, written: moved.written + 1 };
         }
         if let Some(passage) = self.passages.last_mut() {
-            passage.joins.end = self.joins.len();
+            passage.end_join = self.joins.len();
         }
         true
     }
 
     /// Writes the passages, and then the symbols of their lines as a section of their own, since the
     /// decoder can read those only once it has the text.
-    pub(crate) fn write(&self, joined: &[u8], side: &mut RangeEncoder) {
+    pub(crate) fn write(&self, side: &mut RangeEncoder) {
         let [mut skips, mut counts, mut break_lens] = [Model::default(); 3];
         let (mut position, mut last_break) = (0, &[][..]);
         side.put_count(self.passages.len());
-        for passage in &self.passages {
+        for passage in self.passages.iter() {
             side.put_number(&mut skips, passage.start - position);
-            side.put_number(&mut counts, passage.joins.len());
+            side.put_number(&mut counts, passage.end_join - passage.first_join);
             side.put_bits(passage.width as u32, 8);
-            let spelled = if passage.line_break == last_break { &[][..] } else { &passage.line_break };
+            let spelled = if passage.line_break() == last_break { &[][..] } else { passage.line_break() };
             side.put(&mut break_lens, spelled.len());
             spelled.iter().for_each(|&byte| side.put_bits(byte.into(), 8));
-            (position, last_break) = (self.joins[passage.joins.end - 1] as usize + 1, &passage.line_break);
+            (position, last_break) = (self.joins[passage.end_join - 1] as usize + 1, passage.line_break());
         }
         let lines = dispatch(
             #[inline(always)]
-            |cpu| self.code_lines(cpu, joined),
+            |cpu| self.code_lines(cpu, &self.text),
         );
         side.put_count(lines.len());
         lines.iter().for_each(|&byte| side.put_bits(byte.into(), 8));
     }
 
     #[inline(always)]
-    fn code_lines(&self, cpu: Cpu, joined: &[u8]) -> Vec<u8> {
+    fn code_lines(&self, cpu: Cpu, joined: &[u8]) -> Buffer {
         let (mut coder, mut models, mut lengths) = (RangeEncoder::new(), [Model::default(); 2], Model::default());
-        for passage in &self.passages {
+        for passage in self.passages.iter() {
             let (mut start, mut width) = (passage.start, passage.width as u32);
-            let indented_width = width_after(passage.width, &passage.line_break);
-            for join in self.joins[passage.joins.clone()].iter().map(|&join| join as usize) {
+            let indented_width = width_after(passage.width, passage.line_break());
+            for join in self.joins[passage.first_join..passage.end_join].iter().map(|&join| join as usize) {
                 while start <= join {
                     let outlook = Outlook::of(cpu, joined, start, width);
                     let model = &mut models[usize::from(outlook.newline.is_some())];

@@ -2,40 +2,46 @@
 
 mod runs;
 mod tabled;
-pub(crate) mod window;
+mod window;
 
+use super::classes::Classes;
+use super::sort::{Sorted, Starts, Symbol, Unranked};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
-use crate::machine::buffer::{Buffer, scratch};
-use crate::steps::classes::Classes;
-use crate::steps::sort::{self, Starts, Symbol};
+use crate::machine::buffer::Buffer;
 
 /// Symbols that have been sorted and ranked, and wait for their classes to be written.
-pub(crate) struct Ranked<'a> {
+pub(crate) struct Ranked {
     pub(crate) classes: Classes,
     starts: Starts,
     is_tabled: bool,
-    steps: &'a mut [u32],
+    steps: Buffer<u32>,
 }
 
-impl<'a> Ranked<'a> {
-    pub(crate) fn new<S: Symbol>(symbols: &[S], starts: Starts, alphabet_len: usize, work: &'a mut [u32]) -> Self {
-        let is_tabled = alphabet_len > 256 && suits_tables(symbols);
-        let (count, classes) = if is_tabled {
-            (symbols.len(), tabled::rank(symbols, alphabet_len, work))
-        } else {
-            runs::rank(symbols, alphabet_len, work)
-        };
-        Ranked { classes, starts, is_tabled, steps: &mut work[..count] }
+pub(crate) fn rank<S: Symbol>(Sorted { symbols, starts }: Sorted<S>, alphabet_len: usize) -> Ranked {
+    let (is_tabled, mut steps) = (alphabet_len > 256 && suits_tables(&symbols), Buffer::stale(symbols.len()));
+    let (count, classes) = if is_tabled {
+        (symbols.len(), tabled::rank(&symbols, alphabet_len, &mut steps))
+    } else {
+        runs::rank(&symbols, alphabet_len, &mut steps)
+    };
+    steps.truncate(count);
+    steps.release_spare();
+    Ranked { classes, starts, is_tabled, steps }
+}
+
+impl Ranked {
+    pub(crate) fn len(&self) -> usize {
+        self.starts.rows() - 1
     }
 
-    /// Writes the last of the side information, and appends the coded symbols to `out`.
-    pub(crate) fn write(self, side: &mut RangeEncoder, storage: &mut Buffer, out: &mut Buffer) {
+    /// Writes the last of the side information, and returns the coded symbols.
+    pub(crate) fn write(mut self, side: &mut RangeEncoder) -> Buffer {
         self.starts.write(side);
         side.put_bits(self.is_tabled.into(), 1);
         if self.is_tabled {
-            out.extend(tabled::encode(self.steps, &self.classes, side, storage));
+            tabled::encode(&mut self.steps, &self.classes, side)
         } else {
-            runs::encode(self.steps, &self.classes, storage, out);
+            runs::encode(&self.steps, &self.classes)
         }
     }
 }
@@ -46,21 +52,14 @@ fn suits_tables<S: Symbol>(sorted: &[S]) -> bool {
     sorted.len() >= 1 << 16 && 10 * repeats as usize <= 3 * sorted.len()
 }
 
-/// Returns at most `max_count` symbols in their first order, in pieces.
-pub(crate) fn decode<'a>(
-    side: &mut RangeDecoder<'_>,
-    coded: &[u8],
-    classes: &Classes,
-    max_count: usize,
-    work: &mut Vec<u32>,
-    storage: &'a mut Vec<u16>,
-) -> Option<impl Iterator<Item = &'a [u16]> + use<'a>> {
+/// Reads at most `max_count` symbols.
+pub(crate) fn read(side: &mut RangeDecoder<'_>, coded: &[u8], classes: &Classes, max_count: usize) -> Option<Unranked> {
     let starts = Starts::read(side, max_count)?;
-    let rows = scratch(work, starts.rows());
+    let mut rows = Buffer::stale(starts.rows());
     let counts = if side.get_bits(1) == 1 {
         tabled::decode(side, coded, classes, &mut rows[1..])?
     } else {
         runs::decode(coded, classes, &mut rows[1..])?
     };
-    Some(sort::invert(rows, counts, &starts, storage))
+    Some(Unranked { rows, counts, starts })
 }

@@ -45,7 +45,7 @@ const fn events_by_value(first: usize, last: usize) -> [u16; WINDOW] {
 
 /// The recent symbols. One that is used moves to second place, and only from there to the front, and not
 /// straight after a run: so a stray symbol does not interrupt a run twice.
-struct List {
+struct Recent {
     front: u16,
     /// By rank. The first place is where a symbol waits to be shifted in, and the last is padding.
     rest: [u16; WINDOW + 1],
@@ -53,9 +53,9 @@ struct List {
     after_run: bool,
 }
 
-impl List {
+impl Recent {
     fn new() -> Self {
-        List { front: 0, rest: [0; WINDOW + 1], last: 0, after_run: false }
+        Recent { front: 0, rest: [0; WINDOW + 1], last: 0, after_run: false }
     }
 
     /// The symbol of a rank from 1 on.
@@ -139,7 +139,7 @@ pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, events: &mut [
     let count = dispatch(
         #[inline(always)]
         |cpu| {
-            let (mut list, mut count, mut position) = (List::new(), 0, 0);
+            let (mut list, mut count, mut position) = (Recent::new(), 0, 0);
             while let Some(&symbol) = symbols.get(position) {
                 let symbol: u16 = symbol.into();
                 if symbol == list.front {
@@ -170,11 +170,11 @@ fn plain_bits(classes: &Classes) -> [u32; SYMBOLS] {
     std::array::from_fn(|event| RANGES.get(event).map_or_else(|| classes.place_bits(event + 1 - MISS), |range| range.1))
 }
 
-/// Appends the range-coded events as a section, and then their plain bits.
-pub(super) fn encode(events: &[u32], classes: &Classes, storage: &mut Buffer, out: &mut Buffer) {
+/// Returns the range-coded events as a section, and then their plain bits.
+pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
     let (places, plain_bits) = (classes.places(), plain_bits(classes));
     let (mut coder, mut models, mut long_runs) = (RangeEncoder::new(), Models::new(), Model::default());
-    storage.clear();
+    let mut storage = Buffer::default();
     let written = dispatch(
         #[inline(always)]
         |_| {
@@ -198,8 +198,12 @@ pub(super) fn encode(events: &[u32], classes: &Classes, storage: &mut Buffer, ou
         },
     );
     storage.advance(written);
-    varint::put_section(out, &coder.finish());
-    out.extend(storage);
+    storage.release_spare();
+    let section = coder.finish();
+    let mut coded = Buffer::with_capacity(section.len() + storage.len() + 8);
+    varint::put_section(&mut coded, &section);
+    coded.extend(&storage);
+    coded
 }
 
 /// Fills `symbols`, and returns how often each occurs.
@@ -208,7 +212,7 @@ pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -
     let (members, plain_bits) = (classes.members(), plain_bits(classes));
     let bases: [u32; SYMBOLS] =
         std::array::from_fn(|event| RANGES.get(event).map_or_else(|| members.first(event + 1 - MISS), |range| range.0));
-    let (mut models, mut long_runs, mut list) = (Models::new(), Model::default(), List::new());
+    let (mut models, mut long_runs, mut list) = (Models::new(), Model::default(), Recent::new());
     let mut counts: Box<Counts> = table();
     let used = dispatch(
         #[inline(always)]

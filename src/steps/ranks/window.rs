@@ -3,7 +3,7 @@
 //! The list is two vectors, of the symbols' low and high bytes. Every kind of step, a hit at any rank or a
 //! miss, is then the same shuffle and addition with other operands, so neither direction has a branch.
 
-use crate::entropy::ans;
+use crate::entropy::ans::{self, STEPS};
 use crate::machine::buffer::table;
 use crate::machine::cpu::{Cpu, dispatch};
 use crate::steps::classes::Classes;
@@ -12,9 +12,7 @@ use crate::steps::sort::{Counts, Symbol};
 /// Steps below this are ranks in the list.
 const WINDOW: usize = 16;
 /// A miss in class 1. The other classes follow.
-pub(crate) const MISS: usize = WINDOW;
-/// There are fewer kinds of step than this.
-pub(crate) const STEPS: usize = 64;
+pub(super) const MISS: usize = WINDOW;
 
 /// For each step, where each entry of the new list comes from.
 type Shuffles = [[u8; WINDOW]; STEPS];

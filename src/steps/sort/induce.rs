@@ -3,9 +3,9 @@
 //! As in SA-IS, only the suffixes at the foot of each descent are sorted, about a third of them, and the
 //! order of the rest is induced in two sweeps. But a few words tell nearly any two suffixes apart, so the
 //! feet are sorted by plain comparison of packed keys, with no recursion. On a text where that would take
-//! long it gives up, and the general sorter takes over.
+//! long, or more memory than there is, it gives up, and the general sorter takes over.
 
-use crate::machine::buffer::scratch;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
 
 /// Keys end in a position, inverted so that of two equal ones the shorter suffix comes first.
@@ -20,57 +20,52 @@ const BATCH: usize = 256;
 /// How far ahead of its use a symbol is fetched.
 const AHEAD: usize = 48;
 
-/// The working memory.
-#[derive(Default)]
-pub(crate) struct Sorter {
-    feet: Vec<u64>,
-    ties: Vec<u128>,
-}
-
 /// Where each symbol's suffixes, and its feet, start. Each list has one entry more, for the end.
 struct Buckets {
     rows: Vec<u32>,
     feet: Vec<u32>,
 }
 
-impl Sorter {
-    /// Puts the symbol before each suffix of `text` into `before`, in the order of the suffixes, and calls
-    /// `landmark` with the position and the row of each that starts at a multiple of `spacing`, a power of two.
-    #[inline(never)]
-    pub(super) fn sort(
-        &mut self,
-        text: &[u16],
-        alphabet_len: usize,
-        (suffixes, before): (&mut [u32], &mut [u16]),
-        spacing: usize,
-        landmark: impl FnMut(usize, usize),
-    ) -> Option<()> {
-        let (buckets, foot_count) = survey(text, alphabet_len, suffixes);
-        let feet = scratch(&mut self.feet, foot_count);
-        let mut next = buckets.feet.clone();
-        for &position in &suffixes[..foot_count] {
-            let [first, second, third] = symbols_at(text, position as usize);
-            let slot = &mut next[usize::from(first)];
-            feet[*slot as usize] =
-                u64::from(second) << 48 | u64::from(third) << 32 | u64::from(position ^ POSITION_MASK);
-            *slot += 1;
-            prefetch(feet, *slot as usize + 8);
-        }
-        let mut effort = EFFORT * foot_count + 1024;
-        for range in buckets.feet.windows(2).filter(|range| range[1] - range[0] > 1) {
-            let bucket = &mut feet[range[0] as usize..range[1] as usize];
-            bucket.sort_unstable();
-            bucket.iter().for_each(|&foot| prefetch(text, position_of(foot.into()) + FIRST_DEPTH));
-            for tie in bucket.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|tie| tie.len() > 1) {
-                self.ties.clear();
-                self.ties.extend(Some(tie.iter().map(|&foot| u128::from(foot))).filter(|_| tie.len() <= LARGEST_TIE)?);
-                break_tie(text, &mut self.ties, FIRST_DEPTH, &mut effort)?;
-                tie.iter_mut().zip(&self.ties).for_each(|(foot, &key)| *foot = key as u64);
-            }
-        }
-        Sweeps { text, suffixes, before, spacing, landmark, batch: [(0, 0); BATCH] }.run(&buckets, feet);
-        Some(())
+/// Returns the symbol before each suffix of `text`, in the order of the suffixes, and calls `landmark` with the
+/// position and the row of each that starts at a multiple of `spacing`, a power of two.
+#[inline(never)]
+pub(super) fn sort(
+    text: &[u16],
+    alphabet_len: usize,
+    spacing: usize,
+    landmark: impl FnMut(usize, usize),
+) -> Option<Buffer<u16>> {
+    let suffixes = &mut *Buffer::stale(text.len());
+    let (buckets, foot_count) = survey(text, alphabet_len, suffixes);
+    let (feet, mut ties) = (&mut *Buffer::<u64>::stale_if_room(foot_count)?, Buffer::default());
+    let mut next = buckets.feet.clone();
+    for &position in &suffixes[..foot_count] {
+        let [first, second, third] = symbols_at(text, position as usize);
+        let slot = &mut next[usize::from(first)];
+        feet[*slot as usize] = u64::from(second) << 48 | u64::from(third) << 32 | u64::from(position ^ POSITION_MASK);
+        *slot += 1;
+        prefetch(feet, *slot as usize + 8);
     }
+    let mut effort = EFFORT * foot_count + 1024;
+    for range in buckets.feet.windows(2).filter(|range| range[1] - range[0] > 1) {
+        let bucket = &mut feet[range[0] as usize..range[1] as usize];
+        bucket.sort_unstable();
+        bucket.iter().for_each(|&foot| prefetch(text, position_of(foot.into()) + FIRST_DEPTH));
+        for tie in bucket.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|tie| tie.len() > 1) {
+            if tie.len() > ties.len() {
+                drop(ties);
+                ties = Buffer::stale_if_room(tie.len().next_power_of_two()).filter(|_| tie.len() <= LARGEST_TIE)?;
+            }
+            let keys = &mut ties[..tie.len()];
+            keys.iter_mut().zip(&*tie).for_each(|(key, &foot)| *key = u128::from(foot));
+            break_tie(text, keys, FIRST_DEPTH, &mut effort)?;
+            tie.iter_mut().zip(keys).for_each(|(foot, key)| *foot = *key as u64);
+        }
+    }
+    drop(ties);
+    let mut before = Buffer::stale_if_room(text.len())?;
+    Sweeps { text, suffixes, before: &mut before, spacing, landmark, batch: [(0, 0); BATCH] }.run(&buckets, feet);
+    Some(before)
 }
 
 fn position_of(key: u128) -> usize {

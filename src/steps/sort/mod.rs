@@ -5,15 +5,14 @@
 //! one word: the next row in 24 bits, and the low byte of its symbol. The high byte follows from the row,
 //! since rows are in the order of their symbols.
 
-pub(crate) mod induce;
+mod induce;
 
 use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SmallAlphabet};
 
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
-use crate::machine::buffer::scratch;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
-use induce::Sorter;
 
 const MAX_LANES: usize = 32;
 const SHORTEST_LANE: usize = 4096;
@@ -21,7 +20,7 @@ const SHORTEST_LANE: usize = 4096;
 const LANE_PADDING: usize = 32 * 5;
 
 /// A byte, or the number of a token.
-pub(crate) trait Symbol: SmallAlphabet + Into<u16> {}
+pub(crate) trait Symbol: SmallAlphabet + bytemuck::Pod + Into<u16> {}
 
 impl Symbol for u8 {}
 impl Symbol for u16 {}
@@ -56,53 +55,69 @@ impl Starts {
     }
 }
 
-/// As [`transform`], for words, with `before` as more memory to work in.
-pub(crate) fn transform_words(
-    symbols: &mut [u16],
-    alphabet_len: usize,
-    sorter: &mut Sorter,
-    work: &mut [u32],
-    before: &mut [u16],
-) -> Starts {
+/// The symbol before each suffix, in the order of the suffixes.
+pub(crate) struct Sorted<S> {
+    pub(crate) symbols: Buffer<S>,
+    pub(crate) starts: Starts,
+}
+
+/// As [`transform`], and faster on words.
+pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Sorted<u16> {
     let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
     let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
     let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
-    if sorter.sort(symbols, alphabet_len, (work, before), lane_len, landmark).is_none() {
-        return transform(symbols, work);
-    }
+    let Some(before) = induce::sort(&symbols, alphabet_len, lane_len, landmark) else { return transform(symbols) };
     // The empty suffix comes first, and the whole text has no symbol before it.
     let whole = rows[0] as usize;
     symbols[0] = symbols[symbol_count - 1];
     symbols[1..whole].copy_from_slice(&before[..whole - 1]);
-    symbols[whole..].copy_from_slice(&before[whole..symbol_count]);
-    Starts { symbol_count, rows }
+    symbols[whole..].copy_from_slice(&before[whole..]);
+    Sorted { symbols, starts: Starts { symbol_count, rows } }
 }
 
-/// Replaces `symbols` by the symbol before each suffix, in the order of the suffixes.
-pub(crate) fn transform<S: Symbol>(symbols: &mut [S], work: &mut [u32]) -> Starts {
+pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Sorted<S> {
     let symbol_count = symbols.len();
-    let sorted = BwtConstruction::replace_text(symbols)
-        .with_borrowed_temporary_array_buffer::<i32>(bytemuck::cast_slice_mut(work))
+    // With half as much again, the library never allocates for its recursion behind the workspace's back.
+    let mut work = Buffer::stale(symbol_count + symbol_count / 2);
+    let sorted = BwtConstruction::replace_text(&mut symbols)
+        .with_borrowed_temporary_array_buffer::<i32>(&mut work)
         .single_threaded()
         .with_aux_indices(AuxIndicesSamplingRate::new(lane_len(symbol_count) as i32))
         .run()
         .expect("the lengths are valid, so only allocation can fail");
     let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
-    Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() }
+    let starts = Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() };
+    Sorted { symbols, starts }
 }
 
-/// Restores the order of the symbols in `rows[1..]`, which occur `counts` times each, and returns them lane by lane.
-pub(crate) fn invert<'a>(
-    rows: &mut [u32],
-    counts: Box<Counts>,
-    starts: &Starts,
-    storage: &'a mut Vec<u16>,
-) -> impl Iterator<Item = &'a [u16]> + use<'a> {
-    let first_symbols = link(rows, counts, starts);
+/// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
+pub(crate) struct Unranked {
+    pub(crate) rows: Buffer<u32>,
+    pub(crate) counts: Box<Counts>,
+    pub(crate) starts: Starts,
+}
+
+/// Symbols in their first order.
+pub(crate) struct Lanes {
+    symbols: Buffer<u16>,
+    lane_len: usize,
+    symbol_count: usize,
+}
+
+impl Lanes {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u16]> {
+        let lanes = self.symbols.chunks_exact(self.lane_len + LANE_PADDING).zip((0..).step_by(self.lane_len));
+        lanes.map(|(lane, start)| &lane[..self.lane_len.min(self.symbol_count - start)])
+    }
+}
+
+pub(crate) fn invert(Unranked { mut rows, counts, starts }: Unranked) -> Lanes {
+    let rows = &mut *rows;
+    let first_symbols = link(rows, counts, &starts);
     let (lanes, lane_len) = (starts.rows.len(), lane_len(starts.symbol_count));
     let last_len = starts.symbol_count - (lanes - 1) * lane_len;
     let stride = lane_len + LANE_PADDING;
-    let symbols = scratch(storage, lanes * stride);
+    let mut symbols: Buffer<u16> = Buffer::stale(lanes * stride);
 
     // Each lane ends where the next one starts, and the last at the empty suffix.
     let mut places: Vec<u32> = starts.rows[1..].iter().copied().chain([0]).collect();
@@ -116,8 +131,7 @@ pub(crate) fn invert<'a>(
             prefetch(rows, *place as usize);
         }
     }
-    let lens = std::iter::repeat_n(lane_len, lanes - 1).chain([last_len]);
-    symbols.chunks_exact(stride).zip(lens).map(|(lane, len)| &lane[..len])
+    Lanes { symbols, lane_len, symbol_count: starts.symbol_count }
 }
 
 /// Turns each row's symbol into its link. Returns the first symbol of every 256 rows: as no symbol is unused,
@@ -165,9 +179,9 @@ mod tests {
                     random.u16(..alphabet_len).min(random.u16(..alphabet_len))
                 });
             }
-            let (mut ours, work, before) = (text.clone(), &mut vec![0; len], &mut vec![0; len]);
-            let starts = transform_words(&mut ours, alphabet_len.into(), &mut Sorter::default(), work, before);
-            assert_eq!((starts.rows, ours), (transform(&mut text, work).rows, text), "case {case}");
+            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into());
+            let general = transform(Buffer::copy_of(&text));
+            assert_eq!((ours.starts.rows, &*ours.symbols), (general.starts.rows, &*general.symbols), "case {case}");
         }
     }
 }

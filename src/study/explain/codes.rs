@@ -9,7 +9,8 @@ use crate::entropy::code_tree::{Branch, CodeTree};
 use crate::entropy::prefix::{Code, canonical_codes};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
-use crate::methods::words::{BlockCode, Words};
+use crate::methods::Ledger;
+use crate::methods::words::BlockCode;
 use crate::stages::huffman::{Header, HeaderParser, Histogram};
 use crate::stages::words::codebook::{Codebook, TokenCounts};
 use crate::stages::words::codes_file;
@@ -90,11 +91,10 @@ impl BlockNarrator for WordsBlock {
         if self.0 == Format::Dot { "// " } else { "" }
     }
 
-    fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()> {
-        let mut words = Words::default();
-        let BlockCode { order, counts, lengths } = words.analyse(plain);
+    fn tell(&mut self, plain: &[u8], _: &Ledger, out: &mut Buffer) -> Result<()> {
+        let BlockCode { vocabulary, order, counts, lengths, .. } = BlockCode::of(plain);
         let leaf = |(index, bits): (usize, u128)| Leaf {
-            symbol: quoted(words.vocabulary().get(order[index] as usize)),
+            symbol: quoted(vocabulary.get(order[index] as usize)),
             count: counts[index],
             written: Code { bits, len: lengths[index].into() },
         };

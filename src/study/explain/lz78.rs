@@ -5,7 +5,7 @@ use super::{Narrator, drain, quoted};
 use crate::Options;
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
-use crate::methods;
+use crate::methods::{self, Ledger};
 use crate::options::MemoryLimit;
 use crate::stages::lz78::dictionary::{Parser, Tag, spell};
 use crate::stages::lz78::{bits, tags};
@@ -54,7 +54,7 @@ impl Narrator for Lz78 {
 pub(super) struct Lz78Block(pub(super) MemoryLimit);
 
 impl BlockNarrator for Lz78Block {
-    fn tell(&mut self, plain: &[u8], out: &mut Buffer) -> Result<()> {
+    fn tell(&mut self, plain: &[u8], _: &Ledger, out: &mut Buffer) -> Result<()> {
         let mut narrator = Lz78::new(methods::lz78::MAX_PHRASES, self.0);
         out.extend(narrator.heading().as_bytes());
         narrator.tell(plain, out)?;

@@ -68,7 +68,7 @@ struct Watched {
 
 fn watch(stage: Stage, coder: Box<dyn Coder>, options: &Options, is_encoder: bool) -> Box<dyn Coder> {
     let tally: Box<dyn Tally> = match stage {
-        Stage::Words => Box::new(words::Words::new(options)),
+        Stage::Words => Box::new(words::WordFigures::new(options)),
         Stage::Lz78Tags | Stage::Lz78Bits => Box::new(classic::Lz78::new(options)),
         Stage::Lzw => Box::new(classic::Lzw::new()),
         Stage::Huffman => Box::new(classic::Huffman::new()),

@@ -18,18 +18,18 @@ const STRATEGIES: [(Probing, &str); 4] = [
     (Probing::RobinHood, "Robin Hood"),
 ];
 
-pub(super) struct Words {
+pub(super) struct WordFigures {
     tokens: TokenCounts,
     start: Instant,
 }
 
-impl Words {
+impl WordFigures {
     pub(super) fn new(options: &Options) -> Self {
-        Words { tokens: TokenCounts::new(options.memory_limit()), start: Instant::now() }
+        WordFigures { tokens: TokenCounts::new(options.memory_limit()), start: Instant::now() }
     }
 }
 
-impl Tally for Words {
+impl Tally for WordFigures {
     fn see_plain(&mut self, bytes: &[u8]) -> Result<()> {
         self.tokens.count(Some(bytes))
     }

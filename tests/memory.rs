@@ -1,0 +1,99 @@
+//! The memory limit is a bound on what is allocated, whatever kinds of block follow one another.
+//!
+//! This is a program of its own with a single test, since the allocator counts for all threads.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{self, Read};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use fastrand::Rng;
+use wordpack::{Options, Reader, Stage};
+
+/// What the limit leaves out. The manual allows 8 MiB, with the program's own code and stacks.
+const ALLOWANCE: usize = 6 << 20;
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+// SAFETY: every call goes to `System` as it is.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        unsafe { self.alloc_zeroed(layout) }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc_zeroed(layout) }
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        LIVE.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+fn letters(random: &mut Rng, count: usize) -> String {
+    (0..count).map(|_| random.alphabetic()).collect()
+}
+
+/// Each is the worst for some step: given a number that counts up, the next piece of a block.
+const KINDS: &[fn(&mut Rng, usize) -> Vec<u8>] = &[
+    |random, _| (letters(random, 4) + " ").into(),
+    |random, _| vec![random.u8(..4)],
+    |random, _| format!("{}{}", letters(random, 2), random.choice([",", ";", ". "]).unwrap()).into(),
+    |random, _| vec![random.u8(128..), random.u8(128..), random.u8(128..), b' '],
+    |random, _| format!("{}{}", letters(random, 3), random.choice([",", " ", " "]).unwrap()).into(),
+    |random, _| (letters(random, 17) + " ").into(),
+    |random, _| vec![random.u8(..)],
+];
+
+fn mixture(block_size: usize) -> Vec<u8> {
+    let (mut plain, mut random) = (Vec::new(), Rng::with_seed(1));
+    for (kind, end) in KINDS.iter().zip((block_size..).step_by(block_size)) {
+        for number in 0.. {
+            if plain.len() >= end {
+                break;
+            }
+            plain.extend(kind(&mut random, number));
+        }
+        plain.truncate(end);
+    }
+    plain
+}
+
+/// Reads into `output`, which has room, and returns the most that was allocated meanwhile.
+fn peak_of<R: Read>(reader: impl FnOnce() -> R, output: &mut Vec<u8>) -> usize {
+    let before = LIVE.load(Relaxed);
+    PEAK.store(before, Relaxed);
+    output.clear();
+    io::copy(&mut reader(), output).unwrap();
+    PEAK.load(Relaxed) - before
+}
+
+#[test]
+fn the_limit_bounds_every_sequence_of_blocks() {
+    let cases =
+        [(Stage::Text, 5 << 20, 1), (Stage::Text, 2 << 20, 2), (Stage::Words, 5 << 20, 1), (Stage::Lz78, 1 << 20, 3)];
+    for (stage, block_size, threads) in cases {
+        let (plain, mut options) = (mixture(block_size), Options::default());
+        let limit = threads * if stage == Stage::Lz78 { 12 } else { 15 } * block_size + (threads - 1) * (10 << 20);
+        (options.threads, options.block_size, options.memory) = (64, Some(block_size as u64), limit as u64);
+        let [mut coded, mut decoded] = [(); 2].map(|()| Vec::with_capacity(2 * plain.len()));
+        let encoding = peak_of(|| Reader::compress(&plain[..], &[stage], &options).unwrap(), &mut coded);
+        let decoding = peak_of(|| Reader::decompress(&coded[..], &[], &options).unwrap(), &mut decoded);
+        assert!(decoded == plain);
+        assert!(
+            encoding.max(decoding) <= limit + ALLOWANCE,
+            "{stage}, {block_size}: {encoding} and {decoding} of {limit}"
+        );
+    }
+}
