@@ -13,7 +13,7 @@ BIN := $(abspath $(CARGO_TARGET_DIR))/release
 SHARE := $(DESTDIR)$(PREFIX)/share
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: build test conformance lint bench report fuzz huge install
+.PHONY: build test conformance cross lint bench report fuzz huge install
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
 
@@ -28,6 +28,9 @@ test: build
 
 conformance: build
 	$(WITH_PROGRAMS) scripts/conformance.sh "$(DATA)"
+
+cross: build
+	$(WITH_PROGRAMS) scripts/cross.sh
 
 lint:
 	cargo fmt --check

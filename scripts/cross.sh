@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# Builds for aarch64, and checks under qemu that it agrees with the wordpack on PATH, to the byte.
+# Needs qemu-user, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross and `rustup target add aarch64-unknown-linux-gnu`.
+
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+target=aarch64-unknown-linux-gnu
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
+export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
+export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
+
+# The kernels against the portable ones, and every coder on both.
+cargo test --locked --target $target --lib -- cpu:: api::
+cargo build --locked --target $target --profile test --bin wordpack
+emulated() { qemu-aarch64 "${CARGO_TARGET_DIR:-target}/$target/debug/wordpack" "$@"; }
+
+plain=$(mktemp)
+trap 'rm -f "$plain"' EXIT
+count=0
+for sample in testdata/wpk-v1*/good-*.wpk; do
+    wordpack -dc "$sample" >"$plain"
+    emulated -dc "$sample" | cmp - "$plain"
+    for options in -1 -6 -9 -swords -slz78 -smtf -shuffman -slzw -sz; do
+        emulated "$options" <"$plain" | cmp - <(wordpack "$options" <"$plain")
+    done
+    count=$((count + 1))
+done
+echo "aarch64 reads $count samples, and writes the same bytes for them"
