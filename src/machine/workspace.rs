@@ -90,19 +90,28 @@ impl Region {
     /// Takes the first range that fits, so that the pages in use stay few.
     fn take(self: &Arc<Self>, len: usize) -> Option<Piece> {
         let mut free = self.free();
-        let range =
-            free.iter_mut().filter(|range| range.len() >= len).min_by_key(|range| range.start < self.huge_start)?;
-        range.start += len;
-        let start = NonNull::new(self.memory.as_ptr().cast::<u8>().wrapping_add(range.start - len))?;
+        let head_count = free.partition_point(|range| range.start < self.huge_start);
+        let place = (head_count..free.len()).chain(0..head_count).find(|&place| free[place].len() >= len)?;
+        let start = NonNull::new(self.memory.as_ptr().cast::<u8>().wrapping_add(free[place].start))?;
+        shorten(&mut free, place, len);
         Some(Piece { start, len, home: Some(self.clone()) })
     }
 
     fn give_back(&self, range: Range<usize>) {
         let mut free = self.free();
         let place = free.partition_point(|other| other.end <= range.start);
-        free.insert(place, range);
-        free.dedup_by(|next, kept| (kept.end == next.start).then(|| kept.end = next.end).is_some());
-        free.retain(|range| !range.is_empty());
+        let first = place - usize::from(place > 0 && free[place - 1].end == range.start);
+        let after = place + usize::from(free.get(place).is_some_and(|next| next.start == range.end));
+        let merged = free[first..after].iter().fold(range, |a, b| a.start.min(b.start)..a.end.max(b.end));
+        free.splice(first..after, [merged]);
+    }
+}
+
+/// Takes `len` bytes off the front of a free range.
+fn shorten(free: &mut Vec<Range<usize>>, place: usize, len: usize) {
+    free[place].start += len;
+    if free[place].is_empty() {
+        free.remove(place);
     }
 }
 
@@ -170,9 +179,10 @@ impl Piece {
         if len < self.len {
             home.give_back(start + len..start + self.len);
         } else if len > self.len {
-            match home.free().iter_mut().find(|next| next.start == start + self.len && next.end >= start + len) {
-                Some(next) => next.start = start + len,
-                None => return false,
+            let mut free = home.free();
+            match free.binary_search_by_key(&(start + self.len), |next| next.start) {
+                Ok(place) if free[place].end >= start + len => shorten(&mut free, place, len - self.len),
+                _ => return false,
             }
         }
         self.len = len;

@@ -22,6 +22,18 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn first_above(rising: &[i16; 32], limit: i16) -> usize {
+        let [a, b, c, d]: [int16x8_t; 4] = cast(*rising);
+        // SAFETY: the target has NEON.
+        let minus_count = unsafe {
+            let limit = vdupq_n_s16(limit);
+            let low = vaddq_u16(vcleq_s16(a, limit), vcleq_s16(b, limit));
+            vaddvq_u16(vaddq_u16(low, vaddq_u16(vcleq_s16(c, limit), vcleq_s16(d, limit))))
+        };
+        minus_count.wrapping_neg().into()
+    }
+
+    #[inline(always)]
     fn gather_flags(self, flags: [u8; 64]) -> u64 {
         let [a, b, c, d]: [uint8x16_t; 4] = cast(flags);
         // Each byte keeps its own bit, and three rounds of adding neighbours bring eight of them together.

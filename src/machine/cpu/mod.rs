@@ -52,6 +52,12 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     Native::prefetch(items.as_ptr().wrapping_add(index).cast());
 }
 
+/// The place of the first of `rising` that is above `limit`, or 32. It needs only what every processor of its kind has.
+#[inline(always)]
+pub(crate) fn first_above(rising: &[i16; 32], limit: i16) -> usize {
+    Native::first_above(rising, limit)
+}
+
 /// Calls the kernel of that name that the processor has.
 macro_rules! kernel {
     ($cpu:expr, $name:ident($($argument:expr),*)) => {

@@ -16,6 +16,11 @@ pub(super) trait Kernels: Copy {
     #[inline(always)]
     fn prefetch(_address: *const u8) {}
 
+    #[inline(always)]
+    fn first_above(rising: &[i16; 32], limit: i16) -> usize {
+        rising.iter().map(|&value| u16::from(value <= limit)).sum::<u16>().into()
+    }
+
     /// One bit for each of `flags`, which are 0 or 0xFF.
     #[inline(always)]
     fn gather_flags(self, flags: [u8; 64]) -> u64 {
