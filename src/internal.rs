@@ -1,10 +1,12 @@
 //! What the two programs need beyond the public API. It is no part of that API and changes without notice.
 
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 
+pub use crate::frame::ListedBlock;
 use crate::frame::Listing;
 pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;
+use crate::stream::CHUNK;
 pub use crate::study::{compare, explain, stats};
 use crate::{Options, Reader, Stage};
 
@@ -53,12 +55,17 @@ pub struct Contents {
     pub coded_len: u64,
 }
 
-pub fn list(mut input: impl BufRead) -> io::Result<Contents> {
-    let mut listing = Listing::default();
+/// Reads the headers alone if the input `can_seek`, and calls `report` with each block.
+pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(ListedBlock)) -> io::Result<Contents> {
+    let (mut input, mut listing) =
+        (BufReader::with_capacity(if can_seek { 512 } else { CHUNK }, input), Listing::default());
     while let bytes @ [_, ..] = input.fill_buf()? {
-        listing.see(bytes)?;
+        listing.see(bytes, &mut report)?;
         let count = bytes.len();
         input.consume(count);
+        if can_seek {
+            input.seek_relative(listing.skip() as i64)?;
+        }
     }
     listing.finish()?;
     let stages = listing.methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();

@@ -18,6 +18,9 @@ pub struct Options {
     /// Threads for each stage that writes or reads the `.wpk` frame; 0, the default, means one per core.
     /// The output does not depend on it.
     pub threads: usize,
+    /// The level of [`Stage::Text`](crate::Stage::Text), 1 to 9: 1 to 3 are fast, 9 is the smallest, and the default
+    /// is 6. Decoders need not be told.
+    pub level: u32,
     /// Plain bytes in a `.wpk` block. By default each stage has its own size. The format allows 16 MiB
     /// at most, and a larger value means 16 MiB.
     pub block_size: Option<u64>,
@@ -39,6 +42,7 @@ impl Default for Options {
     fn default() -> Self {
         Options {
             threads: 0,
+            level: 6,
             block_size: None,
             memory: 1 << 30,
             max_output: None,
@@ -54,6 +58,9 @@ impl Options {
     pub(crate) fn validate(&self) -> Result<()> {
         if self.block_size == Some(0) {
             return Err(Error::invalid_options("the block size must be at least 1 byte"));
+        }
+        if !(1..=9).contains(&self.level) {
+            return Err(Error::invalid_options(format!("the level must be 1 to 9, not {}", self.level)));
         }
         require_within("the widest code", self.z_bits, 10..=16)?;
         self.index_bits.map_or(Ok(()), |bits| require_within("the index width", bits, 1..=32))

@@ -106,16 +106,26 @@ impl Interner {
         self.settle(token, &inline_entry(token, 0, token.len().min(INLINE + 1)))
     }
 
+    pub(crate) fn find(&self, token: &[u8]) -> Option<u32> {
+        self.search(token, &inline_entry(token, 0, token.len().min(INLINE + 1))).ok()
+    }
+
     fn settle(&mut self, token: &[u8], key: &Entry) -> u32 {
+        self.search(token, key).unwrap_or_else(|slot| self.add(slot, token))
+    }
+
+    /// The token's number, or else the slot where it belongs.
+    #[inline(always)]
+    fn search(&self, token: &[u8], key: &Entry) -> Result<u32, usize> {
         let entry = (token.len() <= INLINE).then_some(*key);
         let mut slot =
             entry.map_or_else(|| self.hasher.hash_one(token) as usize, |entry| hash_entry(&self.hasher, &entry));
         loop {
             slot &= self.slots.len() - 1;
             match (self.slots[slot], entry) {
-                (EMPTY, _) => return self.add(slot, token),
-                (id, Some(entry)) if self.vocabulary.entries[id as usize] == entry => return id,
-                (id, None) if self.vocabulary.get(id as usize) == token => return id,
+                (EMPTY, _) => return Err(slot),
+                (id, Some(entry)) if self.vocabulary.entries[id as usize] == entry => return Ok(id),
+                (id, None) if self.vocabulary.get(id as usize) == token => return Ok(id),
                 _ => slot += 1,
             }
         }

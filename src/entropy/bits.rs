@@ -27,6 +27,20 @@ pub(crate) fn bit_length(value: u32) -> u32 {
     u32::BITS - value.leading_zeros()
 }
 
+pub(crate) const LOG_UNIT: i64 = 1 << 16;
+
+/// The logarithm in units of 2^-16, in integers so that the output is the same on every machine.
+pub(crate) const fn log2(value: u64) -> i64 {
+    let whole = value.ilog2();
+    let (mut mantissa, mut log, mut place) = (value << (63 - whole) >> 32, whole as i64, 0);
+    while place < 16 {
+        mantissa = (mantissa * mantissa) >> 31;
+        let bit = mantissa >> 32;
+        (mantissa, log, place) = (mantissa >> bit, 2 * log + bit as i64, place + 1);
+    }
+    log
+}
+
 /// The position of the set bit of `word` that has `rank` set bits below it. There must be one.
 #[inline(always)]
 pub(crate) fn select_bit(word: u64, rank: u32) -> u32 {

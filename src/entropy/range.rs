@@ -8,6 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::entropy::bits::bit_length;
 use crate::machine::buffer::{Buffer, load, table};
+use crate::machine::cpu::first_above;
 
 /// The size of every model's alphabet.
 pub(crate) const SYMBOLS: usize = 32;
@@ -44,6 +45,11 @@ static RATES: [i16; 256] = {
     rates
 };
 
+#[inline(always)]
+pub(super) fn rate(seen: u8) -> i32 {
+    RATES[usize::from(seen)].into()
+}
+
 /// What one context has learned.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
@@ -68,6 +74,17 @@ impl Model {
         Model { starts, memory, ..Model::zeroed() }
     }
 
+    /// A model that starts as this one stands, and trusts that as much as `worth` symbols at most.
+    #[inline(always)]
+    pub(crate) fn heir(&self, worth: u8) -> Model {
+        Model { seen: self.seen.min(worth), ..*self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn seen(&self) -> u8 {
+        self.seen
+    }
+
     /// Gives a model that has seen nothing a start from `other`, worth a few symbols.
     #[inline(always)]
     pub(crate) fn inherit(&mut self, other: &Model) {
@@ -77,8 +94,14 @@ impl Model {
     }
 
     #[inline(always)]
-    fn update(&mut self, symbol: usize) {
-        let (rate, mut starts) = (i32::from(RATES[usize::from(self.seen)]), self.starts);
+    fn interval(&self, symbol: usize) -> (u64, u64) {
+        let (start, end) = (self.starts[symbol % SYMBOLS], self.starts[(symbol + 1) % SYMBOLS]);
+        (start as u64, (end - start) as u64 % TOTAL)
+    }
+
+    #[inline(always)]
+    pub(crate) fn update(&mut self, symbol: usize) {
+        let (rate, mut starts) = (rate(self.seen), self.starts);
         for (start, &target) in starts.iter_mut().zip(&CERTAIN[symbol % SYMBOLS]) {
             *start += ((i32::from(target - *start) * rate) >> 16) as i16;
         }
@@ -157,12 +180,20 @@ impl RangeEncoder {
 
     #[inline(always)]
     pub(crate) fn put(&mut self, model: &mut Model, symbol: usize) {
-        let (start, size) = interval(model, model, symbol);
+        let (start, size) = model.interval(symbol);
         self.narrow(start, size, TOTAL);
         model.update(symbol);
     }
 
+    /// Codes a flag whose chance of being false is `odds` in 2^16.
+    #[inline(always)]
+    pub(crate) fn put_flag(&mut self, odds: u16, flag: bool) {
+        let odds = u64::from(odds);
+        self.narrow(if flag { odds } else { 0 }, if flag { (1 << 16) - odds } else { odds }, 1 << 16);
+    }
+
     /// Codes one of `count` equally likely values, at most 2^27.
+    #[inline(always)]
     pub(crate) fn put_below(&mut self, value: usize, count: usize) {
         self.narrow(value as u64, 1, count as u64);
     }
@@ -245,11 +276,11 @@ impl<'a> RangeDecoder<'a> {
     #[inline(always)]
     fn find(&mut self, a: &Model, b: &Model) -> usize {
         let point = self.point(TOTAL) as i16;
-        let mut beyond = 0u16;
-        for symbol in 0..SYMBOLS {
-            beyond += u16::from(blended_start(a, b, symbol) as i16 > point);
+        let mut starts = [0; SYMBOLS];
+        for (symbol, start) in starts.iter_mut().enumerate() {
+            *start = blended_start(a, b, symbol) as i16;
         }
-        let symbol = (SYMBOLS - 1).wrapping_sub(beyond.into()) % SYMBOLS;
+        let symbol = first_above(&starts, point).wrapping_sub(1) % SYMBOLS;
         let (start, size) = interval(a, b, symbol);
         self.narrow(start, size, TOTAL);
         symbol
@@ -257,11 +288,22 @@ impl<'a> RangeDecoder<'a> {
 
     #[inline(always)]
     pub(crate) fn get(&mut self, model: &mut Model) -> usize {
-        let symbol = self.find(model, model);
+        let symbol = first_above(&model.starts, self.point(TOTAL) as i16).wrapping_sub(1) % SYMBOLS;
+        let (start, size) = model.interval(symbol);
+        self.narrow(start, size, TOTAL);
         model.update(symbol);
         symbol
     }
 
+    #[inline(always)]
+    pub(crate) fn get_flag(&mut self, odds: u16) -> bool {
+        let odds = u64::from(odds);
+        let flag = self.offset >= (self.range >> 16) * odds;
+        self.narrow(if flag { odds } else { 0 }, if flag { (1 << 16) - odds } else { odds }, 1 << 16);
+        flag
+    }
+
+    #[inline(always)]
     pub(crate) fn get_below(&mut self, count: usize) -> usize {
         let value = self.point(count as u64);
         self.narrow(value, 1, count as u64);

@@ -10,6 +10,7 @@ use crate::stream::{Coder, Mode, at_most};
 
 pub(crate) struct FrameEncoder {
     recipe: &'static Recipe,
+    level: u32,
     block_size: usize,
     /// Less than that if the memory limit would refuse a full one.
     largest_block: usize,
@@ -29,6 +30,7 @@ impl FrameEncoder {
         let block_size = recipe.block_size(options.block_size);
         Box::new(FrameEncoder {
             recipe,
+            level: options.level,
             block_size,
             largest_block: block_size.min(options.memory_limit().fitting(recipe.emblem.needs.budget)),
             workers: Workers::new(options),
@@ -72,8 +74,8 @@ impl FrameEncoder {
     }
 }
 
-fn encode_block(job: &mut Job, recipe: &Recipe) {
-    let coded = recipe.encode(&job.input, &mut Ledger::default());
+fn encode_block(job: &mut Job, recipe: &Recipe, level: u32) {
+    let coded = recipe.encode(&job.input, level, &mut Ledger::default());
     let (method, payload) = coded.as_ref().map_or((&STORED, &job.input), |coded| (coded.method, &coded.payload));
     job.output.extend(payload);
     (job.header.method, job.header.coded_len) = (method.id, payload.len());
@@ -89,9 +91,9 @@ impl Coder for FrameEncoder {
         }
         let taken = self.fill(input)?;
         if let Some(mut job) = self.filling.take_if(|job| job.input.len() == self.block_size || mode != Mode::Run) {
-            let recipe = self.recipe;
+            let (recipe, level) = (self.recipe, self.level);
             job.header = BlockHeader { plain_len: job.input.len(), ..BlockHeader::default() };
-            self.workers.start(job, mode != Mode::Run, move |job| encode_block(job, recipe))?;
+            self.workers.start(job, mode != Mode::Run, move |job| encode_block(job, recipe, level))?;
         }
         if taken.is_none() || mode != Mode::Run || self.workers.is_ready() {
             self.collect_block(out);

@@ -18,4 +18,5 @@ mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
+pub use listing::ListedBlock;
 pub(crate) use listing::Listing;

@@ -9,7 +9,12 @@ use crate::machine::buffer::Buffer;
 
 /// What `--explain` says of a block. The default one keeps nothing.
 #[derive(Default)]
-pub(crate) struct Ledger(Option<Vec<Cost>>);
+pub(crate) struct Ledger {
+    is_kept: bool,
+    costs: Vec<Cost>,
+    /// Lines on what the method has found in the block.
+    findings: String,
+}
 
 pub(crate) struct Cost {
     pub(crate) step: String,
@@ -19,17 +24,41 @@ pub(crate) struct Cost {
 
 impl Ledger {
     pub(crate) fn kept() -> Self {
-        Ledger(Some(Vec::new()))
+        Ledger { is_kept: true, ..Ledger::default() }
+    }
+
+    pub(super) fn is_kept(&self) -> bool {
+        self.is_kept
     }
 
     pub(crate) fn costs(&self) -> &[Cost] {
-        self.0.as_deref().unwrap_or_default()
+        &self.costs
+    }
+
+    pub(crate) fn findings(&self) -> &str {
+        &self.findings
     }
 
     pub(super) fn note(&mut self, step: impl Display, bytes: usize, subject: impl Display) {
-        if let Some(costs) = &mut self.0 {
-            costs.push(Cost { step: step.to_string(), bytes, subject: subject.to_string() });
+        if self.is_kept {
+            self.costs.push(Cost { step: step.to_string(), bytes, subject: subject.to_string() });
         }
+    }
+
+    pub(super) fn add_findings(&mut self, lines: &str) {
+        self.findings += lines;
+    }
+
+    /// Runs `encode` on a ledger of its own, which [`adopt`](Self::adopt) takes in if its result is the one chosen.
+    pub(super) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Option<(Coded, Ledger)> {
+        let mut ledger = Ledger { is_kept: self.is_kept, ..Ledger::default() };
+        encode(&mut ledger).map(|coded| (coded, ledger))
+    }
+
+    pub(super) fn adopt(&mut self, (coded, ledger): (Coded, Ledger)) -> Coded {
+        self.costs.extend(ledger.costs);
+        self.findings += &ledger.findings;
+        coded
     }
 }
 

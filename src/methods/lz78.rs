@@ -10,7 +10,8 @@ use crate::entropy::bits::{BitWriter, PartialByte, bit_length, peek, top};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
-pub(super) static METHOD: Method = Method { id: 2, name: "lz78", needs: Needs { budget: 6, workspace: 1 }, decode };
+pub(super) static METHOD: Method =
+    Method { id: 2, name: "lz78", tier: 0, needs: Needs { budget: 6, workspace: 1 }, decode };
 
 pub(crate) const MAX_PHRASES: usize = u16::MAX as usize;
 

@@ -3,14 +3,20 @@
 //! An encoder is a function from a block to a [`Coded`], and a decoder is its steps backwards. Neither keeps
 //! anything from one block to the next.
 
+mod choice;
 mod ledger;
+mod levels;
 pub(crate) mod lz78;
+mod part;
+mod recoded;
+mod records;
 mod text;
 pub(crate) mod words;
 
 pub(crate) use ledger::Ledger;
 
 use crate::machine::buffer::Buffer;
+use levels::Level;
 
 /// The most plain bytes in a block.
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
@@ -22,6 +28,8 @@ pub(crate) struct Method {
     /// The number in a block's header. 0 belongs to the frame.
     pub(crate) id: u8,
     pub(crate) name: &'static str,
+    /// It hands parts of its block only to methods of a lower tier, so that no decoder recurses.
+    tier: u8,
     pub(crate) needs: Needs,
     /// Puts that many plain bytes into the empty buffer; `None` if the payload is damaged.
     decode: fn(&[u8], usize, &mut Buffer) -> Option<()>,
@@ -41,11 +49,12 @@ const MODELLING: Needs = Needs { budget: 15, workspace: 12 };
 pub(crate) static STORED: Method = Method {
     id: 1,
     name: "stored",
+    tier: 0,
     needs: Needs { budget: 4, workspace: 0 },
     decode: |coded, plain_len, out| (coded.len() == plain_len).then(|| out.extend(coded)),
 };
 
-static TABLE: &[&Method] = &[&STORED, &lz78::METHOD, &words::METHOD, &text::METHOD];
+static TABLE: &[&Method] = &[&STORED, &lz78::METHOD, &words::METHOD, &text::METHOD, &records::METHOD, &recoded::METHOD];
 
 impl Method {
     pub(crate) fn with_id(id: u8) -> Option<&'static Method> {
@@ -70,14 +79,14 @@ pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) emblem: &'static Method,
     default_block: usize,
-    encode: fn(&[u8], &mut Ledger) -> Option<Coded>,
+    encode: fn(&[u8], &Level, &mut Ledger) -> Option<Coded>,
 }
 
-pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: text::encode };
+pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
 pub(crate) static WORDS: Recipe =
-    Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _| words::encode(plain) };
+    Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
 pub(crate) static LZ78: Recipe =
-    Recipe { emblem: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _| lz78::encode(plain) };
+    Recipe { emblem: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
 
 impl Recipe {
     pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {
@@ -85,8 +94,8 @@ impl Recipe {
     }
 
     /// Codes a block that is not empty; `None` if it is best stored.
-    pub(crate) fn encode(&self, plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-        let coded = (self.encode)(plain, ledger)?;
+    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
+        let coded = (self.encode)(plain, Level::numbered(level), ledger)?;
         let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
         ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
         (coded.payload.len() < plain.len()).then_some(coded)

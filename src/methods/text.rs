@@ -22,11 +22,14 @@ use crate::steps::repeats::Repeats;
 use crate::steps::tokens::{self, Tokens};
 use crate::steps::{merging, noise, sort};
 
-pub(super) static METHOD: Method = Method { id: 4, name: "text", needs: MODELLING, decode };
+pub(super) static METHOD: Method = Method { id: 4, name: "text", tier: 0, needs: MODELLING, decode };
+
+/// Sorting codes a shorter repeat better, and would miss it as context.
+const WORTHWHILE_REPEAT: usize = 256;
 
 pub(super) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
-    let repeats = Repeats::find(plain);
+    let repeats = Repeats::find(plain, WORTHWHILE_REPEAT);
     let text = repeats.remove(plain);
     let text_len = text.len();
     if repeats.seen_len() < plain.len() / 64 && noise::is_noise(&text) {

@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use crate::entropy::bits::bit_length;
+use crate::entropy::bits::{LOG_UNIT, bit_length, log2};
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::table;
 
@@ -167,18 +167,4 @@ fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {
     }
     cuts.sort_unstable();
     cuts.windows(2).map(|class| class[1] - class[0]).collect()
-}
-
-const LOG_UNIT: i64 = 1 << 16;
-
-/// The logarithm in units of 2^-16, in integers so that the output is the same on every machine.
-fn log2(value: u64) -> i64 {
-    let whole = value.ilog2();
-    let mut mantissa = value << (63 - whole) >> 32;
-    (0..16).fold(i64::from(whole), |log, _| {
-        mantissa = (mantissa * mantissa) >> 31;
-        let bit = mantissa >> 32;
-        mantissa >>= bit;
-        2 * log + bit as i64
-    })
 }

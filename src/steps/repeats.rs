@@ -12,8 +12,7 @@ use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 /// The shortest match that the format has, which bounds their number.
 const SHORTEST: usize = 24;
-/// Sorting codes a shorter match better, and would miss it as context.
-const WORTHWHILE: usize = 256;
+const LONG: usize = 4096;
 const HASHED: usize = 32;
 /// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
 /// learn that a repeat goes on.
@@ -42,6 +41,11 @@ struct Search {
 }
 
 impl Search {
+    fn with_slots(count: usize) -> Self {
+        let found = Repeats { matches: Buffer::default(), passed_over: 0 };
+        Search { found, seen: Buffer::filled(count.next_power_of_two(), 0) }
+    }
+
     fn everywhere(&mut self, plain: &[u8]) {
         let mut position = 0;
         let mut covered = 0;
@@ -51,22 +55,29 @@ impl Search {
         }
     }
 
+    /// A search for `ONLY_LONG` matches skips most places, and hashes bytes from further on too, so that the short
+    /// matches in every line of a log cost it no time.
     #[inline(always)]
-    fn at_anchors(&mut self, cpu: Cpu, plain: &[u8]) {
+    fn at_anchors<const ONLY_LONG: bool>(&mut self, cpu: Cpu, plain: &[u8], worthwhile: usize) {
         let (mut covered, mut chunk) = (0, 0);
         let mut probes = [(0, 0); 16];
         while chunk + 64 + HASHED <= plain.len() {
             // Several at a time, so that their cache misses overlap.
-            let count = probes.len().min((plain.len() - HASHED - chunk) / 64);
-            for probe in &mut probes[..count] {
+            let mut count = 0;
+            while count < probes.len() && chunk + 64 + HASHED <= plain.len() {
                 let anchor = chunk + first_anchor(cpu, plain, chunk);
-                *probe = (anchor, hash(&load::<HASHED>(plain, anchor)));
-                prefetch(&self.seen, self.slot(probe.1));
-                chunk += 64;
+                let mut key = hash(&load::<HASHED>(plain, anchor));
+                if ONLY_LONG {
+                    key ^= hash(&load::<HASHED>(plain, anchor + 500)).rotate_left(7);
+                    // Scattered, or copies at some distances would never be seen at the same place.
+                    chunk += 64 * (hash(&(chunk as u64 * chunk as u64).to_le_bytes()) >> 60) as usize;
+                }
+                prefetch(&self.seen, self.slot(key));
+                (probes[count], count, chunk) = ((anchor, key), count + 1, chunk + 64);
             }
             for &(anchor, hash) in &probes[..count] {
                 if anchor >= covered {
-                    covered = self.probe(plain, anchor, hash, covered, WORTHWHILE).unwrap_or(covered);
+                    covered = self.probe(plain, anchor, hash, covered, worthwhile).unwrap_or(covered);
                 }
             }
             chunk = chunk.max(covered);
@@ -103,17 +114,29 @@ impl Search {
 }
 
 impl Repeats {
-    pub(crate) fn find(plain: &[u8]) -> Self {
-        let slots = (plain.len() / 64).max(plain.len().min(SHORT_BLOCK)).next_power_of_two();
-        let found = Repeats { matches: Buffer::default(), passed_over: 0 };
-        let mut search = Search { found, seen: Buffer::filled(slots, 0) };
+    /// Finds matches of `worthwhile` bytes or more. Shorter ones may be taken in a short block.
+    pub(crate) fn find(plain: &[u8], worthwhile: usize) -> Self {
+        let mut search = Search::with_slots((plain.len() / 64).max(plain.len().min(SHORT_BLOCK)));
         if plain.len() <= SHORT_BLOCK {
             search.everywhere(plain);
         } else {
             dispatch(
                 #[inline(always)]
-                |cpu| search.at_anchors(cpu, plain),
+                |cpu| search.at_anchors::<false>(cpu, plain, worthwhile),
             );
+        }
+        search.found
+    }
+
+    /// Finds most matches of several pages, and none unless together they are worth a copy of the block.
+    pub(crate) fn find_long(plain: &[u8]) -> Self {
+        let mut search = Search::with_slots(plain.len() / 256);
+        dispatch(
+            #[inline(always)]
+            |cpu| search.at_anchors::<true>(cpu, plain, LONG),
+        );
+        if search.found.len() < plain.len() / 64 {
+            search.found.matches.clear();
         }
         search.found
     }

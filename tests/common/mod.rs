@@ -1,5 +1,7 @@
 //! Seeded inputs, and the files in `testdata/`.
 
+pub mod records;
+
 use std::path::PathBuf;
 
 use fastrand::Rng;

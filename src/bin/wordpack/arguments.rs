@@ -103,7 +103,9 @@ pub fn parse() -> Result<Request> {
             Long("stats") => command.stats = true,
             Long("format") => flags.format = Some(parser.value()?.string()?.to_ascii_lowercase()),
             Short('r') | Long("recursive") => command.recursive = true,
-            Short('1'..='9') | Long("fast") | Long("best") => {}
+            Short(digit @ '1'..='9') => command.options.level = u32::from(digit) - u32::from('0'),
+            Long("fast") => command.options.level = 1,
+            Long("best") => command.options.level = 9,
             Short('n') | Long("no-name") => {}
             Short('q') | Long("quiet") => command.verbosity = Verbosity::Quiet,
             Short('v') | Long("verbose") => command.verbosity = Verbosity::Verbose,

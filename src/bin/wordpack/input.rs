@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -55,6 +55,11 @@ impl Input {
         Ok(Input { name, metadata, position: Arc::default(), patience: Cell::new(None), file })
     }
 
+    /// Files that the system makes up as they are read have no length, and may differ each time.
+    pub fn can_seek(&self) -> bool {
+        self.metadata.is_file() && self.metadata.len() > 0 || self.metadata.file_type().is_block_device()
+    }
+
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
@@ -97,10 +102,12 @@ impl Read for &Input {
     }
 }
 
-/// Only ever used to go back to where reading began.
 impl Seek for &Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.position.store(0, Ordering::Relaxed);
+        // A second pass is counted afresh.
+        if !matches!(to, SeekFrom::Current(0..)) {
+            self.position.store(0, Ordering::Relaxed);
+        }
         (&self.file).seek(to)
     }
 }

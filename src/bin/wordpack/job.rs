@@ -175,8 +175,7 @@ impl<'a> Job<'a> {
         // The options have been checked, which leaves the codes file.
         let subject = self.command.codes.as_ref().map_or(input.name.clone(), shown);
         let mut reader = made.map_err(|error| Failure::of(&subject, error))?;
-        // Files that the system makes up as they are read have no length, and may differ each time.
-        if input.metadata.is_file() && input.metadata.len() > 0 {
+        if input.can_seek() {
             internal::preview(&mut reader).map_err(|error| self.failure(error))?;
         }
         Ok(reader)

@@ -1,9 +1,8 @@
 //! `--list` and `--compare`, which write one report on all their inputs.
 
-use std::io::BufReader;
 use std::path::Path;
 
-use wordpack::internal::{self, compare};
+use wordpack::internal::{self, ListedBlock, compare};
 
 use crate::Tally;
 use crate::arguments::{Command, Verbosity};
@@ -25,6 +24,16 @@ fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -
     tally.record(outcome);
 }
 
+fn block_line([offset, method, coded, plain, ratio, start]: [&str; 6]) -> String {
+    format!("{offset:>14} {method:8} {coded:>10} {plain:>10} {ratio:>8} {start:>14}\n")
+}
+
+fn block_row(block: &ListedBlock) -> String {
+    let (coded, plain) = (block.coded_len as u64, block.plain_len as u64);
+    let [offset, coded_len, plain_len, start] = [block.offset, coded, plain, block.plain_offset].map(|n| n.to_string());
+    block_line([&offset, block.method, &coded_len, &plain_len, &percent(coded, plain), &start])
+}
+
 pub fn list(command: &Command, tally: &mut Tally) {
     let line = |stage: &str, [blocks, coded, plain]: [&str; 3], ratio: &str, name: &str| {
         format!("{stage:6} {blocks:>7} {coded:>13} {plain:>13} {ratio:>8}  {name}\n")
@@ -33,7 +42,13 @@ pub fn list(command: &Command, tally: &mut Tally) {
         let mut rows = String::new();
         for path in &command.files {
             tally.record(Input::open(path).and_then(|input| {
-                let listed = internal::list(BufReader::with_capacity(1 << 17, &input))
+                let mut block_rows = String::new();
+                let describe = |block| {
+                    if command.verbosity == Verbosity::Verbose {
+                        block_rows += &block_row(&block);
+                    }
+                };
+                let listed = internal::list(&input, input.can_seek(), describe)
                     .map_err(|error| Failure::of(&input.name, error))?;
                 let [blocks, coded, plain] =
                     [listed.blocks, listed.coded_len, listed.plain_len].map(|count| count.to_string());
@@ -43,6 +58,10 @@ pub fn list(command: &Command, tally: &mut Tally) {
                     &percent(listed.coded_len, listed.plain_len),
                     &input.name,
                 );
+                if !block_rows.is_empty() {
+                    rows += &block_line(["offset", "method", "compressed", "original", "ratio", "starts at"]);
+                    rows += &block_rows;
+                }
                 Ok(())
             }));
         }

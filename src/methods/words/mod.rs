@@ -20,7 +20,7 @@ use crate::steps::course_tokens::{CourseTokenizer, in_word};
 use crate::steps::edges::pieces;
 use table::{DecodingTable, LONGEST_CODE, STREAMS, Stream};
 
-pub(super) static METHOD: Method = Method { id: 3, name: "words", needs: MODELLING, decode };
+pub(super) static METHOD: Method = Method { id: 3, name: "words", tier: 0, needs: MODELLING, decode };
 
 /// More distinct tokens than this would not fit the workspace. Such a block has no words worth the name,
 /// and its bytes are taken as its tokens.

@@ -3,7 +3,7 @@
 use super::{Format, Narrator, codes, lz78};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
-use crate::methods::{Ledger, Recipe};
+use crate::methods::{Coded, Ledger, Recipe};
 use crate::options::MemoryLimit;
 use crate::stream::gather;
 use crate::{Options, Stage};
@@ -29,12 +29,13 @@ pub(super) fn of_stage(stage: Stage, options: &Options, format: Format) -> Box<d
 fn by_block(stage: Stage, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
     let recipe = stage.row().recipe.expect("the stage is framed");
     let (block_size, limit) = (recipe.block_size(options.block_size), options.memory_limit());
-    Box::new(Blocks { narrator, recipe, block_size, limit, block: Vec::new(), count: 0 })
+    Box::new(Blocks { narrator, recipe, level: options.level, block_size, limit, block: Vec::new(), count: 0 })
 }
 
 struct Blocks<N> {
     narrator: N,
     recipe: &'static Recipe,
+    level: u32,
     block_size: usize,
     limit: MemoryLimit,
     block: Vec<u8>,
@@ -59,9 +60,13 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
         }
         self.count += 1;
         let (mut ledger, plain_len) = (Ledger::kept(), self.block.len());
-        let coded_len = self.recipe.encode(&self.block, &mut ledger).map(|coded| coded.payload.len());
-        let outcome =
-            coded_len.map_or("stored, as coding them would save nothing".into(), |len| format!("coded in {len}"));
+        let outcome = match self.recipe.encode(&self.block, self.level, &mut ledger) {
+            None => "stored, as coding them would save nothing".into(),
+            Some(Coded { method, payload }) if method.id == self.recipe.emblem.id => {
+                format!("coded in {}", payload.len())
+            }
+            Some(Coded { method, payload }) => format!("coded in {} by the {} method", payload.len(), method.name),
+        };
         writeln!(out, "{}block {}: {plain_len} bytes, {outcome}", self.narrator.remark(), self.count);
         self.narrator.tell(&self.block, &ledger, out)?;
         self.block.clear();
@@ -82,6 +87,7 @@ impl BlockNarrator for Costs {
         for cost in ledger.costs() {
             writeln!(out, "{:16}{:10}  {}", cost.step, cost.bytes, cost.subject);
         }
+        out.extend(ledger.findings().as_bytes());
         Ok(())
     }
 }

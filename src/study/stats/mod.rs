@@ -1,5 +1,6 @@
 //! `--stats`: each stage's figures, gathered by watching the bytes on both sides of its coder.
 
+mod blocks;
 mod classic;
 mod words;
 
@@ -73,7 +74,8 @@ fn watch(stage: Stage, coder: Box<dyn Coder>, options: &Options, is_encoder: boo
         Stage::Lzw => Box::new(classic::Lzw::new()),
         Stage::Huffman => Box::new(classic::Huffman::new()),
         Stage::Mtf => Box::new(classic::Mtf::default()),
-        Stage::Text | Stage::Lz78 | Stage::Z => Box::new(classic::SizesOnly),
+        Stage::Text => Box::new(blocks::Blocks::default()),
+        Stage::Lz78 | Stage::Z => Box::new(classic::SizesOnly),
     };
     Box::new(Watched { stage, coder, is_encoder, tally, sizes: Sizes::default(), report: None })
 }

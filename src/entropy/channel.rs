@@ -1,0 +1,118 @@
+//! One description for both directions of a range coder.
+//!
+//! Each call takes what is to be written and returns what was coded. An encoder returns what it was given, and a
+//! decoder ignores that and returns what it read. So a model that is written once, over [`Channel`], cannot differ
+//! between the two, and the compiler drops the half that each does not need.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::range::{Model, RangeDecoder, RangeEncoder};
+
+/// The most plain bits in one step of the coder.
+const PLAIN_BITS: u32 = 24;
+
+pub(crate) trait Channel {
+    /// A flag whose chance of being false is `odds` in 2^16.
+    fn flag_at(&mut self, odds: u16, flag: bool) -> bool;
+    fn symbol(&mut self, model: &mut Model, symbol: usize) -> usize;
+    /// One of `count` equally likely values, at most 2^27.
+    fn below(&mut self, count: usize, value: usize) -> usize;
+
+    #[inline(always)]
+    fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool {
+        let flag = self.flag_at(odds.of_false, flag);
+        odds.learn(flag);
+        flag
+    }
+
+    /// The low `count` bits of `value`, the highest first.
+    #[inline(always)]
+    fn bits(&mut self, mut count: u32, value: u64) -> u64 {
+        let mut coded = 0;
+        while count > 0 {
+            let piece = count.min(PLAIN_BITS);
+            count -= piece;
+            coded = coded << piece | self.below(1 << piece, (value >> count) as usize & ((1 << piece) - 1)) as u64;
+        }
+        coded
+    }
+}
+
+impl Channel for RangeEncoder {
+    #[inline(always)]
+    fn flag_at(&mut self, odds: u16, flag: bool) -> bool {
+        self.put_flag(odds, flag);
+        flag
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, model: &mut Model, symbol: usize) -> usize {
+        self.put(model, symbol);
+        symbol
+    }
+
+    #[inline(always)]
+    fn below(&mut self, count: usize, value: usize) -> usize {
+        self.put_below(value, count);
+        value
+    }
+}
+
+impl Channel for RangeDecoder<'_> {
+    #[inline(always)]
+    fn flag_at(&mut self, odds: u16, _: bool) -> bool {
+        self.get_flag(odds)
+    }
+
+    #[inline(always)]
+    fn symbol(&mut self, model: &mut Model, _: usize) -> usize {
+        self.get(model)
+    }
+
+    #[inline(always)]
+    fn below(&mut self, count: usize, _: usize) -> usize {
+        self.get_below(count)
+    }
+}
+
+/// What one context has learned of a flag.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Odds {
+    of_false: u16,
+    seen: u16,
+}
+
+impl Default for Odds {
+    fn default() -> Self {
+        Odds { of_false: 1 << 15, seen: 0 }
+    }
+}
+
+impl Odds {
+    const LEAST: i32 = 16;
+    const MEMORY: u16 = 127;
+
+    #[inline(always)]
+    pub(crate) fn is_young(self) -> bool {
+        self.seen < 8
+    }
+
+    /// Gives odds that have seen nothing a start from `other`, worth two flags.
+    #[inline(always)]
+    pub(crate) fn inherit(&mut self, other: Odds) {
+        if self.seen == 0 {
+            *self = Odds { of_false: other.of_false, seen: other.seen.min(2) };
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn learn(&mut self, flag: bool) {
+        let target = if flag { Self::LEAST } else { (1 << 16) - Self::LEAST };
+        let step = ((target - i32::from(self.of_false)) * super::range::rate(self.seen as u8)) >> 16;
+        *self = Odds {
+            of_false: (i32::from(self.of_false) + step) as u16,
+            seen: self.seen + u16::from(self.seen < Self::MEMORY),
+        };
+    }
+}

@@ -1,0 +1,144 @@
+//! Goes through the records, and mostly copies: a piece of template, a value, a piece of template.
+
+use super::digits::{Run, spell_number};
+use super::layout::{Templates, max_values};
+use super::model::{Column, Model};
+use super::output::{Output, WIDE};
+use super::plan::Plan;
+use super::ways::{LONGEST_EXAMPLE, Way};
+use crate::entropy::range::RangeDecoder;
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::dispatch;
+use crate::steps::fields::Value;
+
+struct Decoder<'a> {
+    model: Model,
+    /// By column: the strings that are left.
+    pools: Vec<&'a [u8]>,
+}
+
+/// Fills the empty `out` with `text_len` bytes.
+pub(super) fn decode(
+    stream: &[u8],
+    templates: &Templates<'_>,
+    (plans, pools): (Vec<Plan>, Vec<&[u8]>),
+    text_len: usize,
+    out: &mut Buffer,
+) -> Option<()> {
+    let bytes = out.room(text_len + WIDE);
+    dispatch(
+        #[inline(always)]
+        move |_| {
+            let (model, mut columns) = Model::new(plans, text_len);
+            let (mut decoder, mut out) = (Decoder { model, pools }, Output { bytes, len: 0 });
+            let (mut coder, mut values_left) = (RangeDecoder::new(stream), max_values(text_len));
+            while out.len < text_len {
+                let pieces = templates.pieces(decoder.template(&mut coder, &mut columns[0])?.word())?;
+                values_left = values_left.checked_sub(pieces.len())?;
+                let (end, fields) = pieces.split_last()?;
+                for piece in fields {
+                    templates.append(piece, &mut out)?;
+                    decoder.field(&mut coder, &mut columns[piece.column as usize], &mut out)?;
+                }
+                templates.append(end, &mut out)?;
+            }
+            (out.len == text_len && decoder.pools.iter().all(|pool| pool.is_empty())).then_some(())
+        },
+    )?;
+    out.advance(text_len);
+    Some(())
+}
+
+impl Decoder<'_> {
+    #[inline(always)]
+    fn template(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column) -> Option<Value> {
+        self.model.guesses.start_record();
+        let template = match self.model.guess(coder, column, |_| false) {
+            Some(template) => template,
+            None => {
+                let way = self.model.way(coder, column, Way::Pooled);
+                let template = match way {
+                    Way::Listed(index) => *column.list.get(index)?,
+                    Way::Shared(number) => Value::number(number),
+                    Way::Pooled => Value::number(self.model.unused_template as usize),
+                    _ => return None,
+                };
+                self.model.learn(column, template, way);
+                template
+            }
+        };
+        self.model.settle(0, template);
+        Some(template)
+    }
+
+    /// Appends the column's next value.
+    #[inline(always)]
+    fn field(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column, out: &mut Output<'_>) -> Option<()> {
+        let value = match self.model.guess(coder, column, |_| false) {
+            Some(value) => out.append_value(value).map(|()| value)?,
+            None => self.spell(coder, column, out)?,
+        };
+        self.model.settle(column.number, value);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn spell(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column, out: &mut Output<'_>) -> Option<Value> {
+        let (way, start) = (self.model.way(coder, column, Way::Pooled), out.len);
+        let mut known = None;
+        match way {
+            Way::Listed(index) => {
+                let value = *column.list.get(index)?;
+                self.model.learn(column, value, way);
+                return out.append_value(value).map(|()| value);
+            }
+            Way::Shared(distance) => out.append_value(*known.insert(self.model.shared(distance)?))?,
+            Way::Step(step) => {
+                let stepping = column.plan.stepping?;
+                out.append_value(self.model.source(stepping.base))?;
+                stepping.add(&mut out.bytes[start..out.len], step)?;
+            }
+            Way::Parts(rank) => self.get_parts(coder, column, *column.examples.get(rank)?, out)?,
+            Way::Random(len) => column.plan.alphabet.as_ref()?.read(coder, out.claim(len)?),
+            Way::Pooled => {
+                let (pool, mut len) = (self.pools[column.number], 0);
+                loop {
+                    len += memchr::memchr(b'\n', &pool[len..])?;
+                    if !self.model.goes_on(coder, column, false) {
+                        break;
+                    }
+                    len += 1;
+                }
+                out.append(pool, 0, len)?;
+                self.pools[column.number] = &pool[len + 1..];
+            }
+        }
+        let value = known.unwrap_or_else(|| Value::at(out.bytes, start, out.len - start));
+        self.model.learn(column, value, way);
+        Some(value)
+    }
+
+    #[inline(always)]
+    fn get_parts(
+        &mut self,
+        coder: &mut RangeDecoder<'_>,
+        column: &Column,
+        example: Value,
+        out: &mut Output<'_>,
+    ) -> Option<()> {
+        let mut copy = [0; LONGEST_EXAMPLE + WIDE];
+        copy[..LONGEST_EXAMPLE].get_mut(..example.len())?.copy_from_slice(example.bytes(out.bytes));
+        let (mut position, mut unchanged) = (0, true);
+        for place in 0.. {
+            let old = Run::first(&copy[position..example.len()]);
+            out.append(&copy, position, old.gap)?;
+            if old.width == 0 {
+                break;
+            }
+            let run = self.model.part(coder, column, (place, unchanged), old, old);
+            spell_number(run.number, out.claim(run.width)?);
+            (position, unchanged) = (position + old.len(), unchanged && run == old);
+        }
+        Some(())
+    }
+}
