@@ -23,7 +23,7 @@ pub(crate) type Shares = [u32; STEPS];
 
 /// What the steps of a stream are like.
 pub(crate) struct Repertoire {
-    /// By step, for all that may occur: how many plain bits follow it, at most 16.
+    /// By step, for all that may occur: how many plain bits follow it, at most 22.
     pub(crate) plain_bits: Vec<u32>,
     /// The shares of the steps from this one on are of another sort, and are written under a model of their own.
     pub(crate) second_group: usize,
@@ -67,31 +67,6 @@ fn apportion(counts: &Shares) -> Shares {
     }
 }
 
-/// Codes `events`: each has its plain bits in the high half, and its context times [`STEPS`] plus its step in the low.
-/// `counts` has how often each step occurs in each context. The tables go to `side`, and the bits are returned.
-pub(crate) fn encode(
-    events: &[u32],
-    counts: &[Shares; CONTEXTS],
-    steps: &Repertoire,
-    side: &mut RangeEncoder,
-) -> Buffer {
-    let (shares, mut models, mut most_bits) = (counts.each_ref().map(apportion), [Model::default(); 2], 0);
-    for (shares, counts) in shares.iter().zip(counts) {
-        for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
-            side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
-            most_bits += counts[step] as usize * (STATE_BITS - shares[step].max(1).ilog2() + plain_bits) as usize;
-        }
-    }
-    let (mut bits, tables) = (Buffer::stale(most_bits / 8 + 16), EncodingTables::new(&shares, steps));
-    let start = dispatch(
-        #[inline(always)]
-        |_| tables.encode(events, &mut bits),
-    );
-    bits.copy_within(start.., 0);
-    bits.truncate(bits.len() - start);
-    bits
-}
-
 #[derive(Clone, Copy, Default)]
 struct Transition {
     /// Added to the state, gives the number of bits to shed from bit 16 up.
@@ -101,15 +76,26 @@ struct Transition {
     plain_bits: u16,
 }
 
-struct EncodingTables {
+pub(crate) struct Encoder {
     /// By context and step.
     transitions: [Transition; CONTEXTS * STEPS],
     next_states: [u16; CONTEXTS * STATES],
+    /// For all the events that were counted.
+    most_bits: usize,
 }
 
-impl EncodingTables {
-    fn new(all_shares: &[Shares; CONTEXTS], steps: &Repertoire) -> Self {
-        let mut tables = EncodingTables { transitions: [Transition::default(); _], next_states: [0; _] };
+impl Encoder {
+    /// `counts` has how often each step occurs in each context. The tables go to `side`.
+    pub(crate) fn new(counts: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) -> Self {
+        let mut tables = Encoder { transitions: [Transition::default(); _], next_states: [0; _], most_bits: 0 };
+        let (all_shares, mut models) = (counts.each_ref().map(apportion), [Model::default(); 2]);
+        for (shares, counts) in all_shares.iter().zip(counts) {
+            for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
+                side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
+                let most_bits = STATE_BITS - shares[step].max(1).ilog2() + plain_bits;
+                tables.most_bits += counts[step] as usize * most_bits as usize;
+            }
+        }
         for (context, shares) in all_shares.iter().enumerate().filter(|(_, shares)| **shares != [0; STEPS]) {
             let (mut next, mut first) = ([0; STEPS], context * STATES);
             for (step, &share) in shares.iter().enumerate().filter(|(_, share)| **share > 0) {
@@ -130,9 +116,22 @@ impl EncodingTables {
         tables
     }
 
+    /// An event has its plain bits from bit `SHIFT` up, and below them its context times [`STEPS`] plus its step.
+    pub(crate) fn encode<const SHIFT: u32>(&self, events: &[u32]) -> Buffer {
+        let mut bits = Buffer::stale(self.most_bits.min(32 * events.len()) / 8 + 16);
+        let start = dispatch(
+            #[inline(always)]
+            |_| self.fill::<SHIFT>(events, &mut bits),
+        );
+        bits.copy_within(start.., 0);
+        bits.truncate(bits.len() - start);
+        bits.release_spare();
+        bits
+    }
+
     /// Codes the events last to first, filling `room` from its end, and returns where the bits start.
     #[inline(always)]
-    fn encode(&self, events: &[u32], room: &mut [u8]) -> usize {
+    fn fill<const SHIFT: u32>(&self, events: &[u32], room: &mut [u8]) -> usize {
         let (mut end, mut pending, mut count) = (room.len(), 0u64, 0);
         let mut prepend = |value: u32, len: u32| {
             pending |= u64::from(value) << count;
@@ -144,7 +143,7 @@ impl EncodingTables {
         for &event in events.iter().rev() {
             let transition = self.transitions[event as usize % self.transitions.len()];
             let (shed, plain_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.plain_bits));
-            prepend((state & ((1 << shed) - 1)) << plain_bits | event >> 16, shed + plain_bits);
+            prepend((state & ((1 << shed) - 1)) << plain_bits | event >> SHIFT, shed + plain_bits);
             let next = transition.offset.wrapping_add((state >> shed) as u16);
             state = self.next_states[usize::from(next) % self.next_states.len()].into();
         }
@@ -155,22 +154,35 @@ impl EncodingTables {
 }
 
 /// Reads the steps back.
-pub(crate) struct Decoder<'a> {
-    bits: &'a [u8],
+pub(crate) struct Decoder {
     /// By context and state, from the lowest bit up: in six bits, how many to read; in five, how many of those
     /// are plain bits; in six, the step; and in the rest, what the other bits are added to.
     entries: Box<[u32; CONTEXTS * STATES]>,
 }
 
-/// A decoder's progress, apart from it so that it can stay in registers.
+/// The progress through one stream of bits, apart from the decoder so that it can stay in registers.
 #[derive(Clone, Copy)]
-pub(crate) struct Cursor {
+pub(crate) struct Cursor<'a> {
+    bits: &'a [u8],
     state: usize,
     position: usize,
 }
 
-impl<'a> Decoder<'a> {
-    pub(crate) fn read(side: &mut RangeDecoder<'_>, bits: &'a [u8], steps: &Repertoire) -> Option<Self> {
+impl<'a> Cursor<'a> {
+    pub(crate) fn start(bits: &'a [u8]) -> Option<Self> {
+        let position = bits.first().filter(|&&first| first != 0)?.leading_zeros() as usize + 1;
+        let state = top(peek(bits, position), STATE_BITS) as usize;
+        Some(Cursor { bits, state, position: position + STATE_BITS as usize })
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_at_end(self) -> bool {
+        self.position == 8 * self.bits.len()
+    }
+}
+
+impl Decoder {
+    pub(crate) fn read(side: &mut RangeDecoder<'_>, steps: &Repertoire) -> Option<Self> {
         let (mut entries, mut models): (Box<[u32; CONTEXTS * STATES]>, _) = (table(), [Model::default(); 2]);
         for (context, entries) in entries.chunks_exact_mut(STATES).enumerate() {
             let mut shares = [0; STEPS];
@@ -190,29 +202,17 @@ impl<'a> Decoder<'a> {
                 *entry = base << 17 | (step as u32) << 11 | plain_bits << 6 | (refill + plain_bits);
             }
         }
-        bits.first().filter(|&&first| first != 0)?;
-        Some(Decoder { bits, entries })
-    }
-
-    #[inline(always)]
-    pub(crate) fn start(&self) -> Cursor {
-        let position = self.bits[0].leading_zeros() as usize + 1;
-        Cursor { state: top(peek(self.bits, position), STATE_BITS) as usize, position: position + STATE_BITS as usize }
+        Some(Decoder { entries })
     }
 
     /// The next step, and its plain bits.
     #[inline(always)]
-    pub(crate) fn next(&self, cursor: &mut Cursor) -> (usize, u32) {
+    pub(crate) fn next(&self, cursor: &mut Cursor<'_>) -> (usize, u32) {
         let entry = self.entries[cursor.state % self.entries.len()];
         let (len, plain_bits) = (entry % 64, (entry >> 6) % 32);
-        let bits = top(peek(self.bits, cursor.position), len) as u32;
+        let bits = top(peek(cursor.bits, cursor.position), len) as u32;
         cursor.position += len as usize;
         cursor.state = ((entry >> 17) + (bits >> plain_bits)) as usize;
         ((entry >> 11) as usize % STEPS, bits & ((1 << plain_bits) - 1))
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_at_end(&self, cursor: Cursor) -> bool {
-        cursor.position == 8 * self.bits.len()
     }
 }

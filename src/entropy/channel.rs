@@ -12,6 +12,9 @@ use super::range::{Model, RangeDecoder, RangeEncoder};
 const PLAIN_BITS: u32 = 24;
 
 pub(crate) trait Channel {
+    /// Whether what is passed in is the truth, so that a model may look ahead in it.
+    const WRITES: bool;
+
     /// A flag whose chance of being false is `odds` in 2^16.
     fn flag_at(&mut self, odds: u16, flag: bool) -> bool;
     fn symbol(&mut self, model: &mut Model, symbol: usize) -> usize;
@@ -39,6 +42,8 @@ pub(crate) trait Channel {
 }
 
 impl Channel for RangeEncoder {
+    const WRITES: bool = true;
+
     #[inline(always)]
     fn flag_at(&mut self, odds: u16, flag: bool) -> bool {
         self.put_flag(odds, flag);
@@ -59,6 +64,8 @@ impl Channel for RangeEncoder {
 }
 
 impl Channel for RangeDecoder<'_> {
+    const WRITES: bool = false;
+
     #[inline(always)]
     fn flag_at(&mut self, odds: u16, _: bool) -> bool {
         self.get_flag(odds)

@@ -49,17 +49,24 @@ impl Ledger {
         self.findings += lines;
     }
 
-    /// Runs `encode` on a ledger of its own, which [`adopt`](Self::adopt) takes in if its result is the one chosen.
-    pub(super) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Option<(Coded, Ledger)> {
+    /// Runs `encode` on a ledger of its own, which is taken in if its result is the one chosen.
+    pub(super) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Trial {
         let mut ledger = Ledger { is_kept: self.is_kept, ..Ledger::default() };
         encode(&mut ledger).map(|coded| (coded, ledger))
     }
 
-    pub(super) fn adopt(&mut self, (coded, ledger): (Coded, Ledger)) -> Coded {
+    pub(super) fn adopt(&mut self, trial: Trial) -> Option<Coded> {
+        let (coded, ledger) = trial?;
         self.costs.extend(ledger.costs);
         self.findings += &ledger.findings;
-        coded
+        Some(coded)
     }
+}
+
+pub(super) type Trial = Option<(Coded, Ledger)>;
+
+pub(super) fn smaller(first: Trial, second: Trial) -> Trial {
+    first.into_iter().chain(second).min_by_key(|(coded, _)| coded.payload.len())
 }
 
 /// A range-coded section with each step's side information, and then a body.

@@ -3,25 +3,26 @@
 //! An encoder is a function from a block to a [`Coded`], and a decoder is its steps backwards. Neither keeps
 //! anything from one block to the next.
 
-mod choice;
 mod ledger;
 mod levels;
+mod lz77;
 pub(crate) mod lz78;
+mod mixing;
 mod part;
 mod recoded;
 mod records;
+mod survey;
 mod text;
 pub(crate) mod words;
 
 pub(crate) use ledger::Ledger;
 
 use crate::machine::buffer::Buffer;
-use levels::Level;
 
 /// The most plain bytes in a block.
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
 /// Room past a block's end for a decoder's wide copies, so that its output is allocated once.
-pub(crate) const SLACK: usize = 256;
+pub(crate) const SLACK: usize = 4096;
 
 /// A kind of block.
 pub(crate) struct Method {
@@ -54,7 +55,16 @@ pub(crate) static STORED: Method = Method {
     decode: |coded, plain_len, out| (coded.len() == plain_len).then(|| out.extend(coded)),
 };
 
-static TABLE: &[&Method] = &[&STORED, &lz78::METHOD, &words::METHOD, &text::METHOD, &records::METHOD, &recoded::METHOD];
+static TABLE: &[&Method] = &[
+    &STORED,
+    &lz78::METHOD,
+    &words::METHOD,
+    &text::METHOD,
+    &records::METHOD,
+    &recoded::METHOD,
+    &lz77::METHOD,
+    &mixing::METHOD,
+];
 
 impl Method {
     pub(crate) fn with_id(id: u8) -> Option<&'static Method> {
@@ -74,15 +84,20 @@ pub(crate) struct Coded {
     pub(crate) payload: Buffer,
 }
 
+/// An encoder that another may hand a part of its block to. It returns `None` for what is best stored.
+trait Encode: Fn(&[u8], &mut Ledger) -> Option<Coded> {}
+
+impl<F: Fn(&[u8], &mut Ledger) -> Option<Coded>> Encode for F {}
+
 /// How a stage codes its blocks.
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) emblem: &'static Method,
     default_block: usize,
-    encode: fn(&[u8], &Level, &mut Ledger) -> Option<Coded>,
+    encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
 }
 
-pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
+pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: levels::encode };
 pub(crate) static WORDS: Recipe =
     Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
 pub(crate) static LZ78: Recipe =
@@ -95,7 +110,7 @@ impl Recipe {
 
     /// Codes a block that is not empty; `None` if it is best stored.
     pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
-        let coded = (self.encode)(plain, Level::numbered(level), ledger)?;
+        let coded = (self.encode)(plain, level, ledger)?;
         let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
         ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
         (coded.payload.len() < plain.len()).then_some(coded)

@@ -1,6 +1,6 @@
 //! `recoded`: UTF-16, or text with `\u` escapes, as UTF-8 that any other method codes.
 
-use super::{Coded, Ledger, MAX_BLOCK, MODELLING, Method, part};
+use super::{Coded, Encode, Ledger, MAX_BLOCK, MODELLING, Method, part};
 use crate::machine::buffer::Buffer;
 use crate::steps::code_units::Form;
 
@@ -11,12 +11,7 @@ fn longest_part(plain_len: usize) -> usize {
     (plain_len + plain_len / 2 + 8).min(MAX_BLOCK)
 }
 
-pub(super) fn encode(
-    plain: &[u8],
-    form: Form,
-    ledger: &mut Ledger,
-    encode_part: impl Fn(&[u8], &mut Ledger) -> Option<Coded>,
-) -> Option<Coded> {
+pub(super) fn encode(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
     let (mut payload, mut rest) = (Buffer::copy_of(&[form.number()]), plain);
     while !rest.is_empty() {
         let text = form.undo(&mut rest, plain.len(), longest_part(plain.len()));

@@ -19,6 +19,9 @@ const REPEAT: usize = 2;
 /// From further back, a distance costs as much as a number.
 const REPEAT_REACH: usize = 4096;
 
+/// The decoder writes this many bytes at most with one check.
+const WINDOW: usize = 2048;
+
 /// The encoder's side.
 pub(crate) struct Numbering {
     vocabulary: Vocabulary,
@@ -78,6 +81,13 @@ impl Numbering {
     /// The number of symbols, with the one for rare tokens.
     pub(crate) fn len(&self) -> usize {
         self.common_count + 1
+    }
+
+    /// By symbol, without the escape: the token, and whether it is a word.
+    pub(crate) fn common_tokens(&self) -> impl Iterator<Item = (&[u8], bool)> {
+        let common =
+            self.order.iter().enumerate().filter(|&(_, &id)| (self.places[id as usize] as usize) < self.common_count);
+        common.map(|(place, &id)| (self.vocabulary.get(id as usize), place < self.word_count))
     }
 
     pub(crate) fn write(&self, classes: &Classes, side: &mut RangeEncoder) {
@@ -159,6 +169,11 @@ impl Speller {
         Some(Speller { classes: Classes::from_tags(tags)?, tokens, common_count, word_counts, rare_uses })
     }
 
+    /// As [`Numbering::common_tokens`].
+    pub(crate) fn common_tokens(&self) -> impl Iterator<Item = (&[u8], bool)> {
+        (0..self.common_count).map(|symbol| (self.tokens.get(symbol), symbol < self.word_counts[0]))
+    }
+
     #[cold]
     fn rare_token(&self, uses: &mut std::slice::Iter<'_, u32>) -> Option<(usize, bool)> {
         uses.next().map(|&rare| (self.common_count + rare as usize, (rare as usize) < self.word_counts[1]))
@@ -171,14 +186,16 @@ impl Speller {
         len: usize,
         out: &mut Buffer,
     ) -> Option<()> {
-        let room = out.room(len + 16);
+        let room = out.room(len + WINDOW + 16);
         let (mut written, mut after_word, mut rare_uses) = (0, false, self.rare_uses.iter());
-        let (copy, common_count, common_words) = (self.tokens.copier(), self.common_count, self.word_counts[0]);
-        for piece in pieces {
-            for &symbol in piece {
-                let mut id = usize::from(symbol);
-                let mut is_word = id < common_words;
-                if id == common_count {
+        let copy = self.tokens.copier();
+        for mut piece in pieces {
+            while !piece.is_empty() {
+                let window = room.get_mut(written..)?.first_chunk_mut()?;
+                written += self.spell_short(&mut piece, &mut after_word, window);
+                let Some(&symbol) = piece.split_off_first() else { break };
+                let (mut id, mut is_word) = (usize::from(symbol), usize::from(symbol) < self.word_counts[0]);
+                if id == self.common_count {
                     (id, is_word) = self.rare_token(&mut rare_uses)?;
                 }
                 *room.get_mut(written)? = b' ';
@@ -187,5 +204,23 @@ impl Speller {
             }
         }
         (written == len).then(|| out.advance(len))
+    }
+
+    /// Spells symbols off the front of `symbols` while their tokens are common and short, and surely fit. Returns
+    /// the bytes written. The window's size is what spares the bounds checks.
+    #[inline(always)]
+    fn spell_short(&self, symbols: &mut &[u16], after_word: &mut bool, window: &mut [u8; WINDOW + 16]) -> usize {
+        let (entries, words) = (&self.tokens.entries()[..self.common_count], self.word_counts[0]);
+        let (mut written, mut count, mut blank) = (0, 0, usize::from(*after_word));
+        for &symbol in &symbols[..symbols.len().min(WINDOW / 16 - 1)] {
+            let Some(entry) = entries.get(usize::from(symbol)).filter(|entry| entry[15] < 16) else { break };
+            let is_word = usize::from(usize::from(symbol) < words);
+            window[written % WINDOW] = b' ';
+            written += blank & is_word;
+            window[written % WINDOW..][..16].copy_from_slice(entry);
+            (written, count, blank) = (written + usize::from(entry[15]), count + 1, is_word);
+        }
+        (*symbols, *after_word) = (&symbols[count..], blank == 1);
+        written
     }
 }

@@ -65,7 +65,7 @@ impl Column {
             11 => format!("{word} {} {}", self.words[other], self.words[n as usize % self.words.len()]),
             12 => (random.i64(..) >> random.u32(..64)).to_string(),
             13 => self.words[n as usize / 100_000 % self.words.len()].clone(),
-            14 => (u64::MAX / 32 - n).to_string(),
+            14 => (u64::MAX / 8 - n).to_string(),
             _ => word.clone(),
         }
     }

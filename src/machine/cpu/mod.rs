@@ -79,6 +79,16 @@ impl Cpu {
         kernel!(self, gather_flags(flags))
     }
 
+    /// Bits `2 * i` and `2 * i + 1` tell whether `values[i]` passes `test`, which is as for [`mask`](Self::mask).
+    #[inline(always)]
+    pub(crate) fn lanes(self, values: &[u16; 16], test: impl Fn(u16) -> bool) -> u32 {
+        let mut flags = [0u16; 32];
+        for (flag, &value) in flags.iter_mut().zip(values) {
+            *flag = if test(value) { 0xFFFF } else { 0 };
+        }
+        kernel!(self, gather_flags(bytemuck::cast(flags))) as u32
+    }
+
     /// How many of `values` are at most `limit`. All are below 2^31.
     #[inline(always)]
     pub(crate) fn count_up_to(self, values: &[u32; 16], limit: u32) -> usize {

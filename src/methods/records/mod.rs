@@ -21,7 +21,7 @@ mod symbols;
 mod ways;
 
 use super::ledger::Payload;
-use super::{Coded, Ledger, Level, MODELLING, Method, part};
+use super::{Coded, Encode, Ledger, MODELLING, Method, part};
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
 use crate::machine::buffer::Buffer;
@@ -36,15 +36,15 @@ use report::Report;
 pub(super) static METHOD: Method = Method { id: 5, name: "records", tier: 1, needs: MODELLING, decode };
 
 /// `None` if the block is too dense with fields, or so nearly all strings that it is prose.
-pub(super) fn encode(plain: &[u8], level: &Level, ledger: &mut Ledger) -> Option<Coded> {
+pub(super) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
     let repeats = Repeats::find_long(plain);
     let residue = (repeats.len() > 0).then(|| repeats.remove(plain));
     let text = residue.as_deref().unwrap_or(plain);
     payload.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
 
-    let records = fields::cut(text, layout::max_columns(text.len()), level.records.minds_time)?;
-    let plans = planner::plan(text, &records, level.records);
+    let records = fields::cut(text, layout::max_columns(text.len()), effort.minds_time)?;
+    let plans = planner::plan(text, &records, effort);
     let texts = layout::texts(&records, text.len())?;
     payload
         .add("templates", format_args!("{} of them", records.template_count()), |side| layout::write(&records, side));
@@ -58,12 +58,12 @@ pub(super) fn encode(plain: &[u8], level: &Level, ledger: &mut Ledger) -> Option
     let Encoded { stream, pools, costs } = encoder::encode(text, &records, plans.clone());
     payload.ledger.note("fields", stream.len(), format_args!("{} records", records.counts[0]));
     let pools: Vec<Buffer> = [texts].into_iter().chain(pools.into_iter().skip(1)).collect();
-    let report = payload.ledger.is_kept().then(|| Report::new(&records, &plans, costs, &pools, level));
+    let report = payload.ledger.is_kept().then(|| Report::new(&records, &plans, costs, &pools, prose));
     drop((records, residue));
 
     let pool = gather(pools, plain.len(), &mut payload.side)?;
     let mut body = Buffer::default();
-    part::put(&pool, (level.prose)(&pool, &mut Ledger::default()), &mut body);
+    part::put(&pool, prose(&pool, &mut Ledger::default()), &mut body);
     payload.ledger.note("strings", body.len(), format_args!("{} bytes of templates and new values", pool.len()));
     report.into_iter().for_each(|report| payload.ledger.add_findings(&report.render(body.len())));
     drop(pool);

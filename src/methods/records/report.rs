@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::plan::{Guess, Listing, Plan, Source};
 use crate::machine::buffer::Buffer;
-use crate::methods::{Ledger, Level};
+use crate::methods::{Encode, Ledger};
 use crate::steps::fields::{MARK, Records};
 
 const MOST_COLUMNS: usize = 60;
@@ -36,12 +36,17 @@ fn shortened(text: &str, limit: usize) -> String {
 
 impl Report {
     /// `costs` and `pools` are by column.
-    pub(super) fn new(records: &Records, plans: &[Plan], costs: Vec<usize>, pools: &[Buffer], level: &Level) -> Self {
+    pub(super) fn new(
+        records: &Records,
+        plans: &[Plan],
+        costs: Vec<usize>,
+        pools: &[Buffer],
+        prose: &impl Encode,
+    ) -> Self {
         let names: Vec<String> = records.names.iter().map(|name| shortened(name, LONGEST_NAME)).collect();
         let row = |column: usize| {
             let (plan, pool, count) = (&plans[column], &pools[column], records.counts[column]);
-            let alone =
-                Some(pool).filter(|pool| pool.len() > 256).and_then(|pool| (level.prose)(pool, &mut Ledger::default()));
+            let alone = Some(pool).filter(|pool| pool.len() > 256).and_then(|pool| prose(pool, &mut Ledger::default()));
             let strings = alone.map_or(pool.len(), |coded| coded.payload.len());
             let kind = kind(column, plan, strings > costs[column] && count > 1);
             let rest = format!(

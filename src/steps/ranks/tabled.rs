@@ -30,7 +30,7 @@ pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, steps: &mut [u
 /// Codes what [`rank`] made. The tables go to `side`, and the bits are returned.
 pub(super) fn encode(steps: &mut [u32], classes: &Classes, side: &mut RangeEncoder) -> Buffer {
     let counts = resolve(steps, classes);
-    ans::encode(steps, &counts, &repertoire(classes), side)
+    ans::Encoder::new(&counts, &repertoire(classes), side).encode::<16>(steps)
 }
 
 /// Replaces each symbol by its place in its class, and each step by its context and final step.
@@ -58,5 +58,5 @@ pub(super) fn decode(
     classes: &Classes,
     symbols: &mut [u32],
 ) -> Option<Box<Counts>> {
-    window::decode(&ans::Decoder::read(side, coded, &repertoire(classes))?, classes, symbols)
+    window::decode(&ans::Decoder::read(side, &repertoire(classes))?, ans::Cursor::start(coded)?, classes, symbols)
 }

@@ -75,7 +75,12 @@ pub(super) fn encode<S: Symbol>(symbols: &[S], steps: &mut [u32]) -> Box<Counts>
 }
 
 /// Fills `symbols`, and returns how often each occurs; `None` if bits are left over or lacking.
-pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut [u32]) -> Option<Box<Counts>> {
+pub(super) fn decode(
+    steps: &ans::Decoder,
+    start: ans::Cursor<'_>,
+    classes: &Classes,
+    symbols: &mut [u32],
+) -> Option<Box<Counts>> {
     static SHUFFLES: Shuffles = shuffles(true);
     let members = classes.members();
     // A hit looks up the zero that stands for class 0, so that it adds nothing to the front.
@@ -84,7 +89,7 @@ pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut 
     let is_done = dispatch(
         #[inline(always)]
         |cpu| {
-            let (mut list, mut cursor, counts) = (Window::default(), steps.start(), &mut *counts);
+            let (mut list, mut cursor, counts) = (Window::default(), start, &mut *counts);
             for batch in symbols.chunks_mut(1024) {
                 for slot in batch.iter_mut() {
                     let (step, place) = steps.next(&mut cursor);
@@ -94,7 +99,7 @@ pub(super) fn decode(steps: &ans::Decoder<'_>, classes: &Classes, symbols: &mut 
                 // Apart, since a store whose address comes late can hold back the loads of the next steps.
                 batch.iter().for_each(|&symbol| counts[usize::from(symbol as u16)] += 1);
             }
-            steps.is_at_end(cursor)
+            cursor.is_at_end()
         },
     );
     is_done.then_some(counts)

@@ -20,10 +20,23 @@ const SHORTEST_LANE: usize = 4096;
 const LANE_PADDING: usize = 32 * 5;
 
 /// A byte, or the number of a token.
-pub(crate) trait Symbol: SmallAlphabet + bytemuck::Pod + Into<u16> {}
+pub(crate) trait Symbol: SmallAlphabet + bytemuck::Pod + Into<u16> {
+    fn truncated(number: u16) -> Self;
+}
 
-impl Symbol for u8 {}
-impl Symbol for u16 {}
+impl Symbol for u8 {
+    #[inline(always)]
+    fn truncated(number: u16) -> u8 {
+        number as u8
+    }
+}
+
+impl Symbol for u16 {
+    #[inline(always)]
+    fn truncated(number: u16) -> u16 {
+        number
+    }
+}
 
 /// A number for each symbol.
 pub(crate) type Counts = [u32; 1 << 16];

@@ -32,6 +32,12 @@ pub(in crate::methods) struct Effort {
 impl Effort {
     pub(in crate::methods) const USUAL: Effort =
         Effort { sample_period: 40, least_sample: 6000, finalists: 4, minds_time: true };
+    /// The most promising first.
+    pub(in crate::methods) const ALL: [Effort; 3] = [
+        Effort { sample_period: 6, least_sample: 60_000, finalists: 8, minds_time: false },
+        Effort::USUAL,
+        Effort { sample_period: 20, least_sample: 15_000, finalists: 16, minds_time: false },
+    ];
 }
 
 pub(super) fn plan(text: &[u8], records: &Records, effort: Effort) -> Vec<Plan> {
