@@ -2,11 +2,14 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # Files that other programs wrote, and the corpus. They are not part of the project.
 DATA ?= ../shared/data
-# For bench: files or folders, and more options for the script.
+# For bench: files or folders, a folder of folders of records, and more options for the script.
 INPUTS ?= $(DATA)/corpus
+RECORDS ?= $(DATA)/records
 BENCH_OPTIONS ?=
 FUZZ_SECONDS ?= 300
 JOBS ?= 2
+# For fuzz: a pattern that picks subjects.
+SUBJECTS ?= .
 
 CARGO_TARGET_DIR ?= target
 BIN := $(abspath $(CARGO_TARGET_DIR))/release
@@ -45,14 +48,15 @@ lint:
 	mypy --strict scripts/bench
 
 bench: build
-	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
+	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" \
+		--svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
 
 report: build
 	@$(if $(FILES),,$(error name the files, as in: make report FILES="a.txt b.txt"))
 	@"$(BIN)/wordpack" --compare --format markdown -- $(FILES)
 
 fuzz: build
-	$(WITH_PROGRAMS) scripts/fuzz.sh $(FUZZ_SECONDS) $(JOBS)
+	$(WITH_PROGRAMS) scripts/fuzz.sh $(FUZZ_SECONDS) $(JOBS) '$(SUBJECTS)'
 
 huge: build
 	$(WITH_PROGRAMS) scripts/huge.sh

@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Fuzzes every decoder and every round trip, under AddressSanitizer and with overflow checks and debug assertions.
-# Usage: fuzz.sh SECONDS_EACH JOBS. It needs wordpack on PATH, a nightly Rust and cargo-fuzz.
+# Usage: fuzz.sh SECONDS_EACH JOBS [PATTERN]. The pattern picks subjects.
+# It needs wordpack on PATH, a nightly Rust and cargo-fuzz.
 
 set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
 work=$PWD/target/fuzz
 
-decoders=(text-block words-block lz78-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
-round_trips=(text words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
+decoders=({text,words,lz78,records,recoded,lz77,mixing}-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
+round_trips=(text fast best words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
 # Prints the plain length in three bytes and the payload of a .wpk file of one block.
 bare_block() {
@@ -27,9 +28,15 @@ seed() {
     round_trip-*)
         cp testdata/examples/* "$corpus"
         for mark in F0 FF; do { printf '%b' "\\x$mark" && cat "$text"; } >"$corpus/grown-$mark"; done
+        for sample in testdata/wpk-v1-*/good-*.wpk; do
+            wordpack -dc --length 20K "$sample" >"$corpus/${sample##*/}"
+        done
+        ;;
+    records-* | parts-*)
+        for byte in 0 1 2 3; do printf '%b' "\x0$byte\x2$byte\x4$byte\x0$byte\x0$byte\x06" >"$corpus/$byte"; done
         ;;
     *-block)
-        for sample in testdata/wpk-v1/good-"${subject%-block}"*.wpk; do
+        for sample in testdata/wpk-v1*/good-"${subject%-block}"*.wpk; do
             bare_block "$sample" >"$corpus/${sample##*/}"
         done
         ;;
@@ -55,7 +62,8 @@ fuzz() {
 
 host=$(rustc -vV | sed -n 's/^host: //p')
 cargo +nightly fuzz build --fuzz-dir tests/fuzz/.crate --target-dir "$work" --release --debug-assertions
-subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }")
+subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }" "records text" parts\ {range,salvage})
+mapfile -t subjects < <(printf '%s\n' "${subjects[@]}" | grep -E "${3:-.}")
 for subject in "${subjects[@]}"; do
     read -ra words <<<"$subject"
     seed "${words[@]}"

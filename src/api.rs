@@ -78,16 +78,17 @@ mod tests {
 
     #[test]
     fn the_portable_path_agrees_with_the_vector_path() {
-        let options = Options { threads: 1, ..Options::default() };
-        let samples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata/wpk-v1");
-        for name in ["good-text-tabled.wpk", "good-text-wrapped.wpk", "good-text-bytes.wpk"] {
-            let plain = decompress(&std::fs::read(samples.join(name)).unwrap(), &[], &options).unwrap();
-            for stage in Stage::all() {
+        let testdata = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata");
+        let texts = ["tabled", "wrapped", "bytes"].map(|name| format!("wpk-v1/good-text-{name}.wpk"));
+        for name in texts.into_iter().chain(["wpk-v1-methods-5-8/good-records-crowded.wpk".into()]) {
+            let plain = decompress(&std::fs::read(testdata.join(&name)).unwrap(), &[], &Options::default()).unwrap();
+            for (stage, level) in Stage::all().map(|stage| (stage, 6)).chain([(Stage::Text, 1), (Stage::Text, 9)]) {
+                let options = Options { threads: 1, level, ..Options::default() };
                 FORCE_PORTABLE.set(false);
                 let coded = compress(&plain, &[stage], &options).unwrap();
                 FORCE_PORTABLE.set(true);
-                assert!(compress(&plain, &[stage], &options).unwrap() == coded, "{stage} on {name}");
-                assert!(decompress(&coded, &[stage], &options).unwrap() == plain, "{stage} on {name}");
+                assert!(compress(&plain, &[stage], &options).unwrap() == coded, "{stage} -{level} on {name}");
+                assert!(decompress(&coded, &[stage], &options).unwrap() == plain, "{stage} -{level} on {name}");
             }
         }
     }

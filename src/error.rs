@@ -84,6 +84,10 @@ impl Error {
         Error::new(ErrorKind::InvalidOptions, cause)
     }
 
+    pub(crate) fn stage(&self) -> Option<&'static str> {
+        self.0.stage
+    }
+
     pub(crate) fn at(mut self, offset: u64) -> Self {
         self.0.offset = Some(offset);
         self

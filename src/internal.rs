@@ -2,19 +2,31 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-pub use crate::frame::ListedBlock;
+pub use crate::excerpt::{Start, excerpt};
 use crate::frame::Listing;
+pub use crate::frame::{Find, Gap, ListedBlock, salvage};
 pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;
 use crate::stream::CHUNK;
 pub use crate::study::{compare, explain, stats};
-use crate::{Options, Reader, Stage};
+use crate::{Error, ErrorKind, Options, Reader, Stage};
 
 pub const MAX_STAGES: usize = crate::chain::MAX_STAGES;
 
 /// Whether the stage's output is text, given text.
 pub fn writes_text(stage: Stage) -> bool {
     stage.row().output.is_text
+}
+
+/// Whether the stage writes the `.wpk` frame.
+pub fn is_framed(stage: Stage) -> bool {
+    stage.row().recipe.is_some()
+}
+
+/// Whether the error is one of damage to a `.wpk` file.
+pub fn calls_for_salvage(error: &Error) -> bool {
+    error.stage() == Some("wpk")
+        && matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Truncated | ErrorKind::Unsupported)
 }
 
 /// Whether two of the stage's outputs in a row decode to their inputs in a row.
@@ -38,7 +50,7 @@ pub fn copy_plain_input(options: &mut Options) {
 }
 
 /// Checks the options as a constructor would.
-pub fn validate(options: &Options) -> Result<(), crate::Error> {
+pub fn validate(options: &Options) -> Result<(), Error> {
     options.validate()
 }
 

@@ -35,6 +35,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! To read a part of a `.wpk` file without decoding the rest, there is [`SeekableReader`].
+//!
 //! # A chain
 //!
 //! Stages are given in encoding order, to decoders too.
@@ -60,6 +62,8 @@ mod chain;
 mod dictionary;
 mod entropy;
 mod error;
+#[cfg(feature = "cli")]
+mod excerpt;
 mod frame;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -75,6 +79,7 @@ mod study;
 
 pub use api::{compress, decompress};
 pub use error::{Error, ErrorKind};
+pub use frame::SeekableReader;
 pub use options::Options;
 pub use stage::Stage;
 pub use stream::{Reader, Writer};

@@ -54,6 +54,13 @@ const KINDS: &[fn(&mut Rng, usize) -> Vec<u8>] = &[
     |random, _| format!("{}{}", letters(random, 3), random.choice([",", " ", " "]).unwrap()).into(),
     |random, _| (letters(random, 17) + " ").into(),
     |random, _| vec![random.u8(..)],
+    |random, _| format!("{},{},{},{}\n", random.u8(..10), random.u8(..10), random.u8(..), random.u16(..)).into(),
+    |random, number| format!("{number} {} user={} {}\n", random.u32(..), letters(random, 9), letters(random, 3)).into(),
+    |random, number| format!("{{\"{}\":{number},\"id\":{},\"n\":1}}\n", letters(random, 5), random.u64(..)).into(),
+    |random, number| format!("{number},{},\"{} {}\"\n", number % 7, letters(random, 4), letters(random, 4)).into(),
+    |random, _| if random.u8(..8) == 0 { vec![b' ', 0] } else { vec![random.u8(..), random.u8(0x4E..0x60)] },
+    |random, _| format!("\\u{:04x}{} ", random.u16(0x400..0x440), letters(random, 3)).into(),
+    |random, _| [&b"abcd"[..], b"efg", b"hijk"][random.usize(..3)].iter().copied().chain([random.u8(..16)]).collect(),
 ];
 
 fn mixture(block_size: usize) -> Vec<u8> {
@@ -81,19 +88,22 @@ fn peak_of<R: Read>(reader: impl FnOnce() -> R, output: &mut Vec<u8>) -> usize {
 
 #[test]
 fn the_limit_bounds_every_sequence_of_blocks() {
-    let cases =
-        [(Stage::Text, 5 << 20, 1), (Stage::Text, 2 << 20, 2), (Stage::Words, 5 << 20, 1), (Stage::Lz78, 1 << 20, 3)];
-    for (stage, block_size, threads) in cases {
+    let text = [(1, 4 << 20, 1), (2, 4 << 20, 1), (6, 5 << 20, 1), (6, 2 << 20, 2), (9, 2 << 20, 1)]
+        .map(|case| (Stage::Text, case));
+    for (stage, (level, block_size, threads)) in
+        text.into_iter().chain([(Stage::Words, (6, 5 << 20, 1)), (Stage::Lz78, (6, 1 << 20, 3))])
+    {
         let (plain, mut options) = (mixture(block_size), Options::default());
         let limit = threads * if stage == Stage::Lz78 { 12 } else { 15 } * block_size + (threads - 1) * (10 << 20);
         (options.threads, options.block_size, options.memory) = (64, Some(block_size as u64), limit as u64);
+        options.level = level;
         let [mut coded, mut decoded] = [(); 2].map(|()| Vec::with_capacity(2 * plain.len()));
         let encoding = peak_of(|| Reader::compress(&plain[..], &[stage], &options).unwrap(), &mut coded);
         let decoding = peak_of(|| Reader::decompress(&coded[..], &[], &options).unwrap(), &mut decoded);
         assert!(decoded == plain);
         assert!(
             encoding.max(decoding) <= limit + ALLOWANCE,
-            "{stage}, {block_size}: {encoding} and {decoding} of {limit}"
+            "{stage} -{level}, {block_size}: {encoding} and {decoding} of {limit}"
         );
     }
 }

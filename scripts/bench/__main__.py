@@ -5,64 +5,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 
 import chart
 from measure import Result, measure
-from tools import GZIP, PEERS, TARGETS, Tool, machine, stage
+from records import records
+from run import Bench, installed, short_name, sizes_by_file, table
+from tools import GZIP, PEERS, TARGETS, machine, stage
 
 FRAMED_STAGES = ("text", "words", "lz78")
 LARGEST_BLOCK = 16 << 20
-
-
-@dataclass(frozen=True)
-class Bench:
-    """What one run of the benchmark works with."""
-
-    program: Path
-    files: Sequence[Path]
-    stages: Sequence[str]
-    runs: int
-    scratch: Path
-    svg: Path | None
-
-    @property
-    def largest(self) -> Path:
-        return max(self.files, key=lambda file: file.stat().st_size)
-
-    def measure(self, tools: Iterable[Tool], plain: Path) -> dict[Tool, Result]:
-        return measure(list(dict.fromkeys(tools)), plain, self.runs, self.scratch)
-
-    def file_of(self, contents: bytes) -> Path:
-        path = self.scratch / "plain"
-        path.write_bytes(contents)
-        return path
-
-
-def installed(tools: Iterable[Tool]) -> list[Tool]:
-    present = []
-    for tool in dict.fromkeys(tools):
-        if tool.is_installed():
-            present.append(tool)
-        else:
-            print(f"\nLeft out: {tool.name}. To get it: apt-get install {tool.packages}")
-    return present
-
-
-def table(title: str, header: str, rows: Iterable[Sequence[str]]) -> None:
-    cells = [header.split(","), *map(list, rows)]
-    widths = [max(4, *map(len, column)) for column in zip(*cells, strict=True)]
-    cells.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
-    print(f"\n## {title}\n")
-    for first, *rest in cells:
-        padded = [first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]
-        print("| " + " | ".join(padded) + " |", flush=True)
-
-
-def short_name(tool: Tool) -> str:
-    return " ".join(word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e"))
 
 
 def targets(bench: Bench) -> None:
@@ -112,20 +65,12 @@ def comparison(bench: Bench) -> None:
     if bench.svg:
         bench.svg.write_text(chart.draw(points, subject))
 
-    ours, others = tools[0], [tool for tool in tools if not tool.is_ours]
-    rows = []
-    for file, by_tool in by_file.items():
-        sizes = (f"{by_tool[tool].coded_size / by_tool[tool].plain_size:.2%}" for tool in (ours, *others))
-        mine, gzip = by_tool[ours], by_tool[GZIP]
-        speeds = gzip.encode.cpu / mine.encode.cpu, gzip.decode.cpu / mine.decode.cpu
-        rows.append([file.name, *sizes, *(f"{ratio:.2f}x" for ratio in speeds)])
-    header = ["file", ours.name, *map(short_name, others), "encode", "decode"]
-    table(f"Sizes by file, and the speed of {ours.name} over gzip's", ",".join(header), rows)
+    sizes_by_file(by_file, [tool for tool in tools if tool.name.startswith("text")] or tools[:1])
 
 
 def scaling(bench: Bench) -> None:
     text = bench.largest.read_bytes()
-    tools = [stage(bench.program, name) for name in bench.stages]
+    tools = [stage(bench.program, name) for name in bench.stages if name != "text -9"]
     tiny = measure([*tools, GZIP], bench.file_of(text[:1000]), 20 * bench.runs, bench.scratch)
     once, tenfold = (bench.measure(tools, bench.file_of(text * copies)) for copies in (1, 10))
 
@@ -144,13 +89,19 @@ def scaling(bench: Bench) -> None:
     table("Wall time of two threads over one, on 128 MiB", "stage,encode,decode", rows)
 
 
-PARTS: dict[str, Callable[[Bench], None]] = {"targets": targets, "comparison": comparison, "scaling": scaling}
+PARTS: dict[str, Callable[[Bench], None]] = {
+    "targets": targets,
+    "comparison": comparison,
+    "records": records,
+    "scaling": scaling,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench", description=__doc__)
     parser.add_argument("program", type=Path, help="the wordpack program")
     parser.add_argument("inputs", type=Path, nargs="+", help="files, or folders of them")
+    parser.add_argument("--records", type=Path, help="a folder with a folder for each kind of records")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--stages", default=",".join(target.stage for target in TARGETS))
     parser.add_argument("--only", choices=PARTS)
@@ -169,7 +120,8 @@ def main() -> None:
     print(f"Machine: {machine()}. Medians of {arguments.runs} runs.")
     with tempfile.TemporaryDirectory() as scratch:
         stages = arguments.stages.split(",")
-        bench = Bench(arguments.program.resolve(), files, stages, arguments.runs, Path(scratch), arguments.svg)
+        program = arguments.program.resolve()
+        bench = Bench(program, files, arguments.records, stages, arguments.runs, Path(scratch), arguments.svg)
         for name, part in PARTS.items():
             if arguments.only in (None, name):
                 try:

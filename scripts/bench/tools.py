@@ -27,6 +27,7 @@ class Tool:
 class Target:
     """How many times as fast as its peer a stage should be, on so many copies of a file."""
 
+    # With its level, if that is not the default.
     stage: str
     peer: Tool
     encode: float
@@ -43,18 +44,37 @@ PIGZ = peer("pigz -H -p1", "libdeflate-gunzip -c", "pigz libdeflate-tools")
 COMPRESS = peer("compress -f", "compress -d", "ncompress")
 COMPRESS_12 = peer("compress -b12 -f", "compress -d", "ncompress")
 
+XZ = peer("xz -9 -T1", "xz -d -T1", "xz-utils")
+ZSTD = peer("zstd -3 --single-thread", "zstd -d", "zstd")
+ZSTD_19 = peer("zstd -19 --single-thread", "zstd -d", "zstd")
+BZIP3 = peer("bzip3 -e", "bzip3 -d", "bzip3")
+
+# The levels of one program are in order, and make a curve.
 PEERS = (
     GZIP,
     COMPRESS,
     peer("bzip2 -9", "bzip2 -d", "bzip2"),
-    peer("xz -9 -T1", "xz -d -T1", "xz-utils"),
-    peer("zstd -3 --single-thread", "zstd -d", "zstd"),
-    peer("zstd -19 --single-thread", "zstd -d", "zstd"),
-    peer("bzip3 -e", "bzip3 -d", "bzip3"),
+    peer("xz -1 -T1", "xz -d -T1", "xz-utils"),
+    XZ,
+    ZSTD,
+    peer("zstd -9 --single-thread", "zstd -d", "zstd"),
+    ZSTD_19,
+    BZIP3,
 )
 
+# By folder of records: the size over that of xz, and the speeds over those of gzip.
+RECORD_TARGETS: dict[str, tuple[float, float | None, float | None]] = {
+    "logs": (0.55, 1.5, 1),
+    "events": (0.60, 1.5, 1),
+    "tables": (0.72, 2, 0.7),
+    "samples": (0.68, None, None),
+    "documents": (0.82, None, None),
+}
+
 TARGETS = (
-    Target("text", GZIP, 3, 0.6, copies=1),
+    Target("text -1", ZSTD, 1, 0.8, copies=1),
+    Target("text", GZIP, 3.5, 0.9, copies=1),
+    Target("text -9", BZIP3, 0.7, 0.7, copies=1),
     Target("words", GZIP, 8, 2),
     Target("mtf", GZIP, 6, 0.6),
     Target("huffman", PIGZ, 4, 2),
@@ -65,7 +85,7 @@ TARGETS = (
 
 
 def stage(program: Path, name: str, threads: int = 1) -> Tool:
-    command = (str(program), "-s", name, "-T", str(threads))
+    command = (str(program), "-s", *name.split(), "-T", str(threads))
     return Tool(name, command, (*command, "-d"))
 
 

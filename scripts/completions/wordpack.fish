@@ -13,6 +13,9 @@ for program in wordpack proj1
 end
 complete -c wordpack -s t -l test -d 'Decode and discard'
 complete -c wordpack -s l -l list -d 'Show what .wpk files hold'
+complete -c wordpack -l offset -x -d 'Restore from this plain byte'
+complete -c wordpack -l length -x -d 'Restore this many plain bytes'
+complete -c wordpack -l salvage -d 'Restore what is intact in a damaged file'
 complete -c wordpack -s c -l stdout -d 'Write to standard output'
 complete -c wordpack -s o -l output -r -d 'Write to this file'
 complete -c wordpack -s k -l keep -d 'Keep the inputs'

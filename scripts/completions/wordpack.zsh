@@ -9,6 +9,9 @@ local -a options=(
 [[ $service == proj1 ]] || options+=(
     {-t,--test}'[decode and discard]'
     {-l,--list}'[show what .wpk files hold]'
+    '--offset=[restore from this plain byte]:size:'
+    '--length=[restore this many plain bytes]:size:'
+    '--salvage[restore what is intact in a damaged file]'
     {-c,--stdout}'[write to standard output]'
     {-o+,--output=}'[write to this file]:file:_files'
     {-k,--keep}'[keep the inputs]'

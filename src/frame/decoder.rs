@@ -1,5 +1,6 @@
 //! Reads a run of frames, and delivers each block once its checksum has passed.
 
+use super::checking::{check, decode_block};
 use super::headers::{BlockHeader, Header, HeaderParser, needs_newer};
 use super::workers::{Job, Workers, append};
 use crate::error::{Error, Result};
@@ -12,8 +13,8 @@ pub(crate) struct FrameDecoder {
     headers: HeaderParser,
     workers: Workers,
     incoming: Incoming,
-    at_frame_start: bool,
-    checksum: crc32fast::Hasher,
+    /// That of the last header read.
+    checksum: u32,
     /// Whether the input so far ends with a whole block or frame. Its writer may be waiting for an answer then, so
     /// nothing is kept back.
     at_rest: bool,
@@ -35,8 +36,7 @@ impl FrameDecoder {
             headers: HeaderParser::default(),
             workers: Workers::new(options),
             incoming: Incoming::Header,
-            at_frame_start: true,
-            checksum: crc32fast::Hasher::new(),
+            checksum: 0,
             at_rest: false,
             failure: None,
         })
@@ -51,7 +51,7 @@ impl FrameDecoder {
                     let header = self.headers.next(input)?;
                     self.at_rest = input.is_empty() && matches!(header, Some((Header::End { .. }, _)));
                     match header {
-                        Some((Header::Start { .. }, _)) => self.at_frame_start = true,
+                        Some((Header::Start { .. }, _)) => self.checksum = 0,
                         Some((Header::Block(header), offset)) => self.incoming = Incoming::Waiting(header, offset),
                         Some((Header::End { .. }, _)) | None => {}
                     }
@@ -63,9 +63,9 @@ impl FrameDecoder {
                         self.incoming = Incoming::Waiting(header, offset);
                         return Ok(());
                     }
-                    let opens_frame = std::mem::take(&mut self.at_frame_start);
+                    let checksum_before = std::mem::replace(&mut self.checksum, header.checksum);
                     self.incoming =
-                        Incoming::Payload(Job { header, offset, opens_frame, ..self.workers.new_job() }, method);
+                        Incoming::Payload(Job { header, offset, checksum_before, ..self.workers.new_job() }, method);
                 }
                 Incoming::Payload(mut job, method) => {
                     let piece = at_most(input, job.header.coded_len - job.input.len());
@@ -83,31 +83,6 @@ impl FrameDecoder {
             }
         }
     }
-
-    fn deliver(&mut self, job: Job, out: &mut Buffer) -> Result<()> {
-        let Some(checksum) = &job.checksum else {
-            return Err(Error::damaged(job.offset, "a block is damaged and does not decode"));
-        };
-        if job.opens_frame {
-            self.checksum = crc32fast::Hasher::new();
-        }
-        self.checksum.combine(checksum);
-        let (found, expected) = (self.checksum.clone().finalize(), job.header.checksum);
-        if found != expected {
-            let cause = format!("a block is damaged or out of place: its checksum is {found:08x}, not {expected:08x}");
-            return Err(Error::damaged(job.offset, cause));
-        }
-        self.workers.deliver(job, out);
-        Ok(())
-    }
-}
-
-fn decode_block(job: &mut Job, method: &Method) {
-    job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| {
-        let mut checksum = crc32fast::Hasher::new();
-        checksum.update(&job.output);
-        checksum
-    });
 }
 
 impl Coder for FrameDecoder {
@@ -121,7 +96,8 @@ impl Coder for FrameDecoder {
         if (must_wait || mode != Mode::Run || self.workers.is_ready())
             && let Some(job) = self.workers.collect()
         {
-            self.deliver(job, out)?;
+            check(&job)?;
+            self.workers.deliver(job, out);
         } else if let Some(error) = &self.failure {
             return Err(error.clone());
         } else if mode == Mode::Finish {

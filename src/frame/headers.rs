@@ -8,15 +8,24 @@ use crate::machine::buffer::Buffer;
 use crate::methods::{MAX_BLOCK, STORED};
 use crate::stream::signature;
 
-const VERSION: u8 = 1;
+pub(super) const VERSION: u8 = 1;
 const END: u8 = 0;
+pub(super) const START_LEN: usize = 6;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct BlockHeader {
     pub(super) method: u8,
     pub(super) plain_len: usize,
     pub(super) coded_len: usize,
     pub(super) checksum: u32,
+}
+
+impl BlockHeader {
+    pub(super) fn is_possible(&self) -> bool {
+        let fits =
+            if self.method == STORED.id { self.coded_len == self.plain_len } else { self.coded_len < self.plain_len };
+        fits && (1..=MAX_BLOCK).contains(&self.plain_len)
+    }
 }
 
 pub(super) enum Header {
@@ -31,6 +40,16 @@ pub(super) enum Header {
 }
 
 impl Header {
+    /// Takes a header of the inside of a frame off `bytes`, unchecked; `None` if they end first.
+    pub(super) fn take(bytes: &mut &[u8]) -> Option<Header> {
+        let (method, plain_len) = (*bytes.split_off_first()?, varint::take(bytes)?);
+        if method == END {
+            return Some(Header::End { plain_len });
+        }
+        let [plain_len, coded_len] = [plain_len, varint::take(bytes)?].map(|len| len.try_into().unwrap_or(usize::MAX));
+        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum: bytes.try_get_u32_le().ok()? }))
+    }
+
     pub(super) fn write(&self, out: &mut Buffer) {
         match *self {
             Header::Start { method } => {
@@ -52,27 +71,43 @@ impl Header {
 }
 
 /// Reads the headers of a run of frames, and checks all that can be checked without decoding.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct HeaderParser {
     partial: Vec<u8>,
     /// Where the header being read starts.
     offset: u64,
     /// The plain bytes of the open frame so far; `None` between frames.
     frame_len: Option<u64>,
-    /// Whether zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
-    is_padded: bool,
+    /// How many zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
+    padding: u64,
+    /// Whether a frame's total has belied the lengths of its blocks.
+    pub(super) has_miscounted: bool,
 }
 
 impl HeaderParser {
+    /// Where the next header starts.
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The offset of the byte that [`next`](Self::next) is to be given.
+    pub(super) fn next_byte(&self) -> u64 {
+        self.offset + self.partial.len() as u64 + self.padding
+    }
+
+    pub(super) fn is_in_frame(&self) -> bool {
+        self.frame_len.is_some()
+    }
+
     /// Takes bytes off `input` until a header is whole, and returns it with its offset. After a block's
     /// header, the caller takes the payload.
     pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Header, u64)>> {
         while let Some(&byte) = input.split_off_first() {
             let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
             if is_between_frames && byte == 0 {
-                self.is_padded = true;
+                self.padding += 1;
                 continue;
-            } else if self.is_padded {
+            } else if self.padding > 0 {
                 return Err(Error::damaged(self.offset, "zeros after a frame, and then more data"));
             }
             self.partial.push(byte);
@@ -98,6 +133,7 @@ impl HeaderParser {
             }
             Header::End { plain_len } if plain_len == so_far => None,
             Header::End { plain_len } => {
+                self.has_miscounted = true;
                 let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
                 return Err(Error::damaged(offset, cause));
             }
@@ -125,20 +161,12 @@ impl HeaderParser {
     }
 
     fn parse_inside(&self) -> Result<Option<Header>> {
-        let (method, mut rest) = (self.partial[0], &self.partial[1..]);
-        let Some(plain_len) = varint::take(&mut rest) else { return Ok(None) };
-        if method == END {
-            return Ok(Some(Header::End { plain_len }));
+        match Header::take(&mut &self.partial[..]) {
+            Some(Header::Block(header @ BlockHeader { plain_len, coded_len, .. })) if !header.is_possible() => Err(
+                Error::damaged(self.offset, format!("impossible block lengths: {plain_len} plain, {coded_len} coded")),
+            ),
+            header => Ok(header),
         }
-        let Some(coded_len) = varint::take(&mut rest) else { return Ok(None) };
-        let Ok(checksum) = rest.try_get_u32_le() else { return Ok(None) };
-        let coded_fits = if method == STORED.id { coded_len == plain_len } else { coded_len < plain_len };
-        if !(coded_fits && (1..=MAX_BLOCK as u64).contains(&plain_len)) {
-            let cause = format!("impossible block lengths: {plain_len} plain, {coded_len} coded");
-            return Err(Error::damaged(self.offset, cause));
-        }
-        let (plain_len, coded_len) = (plain_len as usize, coded_len as usize);
-        Ok(Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum })))
     }
 
     /// Checks that the input may end here, with `missing` bytes of a payload not yet seen.

@@ -9,14 +9,22 @@
 //! A block's checksum covers all plain bytes of the frame up to its end. So a lost, repeated or swapped
 //! block fails at once, before any wrong byte is delivered. `docs/wpk-format.md` has the details.
 
+mod checking;
 mod crew;
 mod decoder;
 mod encoder;
 mod headers;
 mod listing;
+mod salvage;
+mod seekable;
+mod tail;
+mod walk;
 mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
 pub use listing::ListedBlock;
 pub(crate) use listing::Listing;
+pub use salvage::{Find, Gap, salvage};
+pub use seekable::SeekableReader;
+pub(crate) use tail::keep_tail;

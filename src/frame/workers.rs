@@ -28,7 +28,8 @@ pub(super) struct Job {
     pub(super) header: BlockHeader,
     /// Where the block starts in the decoder's input.
     pub(super) offset: u64,
-    pub(super) opens_frame: bool,
+    /// The checksum in the header before, or 0 at the start of a frame.
+    pub(super) checksum_before: u32,
     pub(super) input: Buffer,
     pub(super) output: Buffer,
     /// The checksum of this block's plain bytes alone; `None` if it did not decode.
@@ -172,6 +173,11 @@ impl Workers {
     /// The oldest job, once it is done.
     pub(super) fn collect(&mut self) -> Option<Job> {
         self.flights.pop_front().map(Promise::wait)
+    }
+
+    /// Takes back a job whose output is not wanted.
+    pub(super) fn discard(&mut self, job: Job) {
+        self.idle.push(job);
     }
 
     /// Lends the job's output to the caller as `out`, until [`reclaim`](Self::reclaim).

@@ -13,7 +13,9 @@ pub use reader::Reader;
 pub(crate) use two_pass::{Survey, TwoPass};
 pub use writer::Writer;
 
-use crate::error::Result;
+use std::io::{self, BufRead, Read};
+
+use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
 
 /// How much input a step takes, and about how much output it gives: enough to hide the cost of a system
@@ -69,4 +71,18 @@ pub(crate) fn gather(header: &mut Vec<u8>, len: usize, input: &[u8]) -> usize {
     let piece = at_most(input, len.saturating_sub(header.len()));
     header.extend_from_slice(piece);
     piece.len()
+}
+
+/// [`Read::read`] for what is a [`BufRead`] at heart.
+pub(crate) fn read_buffered(reader: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
+    if buffer.is_empty() {
+        return Ok(0);
+    }
+    let count = reader.fill_buf()?.read(buffer)?;
+    reader.consume(count);
+    Ok(count)
+}
+
+pub(crate) fn output_limit(max_output: u64) -> Error {
+    Error::new(ErrorKind::OutputLimit, format!("the output is longer than the limit of {max_output} bytes"))
 }

@@ -1,7 +1,7 @@
 //! What both adaptors need around a coder: its pending output, the output limit, and a failure that sticks.
 
-use super::{Coder, Mode, Note};
-use crate::error::{Error, ErrorKind, Result};
+use super::{Coder, Mode, Note, output_limit};
+use crate::error::{Error, Result};
 use crate::machine::buffer::Buffer;
 
 /// A coder and the output that it has given but nobody has taken yet.
@@ -64,8 +64,7 @@ impl Pump {
         let allowed = self.max_output - self.produced;
         if (self.out.len() - counted) as u64 > allowed {
             self.out.truncate(counted + allowed as usize);
-            let cause = format!("the output is longer than the limit of {} bytes", self.max_output);
-            self.failure = Some(Error::new(ErrorKind::OutputLimit, cause));
+            self.failure = Some(output_limit(self.max_output));
         }
         self.produced += (self.out.len() - counted) as u64;
     }

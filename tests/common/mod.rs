@@ -1,5 +1,6 @@
 //! Seeded inputs, and the files in `testdata/`.
 
+pub mod frames;
 pub mod records;
 
 use std::path::PathBuf;

@@ -10,6 +10,9 @@ use wordpack::{Options, Stage, Writer, internal};
 
 static SUBJECT: LazyLock<String> = LazyLock::new(|| std::env::var("SUBJECT").expect("SUBJECT names a decoder"));
 
+/// From number 2 on.
+const METHODS: [&str; 7] = ["lz78", "words", "text", "records", "recoded", "lz77", "mixing"];
+
 /// A frame around one payload, whose plain length is the first three bytes. A block's checksum is tested
 /// after it has been decoded, so a wrong one hides nothing.
 fn framed(method: u8, data: &[u8]) -> Option<Vec<u8>> {
@@ -34,9 +37,9 @@ fn decode(stage: Stage, codes: Option<&[u8]>, input: &[u8], piece: usize) -> (Ve
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (stage, codes, input) = match SUBJECT.as_str() {
-        "lz78-block" => (Stage::Text, None, framed(2, data)),
-        "words-block" => (Stage::Text, None, framed(3, data)),
-        "text-block" => (Stage::Text, None, framed(4, data)),
+        name if let Some(place) = METHODS.iter().position(|method| name.strip_suffix("-block") == Some(method)) => {
+            (Stage::Text, None, framed(2 + place as u8, data))
+        }
         "frame" => (Stage::Text, None, Some(data.to_vec())),
         "codes" => (Stage::Words, Some(data), Some(data.to_vec())),
         name => (name.parse().expect("a stage"), None, Some(data.to_vec())),

@@ -12,7 +12,8 @@ use wordpack::{Options, Stage, compress, decompress};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[shape, seed, len, oddness, form, level], edits)) = data.split_first_chunk() else { return };
     let len = if len == 255 { 300_000 } else { 500 + 150 * usize::from(len) };
-    let mut plain = records(SHAPES[usize::from(shape % 4)], u64::from(shape / 4) << 8 | u64::from(seed), len, 2 << (oddness % 12));
+    let mut plain =
+        records(SHAPES[usize::from(shape % 4)], u64::from(shape / 4) << 8 | u64::from(seed), len, 2 << (oddness % 12));
     plain = match form % 16 {
         order @ 0..2 => utf16(&plain, order == 1),
         case @ 2..4 => escaped(&[&"é字".repeat(40).into_bytes()[..], &plain].concat(), case == 3),
@@ -25,7 +26,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             0 => plain.insert(place, byte),
             1 => drop(plain.drain(place..end)),
             2 => drop(plain.splice(place..place, plain[place..end].repeat(usize::from(kind / 4)))),
-            _ => plain.iter_mut().skip(place).filter(|other| **other == kind / 4 + b' ').for_each(|other| *other = byte),
+            _ => {
+                plain.iter_mut().skip(place).filter(|other| **other == kind / 4 + b' ').for_each(|other| *other = byte)
+            }
         }
     }
     let mut options = Options::default();

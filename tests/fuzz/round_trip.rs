@@ -1,4 +1,4 @@
-//! Any bytes, through the stage that `SUBJECT` names and back.
+//! Any bytes, through the stage that `SUBJECT` names and back. `fast` and `best` are levels of the default stage.
 
 #![no_main]
 
@@ -28,10 +28,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (plain, mut options) = (grown(data), Options::default());
     options.threads = 1;
     options.z_bits = 10 + data.len() as u32 % 7;
-    let stage = if *SUBJECT == "codes" { Stage::Words } else { SUBJECT.parse().expect("a stage") };
+    let stage = match SUBJECT.as_str() {
+        "codes" => Stage::Words,
+        "fast" | "best" => Stage::Text,
+        name => name.parse().expect("a stage"),
+    };
     match SUBJECT.as_str() {
         "codes" => drop(internal::use_codes_file(&mut options)),
         "lz78-bits" => options.index_bits = Some(20),
+        "fast" => options.level = 1 + data.len() as u32 % 3,
+        "best" => options.level = 9,
         _ => {}
     }
     let coded = compress(&plain, &[stage], &options).expect("every stage takes any input");

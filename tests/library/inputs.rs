@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::common::records::{SHAPES, records, utf16};
 use crate::common::{noise, prose, read};
 
 /// Named inputs: edge cases, every kind of text and data at sizes that reach the fast paths, and many short ones.
@@ -39,6 +40,8 @@ pub fn all() -> Vec<(String, Vec<u8>)> {
     ];
     let mut inputs: Vec<_> = named.into_iter().map(|(name, bytes)| (name.to_string(), bytes)).collect();
     inputs.extend((0..10).map(|seed| (format!("prose {seed}"), prose(seed, 17_000 + 6000 * seed as usize))));
+    inputs.extend(SHAPES.map(|shape| (format!("{shape:?}"), records(shape, 1, 50_000, 100))));
+    inputs.push(("UTF-16".into(), utf16(&prose(3, 20_000), false)));
     inputs.extend((0..60).map(|seed| {
         let mut random = Rng::with_seed(seed);
         let alphabet = &b"ab 0\n1,>\\\r<\xFF-'"[..random.usize(1..=14)];

@@ -5,14 +5,24 @@ use wordpack::{Options, decompress};
 use crate::common::{read, rows, testdata};
 use crate::twins;
 
+const FOLDERS: [&str; 2] = ["wpk-v1", "wpk-v1-methods-5-8"];
+
+/// Each one's path, and the length and checksum of its plain bytes.
+pub fn all() -> Vec<(String, Vec<String>)> {
+    let in_folder = |folder: &'static str| {
+        let samples = rows(&format!("{folder}/contents.tsv"));
+        assert_eq!(samples.len() + 1, testdata(folder).read_dir().unwrap().count());
+        samples.into_iter().map(move |row| (format!("{folder}/{}", row[0]), row[1..].to_vec()))
+    };
+    FOLDERS.into_iter().flat_map(in_folder).collect()
+}
+
 #[test]
 fn every_sample_of_format_version_1_decodes() {
-    let samples = rows("wpk-v1/contents.tsv");
-    assert_eq!(samples.len() + 1, testdata("wpk-v1").read_dir().unwrap().count());
-    for sample in samples {
-        let coded = read(&format!("wpk-v1/{}", sample[0]));
+    for (path, expected) in all() {
+        let coded = read(&path);
         let plain = decompress(&coded, &[], &Options::default()).unwrap();
-        assert_eq!([plain.len().to_string(), format!("{:08x}", crc32fast::hash(&plain))], sample[1..], "{}", sample[0]);
-        assert!(twins::wpk::decode(&coded) == plain, "{}", sample[0]);
+        assert_eq!([plain.len().to_string(), format!("{:08x}", crc32fast::hash(&plain))], expected[..], "{path}");
+        assert!(twins::wpk::decode(&coded) == plain, "{path}");
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::common::records::{SHAPES, records};
 use crate::common::{noise, prose};
 use crate::folder::{Folder, feed};
 
@@ -233,4 +234,23 @@ fn decoders_show_their_steps() {
     assert_eq!(walk, "bits read symbol written 0 to 10   11 be 10   0 to\n");
     let before_fault = feed("wordpack -ds lzw --explain", b"\x06\x1F\xFF").fails(1, "not in the dictionary");
     assert!(before_fault.ends_with(b"\"a\"\n"));
+}
+
+#[test]
+fn the_views_name_the_method_and_the_column_to_blame() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let line = |number: u32| {
+        format!("2024-05-01 10:{:02}:{:02} ok token={:016x} size=5\n", number / 60, number % 60, random.u64(..))
+    };
+    let log: String = (0..3000).map(line).collect();
+    let steps = feed("wordpack --explain", log.as_bytes()).prints();
+    let costliest = steps.lines().skip_while(|line| !line.contains("predicted by")).nth(1).unwrap();
+    assert!(
+        costliest.contains("token") && costliest.contains("random id") && steps.contains("token=<token> size=5"),
+        "{steps}"
+    );
+    for plain in SHAPES.map(|shape| records(shape, 1, 200_000, 1000)) {
+        assert!(feed("wordpack --stats", &plain).remarks().contains("records"));
+        assert!(feed("wordpack | wordpack -lv", &plain).prints().contains("records"));
+    }
 }

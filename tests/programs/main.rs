@@ -12,6 +12,8 @@ mod installing;
 mod interruptions;
 mod manuals;
 mod pipes;
+mod ranges;
 mod refusals;
+mod salvage;
 mod system;
 mod terminal;

@@ -97,3 +97,14 @@ fn proj1_says_why_it_encodes_a_stream_that_an_editor_marked() {
     }
     assert_eq!(feed("proj1 2>&1 >/dev/null", b"\xEF\xBB\xBFa book\n").prints(), "");
 }
+
+#[test]
+fn levels_go_by_gzips_names_and_need_no_flag_to_restore() {
+    let plain = prose(0, 100_000);
+    let with = |flags: &str| feed(&format!("wordpack {flags}"), &plain).succeeds();
+    assert!(with("--fast") == with("-1") && with("") == with("-6") && with("--best") == with("-1 -9n"));
+    assert!(with("-s lzw -9") == with("-s lzw") && with("-9").len() < with("-6").len());
+    assert!((1..=9).all(|level| feed("wordpack -d", &with(&format!("-{level}"))).succeeds() == plain));
+    let report = Folder::with(&[("f", &plain)]).run("wordpack --compare --format csv -s text -9 f").prints();
+    assert!(report.contains(&format!(",{},", with("-9").len())), "{report}");
+}

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use lexopt::prelude::*;
-use wordpack::internal::{self, MAX_STAGES, compare, explain};
+use wordpack::internal::{self, MAX_STAGES, Start, compare, explain};
 use wordpack::{Options, Stage};
 
 use crate::help;
@@ -52,6 +52,9 @@ pub struct Command {
     /// `-` is standard output.
     pub output: Option<PathBuf>,
     pub codes: Option<PathBuf>,
+    pub offset: Option<Start>,
+    pub length: Option<u64>,
+    pub salvage: bool,
     pub recursive: bool,
     pub force: bool,
     pub remove: bool,
@@ -86,6 +89,9 @@ pub fn parse() -> Result<Request> {
             Short('l') | Long("list") => flags.modes.push("--list"),
             Long("explain") => flags.modes.push("--explain"),
             Long("compare") => flags.modes.push("--compare"),
+            Long("offset") => command.offset = Some(offset(&mut parser)?),
+            Long("length") => command.length = Some(size(&mut parser, "--length")?),
+            Long("salvage") => (command.salvage, flags.decompress) = (true, true),
             Short('c') | Long("stdout") => flags.to_stdout = true,
             Short('o') | Long("output") => command.output = Some(parser.value()?.into()),
             Short('f') | Long("force") => command.force = true,
@@ -131,8 +137,19 @@ fn number<T: std::str::FromStr>(parser: &mut lexopt::Parser, flag: &str) -> Resu
     text.parse().map_err(|_| format!("{flag} takes a whole number, not {text:?}").into())
 }
 
-fn size(parser: &mut lexopt::Parser, flag: &str) -> Result<u64> {
+fn offset(parser: &mut lexopt::Parser) -> Result<Start> {
     let text = parser.value()?.string()?;
+    match text.strip_prefix('-') {
+        Some(size) => parse_size(size, "--offset").map(Start::BeforeEnd),
+        None => parse_size(&text, "--offset").map(Start::After),
+    }
+}
+
+fn size(parser: &mut lexopt::Parser, flag: &str) -> Result<u64> {
+    parse_size(&parser.value()?.string()?, flag)
+}
+
+fn parse_size(text: &str, flag: &str) -> Result<u64> {
     let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let shift = match unit.to_ascii_uppercase().as_str() {
         "" | "B" => Some(0),
@@ -180,6 +197,12 @@ impl Command {
         matches!(self.action, Action::Decompress | Action::Test | Action::Explain { decoder: true, .. })
     }
 
+    /// The start and the greatest length of what is to be restored, if that is a part.
+    pub fn range(&self) -> Option<(Start, u64)> {
+        let is_part = self.offset.is_some() || self.length.is_some();
+        is_part.then(|| (self.offset.unwrap_or(Start::After(0)), self.length.unwrap_or(u64::MAX)))
+    }
+
     /// Fills in what the command line left to the defaults.
     fn complete(&mut self, flags: &mut Flags) -> Result<()> {
         self.action = flags.action()?;
@@ -193,8 +216,12 @@ impl Command {
             self.stages.push(Stage::default());
         }
         require(!(flags.to_stdout && self.output.is_some()), "--stdout and --output do not go together")?;
-        // Neither the course's data file nor a view has a suffix to be named by.
-        if flags.to_stdout || self.codes.is_some() || !matches!(self.action, Action::Compress | Action::Decompress) {
+        // The course's data file and a view have no suffix to be named by, and a part must not pass for the whole.
+        if flags.to_stdout
+            || self.range().is_some()
+            || self.codes.is_some()
+            || !matches!(self.action, Action::Compress | Action::Decompress)
+        {
             self.output.get_or_insert("-".into());
         }
         Ok(())
@@ -220,6 +247,18 @@ impl Command {
             !self.stats || transforms || self.action == Action::Test,
             "--stats is for compressing, decompressing and testing",
         )?;
+        if self.range().is_some() {
+            require(self.action == Action::Decompress, "--offset and --length are for decompressing: add -d")?;
+            require(!self.salvage && !self.stats, "--offset and --length do not go with --salvage or --stats")?;
+        }
+        if self.salvage {
+            require(
+                matches!(self.action, Action::Decompress | Action::Test) && !self.stats,
+                "--salvage goes only with -d or -t",
+            )?;
+            let is_framed = self.stages.len() <= 1 && self.stages.iter().all(|&stage| internal::is_framed(stage));
+            require(is_framed && self.codes.is_none(), "--salvage is for one layer of .wpk")?;
+        }
         if self.codes.is_some() {
             let word_stages = self.stages.iter().filter(|&&stage| stage == Stage::Words).count();
             require(word_stages == 1 && has_one_input && !is_report, "--codes is for one words stage and one input")?;

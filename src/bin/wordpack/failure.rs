@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use wordpack::{Error, ErrorKind};
+use wordpack::{Error, ErrorKind, internal};
 
 pub use crate::system::streams::say as say_plainly;
 use crate::system::{shown, without_error_number};
@@ -25,6 +25,9 @@ impl Failure {
             Some(ErrorKind::MemoryLimit) => "; raise --memory",
             Some(ErrorKind::OutputLimit) => "; raise --max-output",
             Some(ErrorKind::Ambiguous) => "; choose one with --index-bits",
+            _ if Error::from_io(&error).is_some_and(internal::calls_for_salvage) => {
+                "; --salvage rescues the intact blocks"
+            }
             _ => "",
         };
         Failure::new(subject, without_error_number(&error.to_string()) + remedy)

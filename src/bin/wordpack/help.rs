@@ -29,17 +29,17 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
                   {}
   -T, --threads N       default: all cores; the output does not depend on it
+  -1 ... -9             from --fast to --best; the default is -6
   --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
-  --memory SIZE         refuse input that needs more; default 1G
-  --max-output SIZE     refuse to write more; default none
-  -b, --bits N          z: the widest code, 10 to 16
+  --memory SIZE, --max-output SIZE   refuse what needs more; default 1G, none
+  --offset SIZE, --length SIZE       with -d: a part; -SIZE is from the end
+  --salvage             decode what is intact in a damaged .wpk file
+  -b, --bits N          z: the widest code   --index-bits N  for lz78-bits
   --codes FILE          words: write or read the course's file pair
-  --index-bits N        lz78-bits: the index width
   --stats, --explain    also print the figures; print the steps instead
   --compare             print a size report on the FILEs instead
   --format F            --compare: text, markdown, csv; --explain: text, dot
-  -1 ... -9, --fast, --best, -n, --no-name   accepted for gzip's sake
-  -q, --quiet   -v, --verbose   -h, --help   -V, --version
+  -q, --quiet   -v, --verbose   -n, --no-name   -h, --help   -V, --version
 ",
         stages.join(" ")
     )

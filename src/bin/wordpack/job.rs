@@ -7,20 +7,32 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use wordpack::internal::{self, explain, stats};
+use wordpack::internal::{self, Start, explain, stats};
 use wordpack::{Error, ErrorKind, Options, Reader, Stage};
 
 use crate::arguments::{Action, Command, Verbosity};
 use crate::failure::{Failure, say, say_plainly};
 use crate::input::{Identity, Input, identity};
-use crate::names;
 use crate::output::{Output, Terms};
 use crate::progress::Progress;
 use crate::staged::folder_of;
 use crate::system::shown;
+use crate::{names, proof, salvage};
 
 /// How long input must pause before finished blocks are looked for.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(5);
+
+/// What came of turning the input into the output.
+#[derive(Default)]
+pub struct Outcome {
+    pub written: u64,
+    /// Whether the output stands for all of the input, beyond doubt.
+    pub is_faithful: bool,
+    pub warnings: Vec<String>,
+    pub figures: Vec<(&'static str, String)>,
+    /// A failure in spite of which the output is kept.
+    pub loss: Option<Failure>,
+}
 
 struct Job<'a> {
     command: &'a Command,
@@ -66,13 +78,18 @@ impl<'a> Job<'a> {
         let uses_terminal = self.input.is_terminal() || output.as_ref().is_some_and(Output::is_terminal);
         let shows_progress = command.verbosity > Verbosity::Quiet && !uses_terminal && io::stderr().is_terminal();
         let progress = shows_progress.then(|| Progress::start(self.input));
-        let mut reader = self.reader(&options)?;
-        let written = self.copy(&mut reader, output.as_mut())?;
+        let outcome = match command.range() {
+            Some(range) => self.copy_part(range, &options, output.as_mut()),
+            None if command.salvage => salvage::run(self.input, command, output.as_mut()),
+            None => self.copy_whole(&options, output.as_mut()),
+        }?;
         drop(progress);
 
-        let warnings = reader.warnings();
-        let is_safe = output.iter().chain(&codes_output).all(Output::is_file) && warnings.is_empty();
+        let is_safe = output.iter().chain(&codes_output).all(Output::is_file) && outcome.is_faithful;
         let removes = command.remove && self.path != "-" && self.input.metadata.is_file();
+        if let Some(output) = output.as_ref().filter(|_| removes && is_safe && command.action == Action::Compress) {
+            proof::check(self.input, output, command)?;
+        }
         if let (Some(mut codes_output), Some((_, codes))) = (codes_output, codes) {
             codes_output.write(&codes.get())?;
             codes_output.commit(removes)?;
@@ -80,15 +97,15 @@ impl<'a> Job<'a> {
         let destination = output.as_ref().map_or("ok".into(), |output| output.name.clone());
         output.map_or(Ok(()), |output| output.commit(removes))?;
 
-        warnings.iter().for_each(|warning| self.warn(warning));
-        self.print_figures(&reader);
-        self.print_summary(written, &destination, start);
+        outcome.warnings.iter().for_each(|warning| self.warn(warning));
+        self.print_figures(&outcome.figures);
+        self.print_summary(outcome.written, &destination, start);
         match (removes, is_safe) {
             (true, true) => self.input.remove(self.path)?,
             (true, false) => self.warn("kept in spite of --rm, as no file is sure to restore it"),
             (false, _) => {}
         }
-        Ok(())
+        outcome.loss.map_or(Ok(()), Err)
     }
 
     /// Whether an earlier run over the same folder left this file's output, which then has its time.
@@ -181,6 +198,31 @@ impl<'a> Job<'a> {
         Ok(reader)
     }
 
+    fn copy_whole(&self, options: &Options, output: Option<&mut Output>) -> Result<Outcome, Failure> {
+        let mut reader = self.reader(options)?;
+        let (written, warnings) = (self.copy(&mut reader, output)?, reader.warnings());
+        Ok(Outcome {
+            written,
+            is_faithful: warnings.is_empty(),
+            warnings,
+            figures: stats::figures(&reader),
+            loss: None,
+        })
+    }
+
+    fn copy_part(
+        &self,
+        range: (Start, u64),
+        options: &Options,
+        output: Option<&mut Output>,
+    ) -> Result<Outcome, Failure> {
+        let part = internal::excerpt(self.input, self.input.can_seek(), range, &self.stages, options);
+        Ok(Outcome {
+            written: self.copy(&mut part.map_err(|error| self.failure(error))?, output)?,
+            ..Outcome::default()
+        })
+    }
+
     fn copy(&self, reader: &mut impl BufRead, mut output: Option<&mut Output>) -> Result<u64, Failure> {
         let mut written = 0;
         while let bytes @ [_, ..] = self.next_bytes(reader)? {
@@ -225,9 +267,8 @@ impl<'a> Job<'a> {
     }
 
     /// A lone set of figures has no heading, so that it can be compared with a hand-out's by diff.
-    fn print_figures<R>(&self, reader: &Reader<R>) {
-        let figures = stats::figures(reader);
-        for (stage, lines) in &figures {
+    fn print_figures(&self, figures: &[(&str, String)]) {
+        for (stage, lines) in figures {
             if figures.len() > 1 || self.command.files.len() > 1 {
                 say_plainly(&format!("== {}: {stage}\n", self.input.name));
             }

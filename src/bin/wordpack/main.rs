@@ -8,7 +8,9 @@ mod job;
 mod names;
 mod output;
 mod progress;
+mod proof;
 mod reports;
+mod salvage;
 mod staged;
 #[path = "../system/mod.rs"]
 mod system;

@@ -82,7 +82,15 @@ impl Output {
 
     /// Whether the bytes end up in a file of their own.
     pub fn is_file(&self) -> bool {
-        matches!(self.sink, Sink::Staged(_))
+        self.file().is_some()
+    }
+
+    /// That file, which can be read back.
+    pub fn file(&self) -> Option<&File> {
+        match &self.sink {
+            Sink::Direct(_) => None,
+            Sink::Staged(staged) => Some(staged.file()),
+        }
     }
 
     /// Refuses ahead of time output that is known to be binary.

@@ -161,7 +161,7 @@ impl Guesses {
             let index = self.followers.find(mix(mix(guesser.seed, first.word()), second.word()), unseen);
             let followers = &mut self.followers[index];
             let Followers { values: [a, b, c], history, .. } = *followers;
-            if history > 0 && offers.is_taken(a, &mut self.flags, guesser, 0, history) {
+            if a != Value::NONE && offers.is_taken(a, &mut self.flags, guesser, 0, history) {
                 followers.history = history_after(history, true);
                 return Some(self.teach(a));
             }

@@ -1,7 +1,10 @@
 //! Slow, obvious coders, that follow the format pages in `docs/` step by step. They share no code with the crate.
 
 pub mod classic;
+mod lz77;
+mod mixing;
 mod range;
+mod records;
 mod text;
 pub mod wpk;
 pub mod z;
@@ -38,4 +41,13 @@ fn take_varint(bytes: &mut &[u8]) -> usize {
 fn take_section<'a>(bytes: &mut &'a [u8]) -> &'a [u8] {
     let len = take_varint(bytes);
     bytes.split_off(..len).unwrap()
+}
+
+fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(26) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+/// How many of `bounds` the value reaches.
+fn reached(value: usize, bounds: &[usize]) -> usize {
+    bounds.iter().filter(|&&bound| value >= bound).count()
 }

@@ -26,7 +26,15 @@ impl Model {
         }
     }
 
-    fn update(&mut self, symbol: usize) {
+    pub fn seen(&self) -> i64 {
+        self.seen
+    }
+
+    pub fn heir(&self, most_seen: i64) -> Model {
+        Model { seen: self.seen.min(most_seen), ..self.clone() }
+    }
+
+    pub fn update(&mut self, symbol: usize) {
         for other in 0..32 {
             let target = other as i64 + if other > symbol { 32_736 } else { 0 };
             self.starts[other] += ((target - self.starts[other]) * (65_535 / (self.seen + 2))).div_euclid(65_536);
@@ -68,6 +76,11 @@ impl<'a> Range<'a> {
 
     pub fn below(&mut self, count: usize) -> usize {
         self.choose(count as u64, |point| (point as usize, point, point + 1))
+    }
+
+    pub fn flag(&mut self, of_false: i64) -> bool {
+        let split = of_false as u64;
+        self.choose(65_536, |point| if point < split { (0, 0, split) } else { (1, split, 65_536) }) == 1
     }
 
     pub fn blended(&mut self, a: &mut Model, b: &mut Model) -> usize {

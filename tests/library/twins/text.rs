@@ -1,14 +1,26 @@
 //! A `text` block.
 
 use super::range::{Model, Range};
-use super::{bit_length, take_bits, take_section, unpack};
+use super::{bit_length, reached, take_bits, take_section, unpack};
 
-fn models<const N: usize>() -> [Model; N] {
+pub fn models<const N: usize>() -> [Model; N] {
     std::array::from_fn(|_| Model::default())
 }
 
-pub fn decode(mut payload: &[u8]) -> Vec<u8> {
+pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
     let side = &mut Range::new(take_section(&mut payload));
+    with_repeats(side, plain_len, |side, _| match side.below(2) {
+        1 => words(side, |side, tags, _| symbols(side, payload, tags)),
+        _ => bytes(side, |side, tags| symbols(side, payload, tags)),
+    })
+}
+
+/// `read_text` is told the length of the text.
+pub fn with_repeats(
+    side: &mut Range,
+    plain_len: usize,
+    read_text: impl FnOnce(&mut Range, usize) -> Vec<u8>,
+) -> Vec<u8> {
     let ([mut gaps, mut lens, mut distances], mut distance) = (models(), 0);
     let mut read_match = |side: &mut Range| {
         let (gap, len, new) = (side.number(&mut gaps), 24 + side.number(&mut lens), side.number(&mut distances));
@@ -16,7 +28,7 @@ pub fn decode(mut payload: &[u8]) -> Vec<u8> {
         (gap, len, distance)
     };
     let matches: Vec<_> = (0..side.count()).map(|_| read_match(side)).collect();
-    let text = if side.below(2) == 1 { words(side, payload) } else { bytes(side, payload) };
+    let text = read_text(side, plain_len - matches.iter().map(|found| found.1).sum::<usize>());
 
     let (mut plain, mut text) = (Vec::new(), &text[..]);
     for (gap, len, distance) in matches {
@@ -26,13 +38,13 @@ pub fn decode(mut payload: &[u8]) -> Vec<u8> {
     [&plain, text].concat()
 }
 
-fn bytes(side: &mut Range, coded: &[u8]) -> Vec<u8> {
+pub fn bytes(side: &mut Range, symbols: impl FnOnce(&mut Range, &[usize]) -> Vec<usize>) -> Vec<u8> {
     let mut tags: Vec<usize> = (0..256).map(|byte| 1 + (byte / 32).min(4)).collect();
     if side.below(2) == 1 {
         let mut models = models::<2>();
         (0..256).for_each(|byte| tags[byte] = side.symbol(&mut models[usize::from(byte > 0 && tags[byte - 1] > 0)]));
     }
-    symbols(side, coded, &tags).into_iter().map(|symbol| symbol as u8).collect()
+    symbols(side, &tags).into_iter().map(|symbol| symbol as u8).collect()
 }
 
 struct Passage {
@@ -42,7 +54,10 @@ struct Passage {
     line_break: Vec<u8>,
 }
 
-fn words(side: &mut Range, coded: &[u8]) -> Vec<u8> {
+/// A token's bytes, and whether it is a word.
+pub type Token<'a> = (&'a [u8], bool);
+
+pub fn words(side: &mut Range, symbols: impl FnOnce(&mut Range, &[usize], &[Token]) -> Vec<usize>) -> Vec<u8> {
     let ([mut skips, mut counts, mut break_lens], mut passages) = (models(), Vec::<Passage>::new());
     for _ in 0..side.count() {
         let (skip, breaks, width) = (side.number(&mut skips), side.number(&mut counts), side.below(256));
@@ -67,7 +82,8 @@ fn words(side: &mut Range, coded: &[u8]) -> Vec<u8> {
     }
 
     let (mut joined, mut after_word, mut uses) = (Vec::new(), false, uses.into_iter());
-    for symbol in symbols(side, coded, &tags) {
+    let tokens: Vec<Token> = common.iter().map(|&index| (&vocabulary[index].0[..], index < word_count)).collect();
+    for symbol in symbols(side, &tags, &tokens) {
         let index = common.get(symbol).copied().unwrap_or_else(|| rare[uses.next().unwrap()]);
         joined.extend((after_word && index < word_count).then_some(b' '));
         joined.extend(&vocabulary[index].0);
@@ -104,18 +120,21 @@ fn break_lines(joined: &[u8], passages: &[Passage], lines: &mut Range) -> Vec<u8
 }
 
 /// The members of each class.
-struct Classes(Vec<Vec<usize>>);
+pub struct Classes(pub Vec<Vec<usize>>);
 
 impl Classes {
-    fn take_member(&self, class: usize, bits: &mut &str) -> usize {
+    pub fn new(tags: &[usize]) -> Classes {
+        let members = |class| (0..tags.len()).filter(|&symbol| tags[symbol] == class).collect();
+        Classes((0..=*tags.iter().max().unwrap()).map(members).collect())
+    }
+
+    pub fn take_member(&self, class: usize, bits: &mut &str) -> usize {
         self.0[class][take_bits(bits, bit_length(self.0[class].len() - 1))]
     }
 }
 
 fn symbols(side: &mut Range, coded: &[u8], tags: &[usize]) -> Vec<usize> {
-    let classes = 0..=*tags.iter().max().unwrap();
-    let classes =
-        Classes(classes.map(|class| (0..tags.len()).filter(|&symbol| tags[symbol] == class).collect()).collect());
+    let classes = Classes::new(tags);
     let count = side.count();
     let lane = count.div_ceil(32).next_power_of_two().max(4096);
     let rows: Vec<usize> = (0..count.div_ceil(lane)).map(|_| side.below(count) + 1).collect();
@@ -134,28 +153,46 @@ fn symbols(side: &mut Range, coded: &[u8], tags: &[usize]) -> Vec<usize> {
     (0..count).map(next).collect()
 }
 
-fn tabled(side: &mut Range, coded: &[u8], classes: &Classes, count: usize) -> Vec<usize> {
-    let mut models = models::<2>();
-    let mut read_table = |_| {
-        let shares: Vec<usize> =
-            (0..15 + classes.0.len()).map(|step| side.number(&mut models[usize::from(step >= 16)])).collect();
-        let mut steps = [0; 512];
-        let dealt = shares.iter().enumerate().flat_map(|(step, &share)| std::iter::repeat_n(step, share));
-        dealt.enumerate().for_each(|(turn, step)| steps[turn * 323 % 512] = step);
-        (shares, steps)
-    };
-    let tables: Vec<_> = (0..16).map(&mut read_table).collect();
+/// Sixteen of them: the shares, and the step of each state.
+pub struct Tables(Vec<(Vec<usize>, [usize; 512])>);
 
-    let bits = unpack(coded);
-    let bits = &mut &bits[bits.find('1').unwrap() + 1..];
-    let (mut state, mut context, mut list) = (take_bits(bits, 9), 0, vec![0; 16]);
-    let next = |_| {
-        let (shares, steps) = &tables[context];
-        let step = steps[state];
-        let rank = shares[step] + steps[..state].iter().filter(|&&other| other == step).count();
+impl Tables {
+    pub fn read(side: &mut Range, step_count: usize, second_model: usize) -> Tables {
+        let mut models = models::<2>();
+        let read_table = |_| {
+            let shares: Vec<usize> =
+                (0..step_count).map(|step| side.number(&mut models[usize::from(step >= second_model)])).collect();
+            let mut steps = [0; 512];
+            let dealt = shares.iter().enumerate().flat_map(|(step, &share)| std::iter::repeat_n(step, share));
+            dealt.enumerate().for_each(|(turn, step)| steps[turn * 323 % 512] = step);
+            (shares, steps)
+        };
+        Tables((0..16).map(read_table).collect())
+    }
+
+    /// Takes the opening of a stream, and returns the first state.
+    pub fn open(bits: &mut &str) -> usize {
+        *bits = &bits[bits.find('1').unwrap() + 1..];
+        take_bits(bits, 9)
+    }
+
+    pub fn step(&self, table: usize, state: &mut usize, bits: &mut &str) -> usize {
+        let (shares, steps) = &self.0[table];
+        let step = steps[*state];
+        let rank = shares[step] + steps[..*state].iter().filter(|&&other| other == step).count();
         let refill = 10 - bit_length(rank);
-        state = (rank << refill) - 512 + take_bits(bits, refill);
-        context = (4 * context + [1, 4, 16].iter().filter(|&&least| step >= least).count()) % 16;
+        *state = (rank << refill) - 512 + take_bits(bits, refill);
+        step
+    }
+}
+
+fn tabled(side: &mut Range, coded: &[u8], classes: &Classes, count: usize) -> Vec<usize> {
+    let (tables, bits) = (Tables::read(side, 15 + classes.0.len(), 16), unpack(coded));
+    let bits = &mut bits.as_str();
+    let (mut state, mut context, mut list) = (Tables::open(bits), 0, vec![0; 16]);
+    let next = |_| {
+        let step = tables.step(context, &mut state, bits);
+        context = (4 * context + reached(step, &[1, 4, 16])) % 16;
         let symbol = if step < 16 { list[step] } else { classes.take_member(step - 15, bits) };
         list.remove(step.min(15));
         list.insert(0, symbol);
@@ -177,8 +214,7 @@ fn runs(mut coded: &[u8], classes: &Classes, count: usize) -> Vec<usize> {
         let (a, b) = (&mut by_history[8 * kinds[0] + kinds[1]], &mut recent[usize::from(after_run)]);
         a.inherit(b);
         let event = events.blended(a, b);
-        let kind =
-            if event == 16 { 4 } else { [1, 4, 7, 8, 12, 17, 23].iter().filter(|&&least| event >= least).count() };
+        let kind = if event == 16 { 4 } else { reached(event, &[1, 4, 7, 8, 12, 17, 23]) };
         kinds = [kinds[1], kind];
         let value = if event < 16 { LEAST[event] + take_bits(bits, BITS[event]) } else { 63 };
         let symbol = match event {

@@ -1,10 +1,10 @@
-//! The frame, and its `lz78` and `words` blocks.
+//! The frame, and its `lz78`, `words` and `recoded` blocks.
 
 use std::collections::HashMap;
 
 use super::classic::take_code;
 use super::range::Range;
-use super::{bit_length, take_bits, take_section, take_varint, text, unpack};
+use super::{bit_length, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
 
 pub fn decode(mut coded: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
@@ -14,15 +14,58 @@ pub fn decode(mut coded: &[u8]) -> Vec<u8> {
         while let method @ 1.. = *coded.split_off_first().unwrap() {
             let (plain_len, coded_len) = (take_varint(&mut coded), take_varint(&mut coded));
             let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
-            plain.extend(match method {
-                1 => payload.to_vec(),
-                2 => lz78(payload, plain_len),
-                3 => words(payload),
-                _ => text::decode(payload),
-            });
+            plain.extend(block(method, payload, plain_len));
             assert_eq!(crc32fast::hash(&plain[start..]).to_le_bytes(), checksum);
         }
         assert_eq!(take_varint(&mut coded), plain.len() - start);
+    }
+    plain
+}
+
+fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
+    let plain = match method {
+        1 => payload.to_vec(),
+        2 => lz78(payload, plain_len),
+        3 => words(payload),
+        4 => text::decode(payload, plain_len),
+        5 => records::decode(payload, plain_len),
+        6 => recoded(payload[0], &payload[1..]),
+        7 => lz77::decode(payload, plain_len),
+        8 => mixing::decode(payload, plain_len),
+        _ => panic!("method {method} has no twin"),
+    };
+    assert_eq!(plain.len(), plain_len);
+    plain
+}
+
+pub fn take_part(bytes: &mut &[u8]) -> Vec<u8> {
+    let (method, plain_len) = (*bytes.split_off_first().unwrap(), take_varint(bytes));
+    block(method, take_section(bytes), plain_len)
+}
+
+fn recoded(form: u8, mut parts: &[u8]) -> Vec<u8> {
+    let spelled = |unit: u16| match form {
+        0 => unit.to_le_bytes().to_vec(),
+        1 => unit.to_be_bytes().to_vec(),
+        _ if unit < 128 => vec![unit as u8],
+        2 => format!("\\u{unit:04x}").into_bytes(),
+        _ => format!("\\u{unit:04X}").into_bytes(),
+    };
+    let mut plain = Vec::new();
+    while !parts.is_empty() {
+        let mut items = take_part(&mut parts).into_iter();
+        while let Some(first) = items.next() {
+            let ones = first.leading_ones() as usize;
+            if first == 0xFF {
+                plain.extend(items.next());
+                continue;
+            }
+            let trail = items.by_ref().take(ones.saturating_sub(1));
+            let code = trail.fold(u32::from(first & 0x7F >> ones), |code, byte| 64 * code + u32::from(byte % 64));
+            let units = char::from_u32(code)
+                .map_or(vec![code as u16], |character| character.encode_utf16(&mut [0; 2]).to_vec());
+            plain.extend(units.into_iter().flat_map(spelled));
+        }
     }
     plain
 }

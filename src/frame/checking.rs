@@ -1,0 +1,34 @@
+//! A block's decoding and its proof, as every reader of frames does them.
+
+use crc32fast::Hasher;
+
+use super::workers::Job;
+use crate::error::{Error, Result};
+use crate::methods::Method;
+
+pub(super) fn decode_block(job: &mut Job, method: &Method) {
+    job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| {
+        let mut checksum = Hasher::new();
+        checksum.update(&job.output);
+        checksum
+    });
+}
+
+/// The frame's checksum after a decoded block, if it was `before` ahead of it.
+pub(super) fn checksum_after(job: &Job, before: u32) -> Option<u32> {
+    let mut running = Hasher::new_with_initial(before);
+    running.combine(job.checksum.as_ref()?);
+    Some(running.finalize())
+}
+
+pub(super) fn check(job: &Job) -> Result<()> {
+    let expected = job.header.checksum;
+    match checksum_after(job, job.checksum_before) {
+        Some(found) if found == expected => Ok(()),
+        Some(found) => {
+            let cause = format!("a block is damaged or out of place: its checksum is {found:08x}, not {expected:08x}");
+            Err(Error::damaged(job.offset, cause))
+        }
+        None => Err(Error::damaged(job.offset, "a block is damaged and does not decode")),
+    }
+}

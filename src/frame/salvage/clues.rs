@@ -1,0 +1,103 @@
+//! What looks like a header, and what speaks for it short of decoding.
+
+use std::io::{self, Read, Seek};
+
+use super::window::Window;
+use crate::frame::headers::{BlockHeader, Header, START_LEN, VERSION};
+use crate::machine::buffer::Buffer;
+use crate::methods::{Method, STORED};
+use crate::stream::signature;
+
+/// Of a header as wordpack writes it.
+pub(super) const LONGEST_HEADER: usize = 13;
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub(super) header: BlockHeader,
+    pub(super) method: &'static Method,
+    pub(super) offset: u64,
+    pub(super) payload: u64,
+}
+
+/// What stands at some offset.
+pub(super) enum Sight {
+    FrameStart,
+    Block(Candidate),
+    /// With its total, and the offset after it.
+    FrameEnd(u64, u64),
+    EndOfFile,
+    Nothing,
+}
+
+impl Candidate {
+    pub(super) fn end(&self) -> u64 {
+        self.payload + self.header.coded_len as u64
+    }
+}
+
+/// Whether a block or a frame may start with `byte`.
+pub(super) fn may_start(byte: u8) -> bool {
+    byte == signature::WPK[0] || Method::with_id(byte).is_some()
+}
+
+/// `bytes` are those at `offset`.
+pub(super) fn look(bytes: &[u8], offset: u64) -> Sight {
+    if bytes.is_empty() {
+        return Sight::EndOfFile;
+    } else if bytes.len() >= START_LEN && bytes.starts_with(signature::WPK) && bytes[4] == VERSION {
+        return Sight::FrameStart;
+    }
+    let mut rest = bytes;
+    let (header, next) = (Header::take(&mut rest), offset + (bytes.len() - rest.len()) as u64);
+    match header {
+        Some(Header::Block(header)) if header.is_possible() => Method::with_id(header.method)
+            .map_or(Sight::Nothing, |method| Sight::Block(Candidate { header, method, offset, payload: next })),
+        Some(Header::End { plain_len }) => Sight::FrameEnd(plain_len, next),
+        _ => Sight::Nothing,
+    }
+}
+
+impl<R: Read + Seek> Window<R> {
+    pub(super) fn look(&mut self, offset: u64) -> io::Result<Sight> {
+        Ok(look(self.get(offset, LONGEST_HEADER)?, offset))
+    }
+
+    /// Whether a frame could end before `offset`.
+    pub(super) fn is_frame_edge(&mut self, offset: u64) -> io::Result<bool> {
+        let bytes = self.get(offset, signature::WPK.len())?;
+        Ok(bytes == signature::WPK || bytes.iter().all(|&byte| byte == 0))
+    }
+
+    /// What comes after a block, if it is something that could.
+    pub(super) fn sequel(&mut self, block: &Candidate) -> io::Result<Sight> {
+        Ok(match self.look(block.end())? {
+            Sight::FrameEnd(total, next) if total < block.header.plain_len as u64 || !self.is_frame_edge(next)? => {
+                Sight::Nothing
+            }
+            Sight::EndOfFile if self.get(block.end() - 1, 1)?.is_empty() => Sight::Nothing,
+            sight => sight,
+        })
+    }
+
+    /// The headers that one flipped bit would have turned into the bytes at `offset`.
+    pub(super) fn repairs(&mut self, offset: u64) -> io::Result<Vec<Candidate>> {
+        let (mut bytes, mut repairs) = (self.get(offset, LONGEST_HEADER)?.to_vec(), Vec::new());
+        for bit in 0..8 * bytes.len() {
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            if let Sight::Block(block) = look(&bytes, offset)
+                && offset + bit as u64 / 8 < block.payload - 4
+            {
+                repairs.push(block);
+            }
+            bytes[bit / 8] ^= 1 << (bit % 8);
+        }
+        Ok(repairs)
+    }
+}
+
+/// The bytes of a stored block of `len`, with its header.
+pub(super) fn stored_size(len: usize) -> u64 {
+    let mut header = Buffer::default();
+    Header::Block(BlockHeader { method: STORED.id, plain_len: len, coded_len: len, checksum: 0 }).write(&mut header);
+    (header.len() + len) as u64
+}

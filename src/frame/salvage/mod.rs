@@ -1,0 +1,321 @@
+//! Finds the blocks of a damaged file that can be proved right.
+//!
+//! A block is proved by its checksum, given the one before. That is known from the last block proved, from a header
+//! that ends where this one starts, or as the 0 that starts a frame. While all is well, each header says where the
+//! next is. After damage, every offset is looked at for [`clues`], and few of them are worth one of the [`trials`].
+
+mod clues;
+mod report;
+mod trials;
+mod window;
+
+use std::collections::BTreeSet;
+use std::io::{self, Read, Seek};
+
+pub use report::{Find, Gap};
+
+use super::checking::checksum_after;
+use super::headers::START_LEN;
+use super::workers::Job;
+use crate::methods::STORED;
+use crate::options::{MemoryLimit, Options};
+use crate::stream::{CHUNK, output_limit, signature};
+use clues::{Candidate, Sight};
+use trials::Trials;
+use window::Window;
+
+const MAX_ANCHORS: usize = 1 << 14;
+
+/// Hands all that `input` still holds to `sink`.
+pub fn salvage<E: From<io::Error>>(
+    input: impl Read + Seek,
+    can_seek: bool,
+    options: &Options,
+    sink: &mut dyn FnMut(Find<'_>) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut window = Window::new(input, can_seek);
+    let head = window.get(0, signature::LONGEST)?;
+    if !head.starts_with(signature::WPK) && signature::describe_compressed(head).is_some() {
+        return Err(io::Error::from(signature::wrong_format("a .wpk file", head)).into());
+    }
+    let mut search = Search {
+        window,
+        trials: Trials::new(options),
+        memory: options.memory_limit(),
+        max_output: options.max_output.unwrap_or(u64::MAX),
+        sink,
+        written: 0,
+        frame: None,
+        expected: 0,
+        gap: None,
+        anchors: BTreeSet::new(),
+        broken_checksum: 0,
+        held: None,
+    };
+    let mut offset = Some(0);
+    while let Some(here) = offset {
+        search.window.release(search.loose_payload(here).unwrap_or(here));
+        offset = search.step(here)?;
+    }
+    Ok(())
+}
+
+/// What is known of the frame that is open.
+#[derive(Clone, Copy, Default)]
+struct Frame {
+    /// After the last block proved.
+    checksum: u32,
+    /// The plain bytes so far, with those in gaps that are closed; `None` if one had no known length.
+    len: Option<u64>,
+    last: Option<Candidate>,
+}
+
+struct Search<'a, R, E> {
+    window: Window<R>,
+    trials: Trials,
+    memory: MemoryLimit,
+    max_output: u64,
+    sink: &'a mut dyn FnMut(Find<'_>) -> Result<(), E>,
+    written: u64,
+    frame: Option<Frame>,
+    /// Where the last header that is to be believed puts the next.
+    expected: u64,
+    /// The one that is open.
+    gap: Option<Gap>,
+    /// Where each unproved block ends, and the checksum in its header.
+    anchors: BTreeSet<(u64, u32)>,
+    /// That of the last expected block that failed. If bytes were lost or added in it, the next starts anywhere.
+    broken_checksum: u32,
+    /// The block that opened the gap, if it decoded, and the checksum that it makes. Should only the checksum in its
+    /// header be damaged, the next block proves both.
+    held: Option<(Job, u32)>,
+}
+
+impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
+    /// Deals with what stands at `offset`, and returns where to go on.
+    fn step(&mut self, offset: u64) -> Result<Option<u64>, E> {
+        let is_expected = offset == self.expected;
+        let next = match self.window.look(offset)? {
+            Sight::EndOfFile => return self.finish(offset).map(|()| None),
+            Sight::FrameStart => Some(self.open_frame(offset)?),
+            Sight::FrameEnd(total, next) if is_expected => self.close_frame(offset, total, next)?,
+            Sight::Block(block) => self.try_block(&block, is_expected)?,
+            Sight::FrameEnd(..) | Sight::Nothing => None,
+        };
+        match next {
+            Some(next) => Ok(Some(next)),
+            None if is_expected => self.lose_track(offset),
+            None => Ok(Some(self.next_clue(offset + 1)?)),
+        }
+    }
+
+    fn next_clue(&mut self, mut offset: u64) -> io::Result<u64> {
+        loop {
+            let bytes = self.window.get(offset, CHUNK)?;
+            match bytes.iter().position(|&byte| clues::may_start(byte)) {
+                None if !bytes.is_empty() => offset += bytes.len() as u64,
+                found => return Ok(offset + found.unwrap_or(0) as u64),
+            }
+            self.window.release(offset);
+        }
+    }
+
+    /// No header that is to be believed stands where one should.
+    fn lose_track(&mut self, offset: u64) -> Result<Option<u64>, E> {
+        for block in self.window.repairs(offset)? {
+            if self.fits(&block) && self.is_firm(&block)? && self.prove(&block, true)? {
+                return Ok(Some(block.end()));
+            }
+        }
+        let resume = self.loose_payload(offset).unwrap_or(offset + 1);
+        let is_after_frame = self.frame.is_none() && offset > 0 && self.gap.is_none();
+        self.open_gap(offset).plain_len = None;
+        if is_after_frame {
+            let mut end = offset;
+            while let bytes @ [0, ..] = self.window.get(end, CHUNK)? {
+                end += bytes.iter().take_while(|&&byte| byte == 0).count() as u64;
+                self.window.release(end);
+            }
+            if end > offset {
+                return Ok(self.window.get(end, 1)?.first().map(|_| end));
+            }
+        }
+        // A stored block may hold a .wpk file, whose blocks are not ours. So the place after one is tried first.
+        if let Some(last) = self.frame.and_then(|frame| frame.last).filter(|last| last.method.id == STORED.id)
+            && let Sight::Block(next) = self.window.look(offset + clues::stored_size(last.header.plain_len))?
+            && self.fits(&next)
+            && self.is_firm(&next)?
+        {
+            return Ok(Some(next.offset));
+        }
+        Ok(Some(self.next_clue(resume)?))
+    }
+
+    /// The payload of the block that was just proved, if that ends at `offset`. Its checksum does not prove where it
+    /// ends, so the next header may lie within it.
+    fn loose_payload(&self, offset: u64) -> Option<u64> {
+        let last = self.frame?.last.filter(|last| last.end() == offset && last.method.id != STORED.id)?;
+        self.gap.is_none().then_some(last.payload)
+    }
+
+    fn open_frame(&mut self, offset: u64) -> Result<u64, E> {
+        if self.frame.is_some() {
+            self.open_gap(offset).plain_len = None;
+        }
+        self.close_gap(offset)?;
+        self.frame = Some(Frame { len: Some(0), ..Frame::default() });
+        self.expected = offset + START_LEN as u64;
+        Ok(self.expected)
+    }
+
+    /// The plain bytes of the open frame, up to the expected header.
+    fn frame_len(&self) -> Option<u64> {
+        Some(self.frame?.len? + self.gap.as_ref().map_or(Some(0), |gap| gap.plain_len)?)
+    }
+
+    fn close_frame(&mut self, offset: u64, total: u64, next: u64) -> Result<Option<u64>, E> {
+        let is_open = self.frame.is_some() || self.gap.is_some();
+        let is_credible = is_open && total > 0 && self.window.is_frame_edge(next)?;
+        if !self.frame_len().map_or(is_credible, |len| len == total) {
+            return Ok(None);
+        }
+        self.close_gap(offset)?;
+        (self.frame, self.expected) = (None, next);
+        Ok(Some(next))
+    }
+
+    fn finish(&mut self, offset: u64) -> Result<(), E> {
+        if self.frame.is_some() || offset == 0 {
+            self.open_gap(offset).plain_len = None;
+        }
+        self.close_gap(offset)
+    }
+
+    fn fits(&self, block: &Candidate) -> bool {
+        self.memory.check("a block", block.header.plain_len * block.method.needs.budget).is_ok()
+    }
+
+    /// Whether the header's lengths are borne out by those around it.
+    fn is_firm(&mut self, block: &Candidate) -> io::Result<bool> {
+        let len = block.header.plain_len;
+        let is_usual = self.frame.and_then(|frame| frame.last).is_some_and(|last| last.header.plain_len == len);
+        Ok(match self.window.sequel(block)? {
+            // In noise, two short lengths agree now and then.
+            Sight::Block(next) => {
+                is_usual || next.header.plain_len == len && (len >= 1 << 14 || block.offset == self.expected)
+            }
+            Sight::FrameEnd(total, _) => is_usual || self.frame_len() == Some(total - len as u64),
+            _ => false,
+        })
+    }
+
+    /// Returns where the block ends, if it is proved or at least surely there.
+    fn try_block(&mut self, block: &Candidate, is_expected: bool) -> Result<Option<u64>, E> {
+        let Candidate { header, offset, .. } = *block;
+        while self.anchors.first().is_some_and(|&(end, _)| end < offset) {
+            self.anchors.pop_first();
+        }
+        if !self.fits(block) {
+            // It is no damage, and a higher limit mends it.
+            let is_real = is_expected && self.gap.is_none() && self.is_firm(block)?;
+            let refusal = self.memory.check("a block", header.plain_len * block.method.needs.budget);
+            return Ok(refusal
+                .or_else(|error| if is_real { Err(io::Error::from(error)) } else { Ok(()) })
+                .map(|()| None)?);
+        }
+        let is_anchored = self.anchors.first().is_some_and(|&(end, _)| end == offset);
+        let is_usual =
+            self.frame.and_then(|frame| frame.last).is_some_and(|last| last.header.plain_len == header.plain_len);
+        let is_followed = !matches!(self.window.sequel(block)?, Sight::Nothing);
+        if !(is_expected || is_anchored || is_usual || is_followed) {
+            return Ok(None);
+        }
+        let is_firm = self.is_firm(block)?;
+        let is_likely = is_expected || is_firm || is_usual || is_anchored && is_followed;
+        if self.trials.can_afford(block, !is_likely) && self.prove(block, false)? {
+            return Ok(Some(block.end()));
+        }
+        if self.anchors.len() < MAX_ANCHORS {
+            self.anchors.insert((block.end(), header.checksum));
+        }
+        if is_expected || is_firm {
+            self.broken_checksum = header.checksum;
+        }
+        if !is_firm {
+            return Ok(None);
+        }
+        let gap = self.open_gap(offset);
+        gap.plain_len = gap.plain_len.map(|len| len + header.plain_len as u64);
+        self.expected = block.end();
+        Ok(Some(block.end()))
+    }
+
+    /// Decodes the block, and hands it over if it is right.
+    fn prove(&mut self, block: &Candidate, is_repaired: bool) -> Result<bool, E> {
+        let is_on_track = self.gap.is_none() && !is_repaired;
+        if is_repaired && !self.trials.can_afford(block, true) {
+            return Ok(false);
+        }
+        let Some(job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
+        let follows = |before: u32| checksum_after(&job, before) == Some(block.header.checksum);
+        let mut anchors = self.anchors.range((block.offset, 0)..=(block.offset, u32::MAX));
+        let goes_on = self.frame.is_some_and(|frame| follows(frame.checksum));
+        let confirms_held = self.held.as_ref().is_some_and(|&(_, checksum)| follows(checksum));
+        let opens_frame = !goes_on && (self.gap.is_some() || self.frame.is_none()) && follows(0);
+        let is_proved = goes_on
+            || confirms_held
+            || opens_frame
+            || self.gap.is_some() && (follows(self.broken_checksum) || anchors.any(|&(_, checksum)| follows(checksum)));
+        self.trials.account(block, is_proved);
+        if !is_proved {
+            match self.frame.filter(|_| is_on_track).and_then(|frame| checksum_after(&job, frame.checksum)) {
+                Some(checksum) => self.held = Some((job, checksum)),
+                None => self.trials.workers.discard(job),
+            }
+            return Ok(false);
+        }
+
+        let (held, mut len) = (self.held.take().filter(|_| confirms_held && !goes_on), self.frame_len());
+        if goes_on || held.is_some() {
+            len = self.frame.and_then(|frame| frame.len);
+            self.gap.iter_mut().for_each(|gap| gap.plain_len = Some(0));
+        } else if opens_frame {
+            // If no more than a frame's start is damaged, no block was there.
+            let (is_short, last_frame) =
+                (|gap: &Gap| block.offset.saturating_sub(gap.coded.start) <= START_LEN as u64, self.frame);
+            let gap = self.open_gap(block.offset);
+            (gap.plain_len, len) = ((last_frame.is_none() && is_short(gap)).then_some(0), Some(0));
+        }
+        if is_repaired {
+            self.open_gap(block.offset);
+        }
+        self.close_gap(if is_repaired { block.payload } else { block.offset })?;
+        for job in held.map(|(job, _)| job).into_iter().chain([job]) {
+            len = len.map(|len| len + job.output.len() as u64);
+            self.write(&job.output)?;
+            self.trials.workers.discard(job);
+        }
+        self.frame = Some(Frame { checksum: block.header.checksum, len, last: Some(*block) });
+        self.expected = block.end();
+        Ok(true)
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), E> {
+        let allowed = (self.max_output - self.written).min(bytes.len() as u64);
+        (self.sink)(Find::Block(&bytes[..allowed as usize]))?;
+        self.written += allowed;
+        if allowed < bytes.len() as u64 { Err(io::Error::from(output_limit(self.max_output)).into()) } else { Ok(()) }
+    }
+
+    fn open_gap(&mut self, offset: u64) -> &mut Gap {
+        self.gap.get_or_insert(Gap { coded: offset..offset, output_offset: self.written, plain_len: Some(0) })
+    }
+
+    fn close_gap(&mut self, offset: u64) -> Result<(), E> {
+        self.held = None;
+        self.anchors.clear();
+        self.gap
+            .take()
+            .map_or(Ok(()), |gap| (self.sink)(Find::Gap(Gap { coded: gap.coded.start.min(offset)..offset, ..gap })))
+    }
+}

@@ -1,0 +1,261 @@
+//! Reads any part of a run of frames, and decodes only the blocks that it lies in.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+
+use super::checking::{check, decode_block};
+use super::headers::needs_newer;
+use super::walk::{Block, Passed, Place, Walk};
+use super::workers::{Job, Workers, reserve};
+use crate::error::Error;
+use crate::machine::buffer::Buffer;
+use crate::methods::Method;
+use crate::options::Options;
+use crate::stream::{at_most, output_limit};
+
+/// The plain bytes of a `.wpk` file, at any position.
+///
+/// A seek goes from header to header, across joined frames, and a read decodes and checks the one block that it
+/// needs. So a damaged payload fails only the reads that touch it. While reading goes straight on, threads decode
+/// ahead. As in a file, a position past the end is allowed, and reads nothing.
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+/// use wordpack::{Options, SeekableReader, Stage};
+///
+/// let log: String = (1..=100_000).map(|number| format!("request {number}\n")).collect();
+/// let mut options = Options::default();
+/// options.block_size = Some(64 << 10);
+/// let file = Cursor::new(wordpack::compress(log.as_bytes(), &[Stage::Text], &options)?);
+///
+/// let (mut reader, mut tail) = (SeekableReader::new(file, &options)?, String::new());
+/// reader.seek(SeekFrom::End(-15))?;
+/// reader.read_to_string(&mut tail)?;
+/// assert_eq!(tail, "request 100000\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct SeekableReader<R> {
+    walk: Walk<R>,
+    workers: Workers,
+    /// The blocks that the workers have, in order.
+    started: VecDeque<Block>,
+    /// The one after those, with its job once it has been admitted.
+    upcoming: Option<(Block, Option<Job>)>,
+    /// How many blocks in a row have been read. As many are decoded ahead.
+    streak: usize,
+    /// The bytes of one block, and where they start.
+    plain: Buffer,
+    plain_offset: u64,
+    position: u64,
+    /// Nothing from here on will be read.
+    pub(crate) horizon: u64,
+    /// The lengths in the headers before this plain offset need no more proof.
+    counted: u64,
+    /// Where to come back to, while the frame of the upcoming block is being counted.
+    uncounted: Option<Place>,
+    counts_late: bool,
+    delivered: u64,
+    max_output: u64,
+}
+
+impl<R: Read + Seek> SeekableReader<R> {
+    /// Reads the frames from where `inner` stands. [`Options::max_output`] limits the sum of all reads.
+    ///
+    /// # Errors
+    /// Invalid options.
+    pub fn new(inner: R, options: &Options) -> Result<Self, Error> {
+        options.validate()?;
+        Ok(SeekableReader::starting_at(inner, Place::default(), options))
+    }
+
+    pub(super) fn starting_at(inner: R, start: Place, options: &Options) -> Self {
+        SeekableReader {
+            position: start.plain_offset,
+            counted: start.plain_offset,
+            walk: Walk::new(inner, start),
+            workers: Workers::new(options),
+            started: VecDeque::new(),
+            upcoming: None,
+            streak: 0,
+            plain: Buffer::default(),
+            plain_offset: 0,
+            horizon: u64::MAX,
+            uncounted: None,
+            counts_late: false,
+            delivered: 0,
+            max_output: options.max_output.unwrap_or(u64::MAX),
+        }
+    }
+
+    /// For a source that only goes forward. [`confirm_position`](Self::confirm_position) must follow the last read.
+    pub(crate) fn never_go_back(&mut self) {
+        (self.counted, self.counts_late) = (u64::MAX, true);
+    }
+
+    /// Blocks of one length vouch for each other. If others were passed over, they are counted to their frame's end.
+    pub(crate) fn confirm_position(&mut self) -> io::Result<()> {
+        let has_skipped = self.position > self.delivered;
+        if self.counts_late && has_skipped && self.walk.place.is_uneven { self.count_to_frame_end() } else { Ok(()) }
+    }
+
+    /// No checksum covers the length of a block that was passed over, but its frame's total does. Other faults
+    /// further on say nothing against it: the file may still be growing.
+    fn count_to_frame_end(&mut self) -> io::Result<()> {
+        while self.walk.place.headers.is_in_frame() {
+            match self.walk.next() {
+                Err(error) if self.walk.place.headers.has_miscounted || Error::from_io(&error).is_none() => {
+                    return Err(error);
+                }
+                Err(_) => break,
+                Ok(_) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn drop_plans(&mut self) {
+        while let Some(job) = self.workers.collect() {
+            self.workers.discard(job);
+        }
+        self.started.clear();
+        (self.upcoming, self.uncounted, self.streak) = (None, None, 0);
+    }
+
+    /// Makes the block at `position` the upcoming one, if there is one.
+    fn find_block(&mut self) -> io::Result<()> {
+        self.drop_plans();
+        self.walk.approach(self.position);
+        loop {
+            match self.walk.next()? {
+                Passed::Block(block) if block.plain_end() > self.position => {
+                    self.upcoming = Some((block, None));
+                    self.uncounted = (block.plain_offset > self.counted).then(|| self.walk.place.clone());
+                    return Ok(());
+                }
+                Passed::EndOfFile => return Ok(()),
+                Passed::Block(_) | Passed::FrameEdge => {}
+            }
+        }
+    }
+
+    /// Hands the next block to the workers. Returns false if there is none, or no room for it.
+    fn start_block(&mut self) -> io::Result<bool> {
+        while self.upcoming.is_none() && self.walk.place.plain_offset < self.horizon {
+            match self.walk.next()? {
+                Passed::Block(block) => self.upcoming = Some((block, None)),
+                Passed::FrameEdge => {}
+                Passed::EndOfFile => break,
+            }
+        }
+        let Some((block, admitted)) = &mut self.upcoming else { return Ok(false) };
+        let Block { header, offset, checksum_before, .. } = *block;
+        let method =
+            Method::with_id(header.method).ok_or_else(|| needs_newer("block method", header.method, offset))?;
+        if admitted.is_none() && !self.workers.admit(header.plain_len, method.needs)? {
+            return Ok(false);
+        }
+        let job = admitted.get_or_insert_with(|| Job { header, offset, checksum_before, ..self.workers.new_job() });
+        reserve(&mut job.input, header.coded_len)?;
+        self.walk.read_payload(&mut job.input, header.coded_len)?;
+        let (block, job) = (*block, std::mem::take(job));
+        self.upcoming = None;
+        self.workers.start(job, self.streak == 0, move |job| decode_block(job, method))?;
+        self.started.push_back(block);
+        Ok(true)
+    }
+
+    /// Decodes the block at `position` into `plain`, if there is one.
+    fn load(&mut self) -> io::Result<()> {
+        self.workers.reclaim(&mut self.plain);
+        let next = self.started.front().or(self.upcoming.as_ref().map(|(block, _)| block));
+        let is_next = next.map_or(self.streak > 0 && self.walk.place.plain_offset == self.position, |block| {
+            (block.plain_offset..block.plain_end()).contains(&self.position)
+        });
+        if !is_next {
+            self.find_block()?;
+        }
+        if let Some(place) = self.uncounted.clone() {
+            self.count_to_frame_end()?;
+            (self.counted, self.uncounted) = (self.walk.place.plain_offset, None);
+            self.walk.return_to(place);
+        }
+        while self.started.len() <= self.streak {
+            match self.start_block() {
+                Ok(true) => {}
+                Err(error) if self.started.is_empty() => return Err(error),
+                // A fault further on is met again when its turn comes.
+                Ok(false) | Err(_) => break,
+            }
+        }
+        let Some((block, job)) = self.started.pop_front().zip(self.workers.collect()) else { return Ok(()) };
+        check(&job).map_err(|error| error.in_stage("wpk"))?;
+        if block.plain_offset <= self.counted {
+            self.counted = self.counted.max(block.plain_end());
+        }
+        self.workers.deliver(job, &mut self.plain);
+        (self.plain_offset, self.streak) = (block.plain_offset, self.streak + 1);
+        Ok(())
+    }
+
+    fn unread(&self) -> &[u8] {
+        let skipped = self.position.checked_sub(self.plain_offset).and_then(|count| usize::try_from(count).ok());
+        skipped.and_then(|skipped| self.plain.get(skipped..)).unwrap_or_default()
+    }
+
+    fn len(&mut self) -> io::Result<u64> {
+        self.drop_plans();
+        self.walk.approach(u64::MAX);
+        while !matches!(self.walk.next()?, Passed::EndOfFile) {}
+        self.counted = u64::MAX;
+        Ok(self.walk.place.plain_offset)
+    }
+}
+
+impl<R> SeekableReader<R> {
+    /// Gives up the inner reader, which may stand anywhere.
+    pub fn into_inner(self) -> R {
+        self.walk.source.into_inner()
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekableReader<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.unread().is_empty() {
+            self.load()?;
+        }
+        match (self.unread(), self.max_output.saturating_sub(self.delivered)) {
+            ([_, ..], 0) => Err(output_limit(self.max_output).into()),
+            (unread, allowed) => Ok(at_most(unread, allowed.try_into().unwrap_or(usize::MAX))),
+        }
+    }
+
+    fn consume(&mut self, amount: usize) {
+        let amount = amount.min(self.unread().len()) as u64;
+        (self.position, self.delivered) = (self.position + amount, self.delivered + amount);
+    }
+}
+
+impl<R: Read + Seek> Read for SeekableReader<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        crate::stream::read_buffered(self, buffer)
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekableReader<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+            SeekFrom::End(distance) => self.len()?.checked_add_signed(distance),
+        };
+        let refusal = || io::Error::new(io::ErrorKind::InvalidInput, "a seek to before the start, or past 2^64");
+        self.position = position.ok_or_else(refusal)?;
+        Ok(self.position)
+    }
+}
+
+impl<R> std::fmt::Debug for SeekableReader<R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SeekableReader").field("position", &self.position).finish_non_exhaustive()
+    }
+}

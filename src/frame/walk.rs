@@ -1,0 +1,157 @@
+//! Goes from header to header in a source that can seek, and remembers places to come back to.
+
+use std::io::{self, BufRead, BufReader, Read, Seek};
+
+use super::headers::{BlockHeader, Header, HeaderParser};
+use crate::error::Error;
+use crate::machine::buffer::Buffer;
+
+/// With this many marks, every other one is dropped.
+const MAX_MARKS: usize = 4096;
+/// Enough for a header, and cheap to throw away.
+const READ_AHEAD: usize = 512;
+
+/// All that the headers before some point say.
+#[derive(Clone, Default)]
+pub(super) struct Place {
+    pub(super) headers: HeaderParser,
+    /// The plain bytes before it, in all frames.
+    pub(super) plain_offset: u64,
+    block_count: u64,
+    checksum: u32,
+    /// The plain length of the last block of the open frame, and whether any two of its blocks differ in that.
+    block_len: usize,
+    pub(super) is_uneven: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Block {
+    pub(super) header: BlockHeader,
+    pub(super) offset: u64,
+    pub(super) plain_offset: u64,
+    pub(super) checksum_before: u32,
+}
+
+impl Block {
+    pub(super) fn plain_end(&self) -> u64 {
+        self.plain_offset + self.header.plain_len as u64
+    }
+}
+
+pub(super) enum Passed {
+    Block(Block),
+    FrameEdge,
+    EndOfFile,
+}
+
+impl Place {
+    /// Takes bytes off `input` until a header is whole.
+    pub(super) fn advance(&mut self, input: &mut &[u8]) -> Result<Option<Passed>, Error> {
+        let Some((header, offset)) = self.headers.next(input)? else { return Ok(None) };
+        let Header::Block(header) = header else {
+            (self.checksum, self.block_len, self.is_uneven) = (0, 0, false);
+            return Ok(Some(Passed::FrameEdge));
+        };
+        let block = Block { header, offset, plain_offset: self.plain_offset, checksum_before: self.checksum };
+        self.is_uneven |= ![0, header.plain_len].contains(&self.block_len);
+        (self.plain_offset, self.checksum, self.block_len) = (block.plain_end(), header.checksum, header.plain_len);
+        self.block_count += 1;
+        Ok(Some(Passed::Block(block)))
+    }
+}
+
+/// Every call may be repeated after the source has failed, and goes on where it was.
+pub(super) struct Walk<R> {
+    pub(super) source: BufReader<R>,
+    /// Where the source stands, counted as the headers' offsets are.
+    position: u64,
+    pub(super) place: Place,
+    /// What is wrong with the header at `place`.
+    fault: Option<Error>,
+    /// Places between blocks, in order, every `mark_period` blocks. The first is where the source began.
+    marks: Vec<Place>,
+    mark_period: u64,
+}
+
+impl<R: Read + Seek> Walk<R> {
+    /// `source` stands at `start`.
+    pub(super) fn new(source: R, start: Place) -> Self {
+        let (source, position) = (BufReader::with_capacity(READ_AHEAD, source), start.headers.offset());
+        Walk { source, position, place: start.clone(), fault: None, marks: vec![start], mark_period: 1 }
+    }
+
+    /// Goes to a known place from which the block with that plain byte is still to come.
+    pub(super) fn approach(&mut self, plain_offset: u64) {
+        let mark = &self.marks[self.marks.partition_point(|mark| mark.plain_offset <= plain_offset).max(1) - 1];
+        if !(mark.plain_offset..=plain_offset).contains(&self.place.plain_offset) {
+            self.return_to(mark.clone());
+        }
+    }
+
+    pub(super) fn return_to(&mut self, place: Place) {
+        (self.place, self.fault) = (place, None);
+    }
+
+    fn go_to(&mut self, offset: u64) -> io::Result<()> {
+        if offset != self.position {
+            self.source.seek_relative(offset.wrapping_sub(self.position) as i64)?;
+            self.position = offset;
+        }
+        Ok(())
+    }
+
+    /// Reads the next header, passing over what is left of a payload.
+    pub(super) fn next(&mut self) -> io::Result<Passed> {
+        loop {
+            self.fault.clone().map_or(Ok(()), |fault| Err(fault.in_stage("wpk")))?;
+            self.go_to(self.place.headers.next_byte())?;
+            let mut bytes = match self.source.fill_buf() {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                bytes => bytes?,
+            };
+            let available = bytes.len();
+            let passed = match available {
+                0 => self.place.headers.finish(0).map(|()| Some(Passed::EndOfFile)),
+                _ => self.place.advance(&mut bytes),
+            };
+            let taken = available - bytes.len();
+            self.source.consume(taken);
+            self.position += taken as u64;
+            match passed {
+                Ok(Some(passed)) => {
+                    self.mark();
+                    return Ok(passed);
+                }
+                Ok(None) => {}
+                Err(fault) => self.fault = Some(fault),
+            }
+        }
+    }
+
+    fn mark(&mut self) {
+        if self.marks.last().is_some_and(|last| self.place.block_count >= last.block_count + self.mark_period) {
+            self.marks.push(self.place.clone());
+        }
+        if self.marks.len() > MAX_MARKS {
+            self.marks = self.marks.iter().step_by(2).cloned().collect();
+            self.mark_period *= 2;
+        }
+    }
+
+    /// Reads on until `payload` has all `len` bytes of the block that was last passed.
+    pub(super) fn read_payload(&mut self, payload: &mut Buffer, len: usize) -> io::Result<()> {
+        while let missing @ 1.. = len - payload.len() {
+            self.go_to(self.place.headers.offset() - missing as u64)?;
+            let count = match self.source.read(payload.room(missing)) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                count => count?,
+            };
+            if count == 0 {
+                self.place.headers.finish(missing).map_err(|fault| fault.in_stage("wpk"))?;
+            }
+            payload.advance(count);
+            self.position += count as u64;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! The levels of the default stage, and the methods that they choose.
+
+use wordpack::{ErrorKind, Stage, compress};
+
+use crate::common::records::{SHAPES, Shape, escaped, records, utf16};
+use crate::common::{noise, prose};
+use crate::twins::wpk;
+use crate::{decode, inputs, options};
+
+const LEVELS: [u32; 4] = [1, 2, 6, 9];
+
+fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
+    compress(plain, &[Stage::Text], &options(|options| options.level = level)).unwrap()
+}
+
+/// That of the first block.
+fn method(coded: &[u8]) -> u8 {
+    coded[6]
+}
+
+fn assert_restored(name: &str, plain: &[u8], by_twin_too: bool) {
+    for level in LEVELS {
+        let coded = at_level(level, plain);
+        assert!(decode(Stage::Text, &coded).unwrap() == plain, "{name} at -{level}");
+        assert!(!by_twin_too || wpk::decode(&coded) == plain, "{name} at -{level}");
+    }
+}
+
+#[test]
+fn every_level_restores_every_input_as_the_twins_do() {
+    for (name, plain) in inputs::all() {
+        assert_restored(&name, &plain, plain.len() < 100_000);
+    }
+}
+
+#[test]
+fn generated_records_are_restored_as_the_twins_do() {
+    let mut as_records = 0;
+    for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
+        let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
+        assert_restored(&format!("{shape:?} {seed}"), &plain, true);
+        as_records += usize::from(method(&at_level(6, &plain)) == 5);
+    }
+    assert!(as_records > 100, "{as_records}");
+}
+
+/// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.
+#[test]
+fn crowded_records_are_restored_as_the_twin_does() {
+    for (seed, shape) in [15, 31, 4].into_iter().flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
+        let plain = records(shape, seed, 1_500_000, 3000);
+        let coded = at_level(6, &plain);
+        assert!(decode(Stage::Text, &coded).unwrap() == plain && wpk::decode(&coded) == plain, "{shape:?} {seed}");
+    }
+}
+
+#[test]
+fn content_and_level_choose_the_method() {
+    let (book, log) = (prose(0, 400_000), records(Shape::Log, 1, 400_000, 1000));
+    for (plain, methods) in
+        [(&book, [7, 7, 4, 8]), (&log, [7, 7, 5, 5]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])]
+    {
+        assert_eq!(LEVELS.map(|level| method(&at_level(level, plain))), methods);
+    }
+}
+
+#[test]
+fn a_higher_level_makes_records_smaller() {
+    for shape in SHAPES {
+        let plain = records(shape, 2, 500_000, 1000);
+        let [fast, usual, best] = [1, 6, 9].map(|level| at_level(level, &plain).len());
+        assert!(fast > usual && usual > best, "{shape:?}: {fast}, {usual}, {best}");
+    }
+}
+
+#[test]
+fn there_are_nine_levels() {
+    for level in [0, 10] {
+        let refusal = compress(b"", &[Stage::Text], &options(|options| options.level = level));
+        assert_eq!(refusal.unwrap_err().kind(), ErrorKind::InvalidOptions);
+    }
+}
+
+#[test]
+fn another_encoding_costs_next_to_nothing() {
+    for plain in [prose(7, 200_000), prose(2, 200_000), records(Shape::Json, 5, 200_000, 100_000)] {
+        let clean = at_level(6, &plain).len();
+        for saved in [utf16(&plain, false), utf16(&plain, true), escaped(&plain, false), escaped(&plain, true)] {
+            assert!(at_level(6, &saved).len() < clean + clean / 20);
+        }
+    }
+}
+
+#[test]
+fn broken_utf16_and_escapes_are_restored() {
+    let text = [&prose(3, 30_000)[..], "😀".as_bytes()].concat();
+    let lone = [&[0x00, 0xD8][..], &[0x00, 0xDC], &[0x00, 0xDC, 0x00, 0xD8], &[0x41], &[0xFF, 0xFF], &[0xD8]];
+    let broken =
+        [r"\ud800", r"\udc00\ud800", r"\u12", r"\u", r"\", r"\\u00e9", r"\u00Ee", r"\u0041", r"\ud83d\u0041", "é"];
+    let cases = lone
+        .map(|odd| (utf16(&text, false), odd))
+        .into_iter()
+        .chain(broken.map(|odd| (escaped(&text, false), odd.as_bytes())));
+    for (saved, odd) in cases {
+        let (front, back) = saved.split_at(saved.len() / 4 * 2);
+        for plain in [[odd, front, back], [front, odd, back], [front, back, odd]] {
+            assert_restored(&format!("{odd:?}"), &plain.concat(), false);
+        }
+    }
+}
+
+#[test]
+fn shapes_past_every_cap_are_restored() {
+    let table = records(Shape::Table, 1, 100_000, 1000);
+    let row = |first: usize| (first..first + 250_000).map(|cell| format!("{},", cell % 97)).collect::<String>() + "\n";
+    let new_keys = |line: usize| format!("{{\"a{line}\":{line},\"b{line}\":\"x\",\"c{line}\":[{}]}}\n", line % 7);
+    for (name, plain) in [
+        ("columns", (0..3).map(row).collect::<String>().into_bytes()),
+        ("nesting", ["{\"a\":[".repeat(150_000), "1".into(), "]}".repeat(150_000)].concat().into_bytes()),
+        ("keys", (0..30_000).map(new_keys).collect::<String>().into_bytes()),
+        (
+            "open quote",
+            [&table[..], b"\"", &table.iter().filter(|&&byte| byte != b'"').copied().collect::<Vec<_>>()].concat(),
+        ),
+        ("empty cells", b"1,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n".repeat(20_000)),
+        (
+            "line ends",
+            table
+                .iter()
+                .zip(0..)
+                .map(|(&byte, place)| if byte == b'\n' && place % 3 == 0 { b'\r' } else { byte })
+                .collect(),
+        ),
+    ] {
+        assert_restored(name, &plain, false);
+    }
+}

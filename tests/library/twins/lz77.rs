@@ -1,0 +1,66 @@
+//! An `lz77` block.
+
+use super::range::Range;
+use super::text::{Classes, Tables, bytes, with_repeats, words};
+use super::{reached, take_bits, take_section, unpack};
+
+const PLAIN_BITS: [u32; 32] =
+    [2, 2, 2, 2, 3, 3, 4, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 22, 22];
+
+pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
+    let side = &mut Range::new(take_section(&mut payload));
+    with_repeats(side, plain_len, |side, text_len| match side.below(2) {
+        1 => words(side, |side, tags, _| symbols(side.count(), side, payload, tags)),
+        _ => bytes(side, |side, tags| symbols(text_len, side, payload, tags)),
+    })
+}
+
+fn symbols(count: usize, side: &mut Range, mut coded: &[u8], tags: &[usize]) -> Vec<usize> {
+    let sequences = sequences(side, take_section(&mut coded));
+    let mut literals = literals(side, [take_section(&mut coded), coded], &Classes::new(tags)).into_iter();
+    let (mut symbols, mut distances) = (Vec::new(), vec![1; 4]);
+    for [run, name, length] in sequences {
+        symbols.extend(literals.by_ref().take(run));
+        let distance = if name < 4 { distances[name] } else { name - 3 };
+        distances.remove(name.min(3));
+        distances.insert(0, distance);
+        (0..=length).for_each(|_| symbols.push(symbols[symbols.len() - distance]));
+    }
+    symbols.extend(literals);
+    assert_eq!(symbols.len(), count);
+    symbols
+}
+
+fn sequences(side: &mut Range, coded: &[u8]) -> Vec<[usize; 3]> {
+    let (count, tables, bits) = (side.count(), Tables::read(side, 64, 32), unpack(coded));
+    let bits = &mut bits.as_str();
+    let (mut state, mut table) = (Tables::open(bits), 0);
+    let mut number = |next_table: usize, bounds: &[usize]| {
+        let step = tables.step(table, &mut state, bits);
+        table = next_table + reached(step, bounds);
+        match step.checked_sub(32) {
+            None => step,
+            Some(wide) => {
+                32 + PLAIN_BITS[..wide].iter().map(|bits| 1 << bits).sum::<usize>() + take_bits(bits, PLAIN_BITS[wide])
+            }
+        }
+    };
+    (0..count)
+        .map(|_| [number(4, &[1, 2, 3, 5, 10]), number(10, &[1, 4, 46, 52, 56]), number(0, &[5, 12, 37])])
+        .collect()
+}
+
+fn literals(side: &mut Range, halves: [&[u8]; 2], classes: &Classes) -> Vec<usize> {
+    let (count, tables, mut literals) = (side.count(), Tables::read(side, classes.0.len() - 1, 64), Vec::new());
+    for (bits, len) in halves.map(unpack).iter().zip([count.div_ceil(2), count / 2]) {
+        let bits = &mut bits.as_str();
+        let (mut state, mut table) = (Tables::open(bits), 0);
+        for _ in 0..len {
+            let step = tables.step(table, &mut state, bits);
+            literals.push(classes.take_member(step + 1, bits));
+            table = if count < 8192 { 0 } else { step.min(15) };
+        }
+        assert!(bits.is_empty());
+    }
+    literals
+}
