@@ -8,13 +8,13 @@ shopt -s failglob
 set -e
 
 data=${1:?usage: conformance.sh DATA_FOLDER}
-for folder in corpus huffman lz78 lzw mtf words z; do
+for folder in corpus huffman lz78 lzw mtf records words z; do
     [[ -d $data/$folder ]] || {
         echo "$data/$folder is missing; pass the folder as: make conformance DATA=FOLDER" >&2
         exit 1
     }
 done
-require wordpack proj1 gzip compress bzip2 xz zstd tar parallel dot
+require wordpack proj1 gzip compress bzip2 bzip3 xz zstd tar parallel dot
 book=$data/corpus/prose/war-and-peace.txt
 
 both_ways() {
@@ -132,7 +132,34 @@ check_corpus() {
     done
     local dickens=$data/corpus/prose/dickens.txt
     check test "$(size "$dickens" wordpack)" -le $((234 * $(wc -c <"$dickens") / 1000))
+    check test "$(size "$dickens" wordpack -1)" -le $((255 * $(wc -c <"$dickens") / 1000))
+    check test "$(size "$dickens" wordpack -9)" -le $((205 * $(wc -c <"$dickens") / 1000))
     check test "$(size "$book" wordpack)" -le $((235 * $(wc -c <"$book") / 1000))
+}
+
+# smaller FILE COMMAND OTHER
+smaller() {
+    local ours theirs
+    read -ra ours <<<"$2" && read -ra theirs <<<"$3"
+    [[ $(size "$1" "${ours[@]}") -lt $(size "$1" "${theirs[@]}") ]]
+}
+
+check_levels() {
+    for plain in "$data"/{corpus,records}/*/*; do
+        check restores "$plain" -1
+        check restores "$plain" -9
+        if [[ $plain != */binary/* && $(wc -c <"$plain") -gt 400000 ]]; then
+            check smaller "$plain" 'wordpack -1' 'zstd -3'
+            check smaller "$plain" 'wordpack -9' bzip3
+        fi
+    done
+}
+
+check_records() {
+    for plain in "$data"/records/*/*; do
+        check restores "$plain"
+        check smaller "$plain" wordpack 'xz -9'
+    done
 }
 
 in_pieces() { PARALLEL_HOME=$scratch parallel --will-cite --pipe --block 500k -k wordpack | wordpack -d; }
@@ -146,7 +173,7 @@ check_other_programs() {
     check drawn -s words "$data/mtf/medium"
 }
 
-for part in lzw lz78 huffman words mtf z corpus other_programs; do
+for part in lzw lz78 huffman words mtf z corpus levels records other_programs; do
     echo "checking $part"
     "check_$part"
 done

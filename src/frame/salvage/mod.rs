@@ -120,12 +120,20 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         }
     }
 
-    /// No header that is to be believed stands where one should.
-    fn lose_track(&mut self, offset: u64) -> Result<Option<u64>, E> {
+    /// Returns where the block at `offset` ends, if it is proved once a bit of its header is flipped back.
+    fn repair(&mut self, offset: u64) -> Result<Option<u64>, E> {
         for block in self.window.repairs(offset)? {
             if self.fits(&block) && self.is_firm(&block)? && self.prove(&block, true)? {
                 return Ok(Some(block.end()));
             }
+        }
+        Ok(None)
+    }
+
+    /// No header that is to be believed stands where one should.
+    fn lose_track(&mut self, offset: u64) -> Result<Option<u64>, E> {
+        if let Some(next) = self.repair(offset)? {
+            return Ok(Some(next));
         }
         let resume = self.loose_payload(offset).unwrap_or(offset + 1);
         let is_after_frame = self.frame.is_none() && offset > 0 && self.gap.is_none();
@@ -175,9 +183,13 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
 
     fn close_frame(&mut self, offset: u64, total: u64, next: u64) -> Result<Option<u64>, E> {
         let is_open = self.frame.is_some() || self.gap.is_some();
-        let is_credible = is_open && total > 0 && self.window.is_frame_edge(next)?;
-        if !self.frame_len().map_or(is_credible, |len| len == total) {
+        let is_edge = self.window.is_frame_edge(next)?;
+        if !self.frame_len().map_or(is_open && total > 0 && is_edge, |len| len == total) {
             return Ok(None);
+        }
+        // The second block of a frame looks like its end, if its method has become 0.
+        if !is_edge && let Some(next) = self.repair(offset)? {
+            return Ok(Some(next));
         }
         self.close_gap(offset)?;
         (self.frame, self.expected) = (None, next);
@@ -195,16 +207,27 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         self.memory.check("a block", block.header.plain_len * block.method.needs.budget).is_ok()
     }
 
+    /// Whether it is as long as the last block that was proved.
+    fn is_usual(&self, block: &Candidate) -> bool {
+        self.frame.and_then(|frame| frame.last).is_some_and(|last| last.header.plain_len == block.header.plain_len)
+    }
+
     /// Whether the header's lengths are borne out by those around it.
     fn is_firm(&mut self, block: &Candidate) -> io::Result<bool> {
         let len = block.header.plain_len;
-        let is_usual = self.frame.and_then(|frame| frame.last).is_some_and(|last| last.header.plain_len == len);
+        let (is_usual, before) = (self.is_usual(block), self.frame_len());
+        let ends_frame =
+            |total: u64, rest: usize| is_usual || before.is_some_and(|before| before + rest as u64 == total);
         Ok(match self.window.sequel(block)? {
             // In noise, two short lengths agree now and then.
-            Sight::Block(next) => {
-                is_usual || next.header.plain_len == len && (len >= 1 << 14 || block.offset == self.expected)
+            Sight::Block(next) if next.header.plain_len == len => {
+                is_usual || len >= 1 << 14 || block.offset == self.expected
             }
-            Sight::FrameEnd(total, _) => is_usual || self.frame_len() == Some(total - len as u64),
+            Sight::Block(last) if last.header.plain_len < len => match self.window.sequel(&last)? {
+                Sight::FrameEnd(total, _) => ends_frame(total, len + last.header.plain_len),
+                _ => false,
+            },
+            Sight::FrameEnd(total, _) => ends_frame(total, len),
             _ => false,
         })
     }
@@ -224,8 +247,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
                 .map(|()| None)?);
         }
         let is_anchored = self.anchors.first().is_some_and(|&(end, _)| end == offset);
-        let is_usual =
-            self.frame.and_then(|frame| frame.last).is_some_and(|last| last.header.plain_len == header.plain_len);
+        let is_usual = self.is_usual(block);
         let is_followed = !matches!(self.window.sequel(block)?, Sight::Nothing);
         if !(is_expected || is_anchored || is_usual || is_followed) {
             return Ok(None);
@@ -281,10 +303,9 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             self.gap.iter_mut().for_each(|gap| gap.plain_len = Some(0));
         } else if opens_frame {
             // If no more than a frame's start is damaged, no block was there.
-            let (is_short, last_frame) =
-                (|gap: &Gap| block.offset.saturating_sub(gap.coded.start) <= START_LEN as u64, self.frame);
+            let (is_start, last_frame) = (|gap: &Gap| block.offset == gap.coded.start + START_LEN as u64, self.frame);
             let gap = self.open_gap(block.offset);
-            (gap.plain_len, len) = ((last_frame.is_none() && is_short(gap)).then_some(0), Some(0));
+            (gap.plain_len, len) = ((last_frame.is_none() && is_start(gap)).then_some(0), Some(0));
         }
         if is_repaired {
             self.open_gap(block.offset);
@@ -308,7 +329,9 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     }
 
     fn open_gap(&mut self, offset: u64) -> &mut Gap {
-        self.gap.get_or_insert(Gap { coded: offset..offset, output_offset: self.written, plain_len: Some(0) })
+        // Outside a frame, any number of whole ones may be missing.
+        let plain_len = self.frame.map(|_| 0);
+        self.gap.get_or_insert(Gap { coded: offset..offset, output_offset: self.written, plain_len })
     }
 
     fn close_gap(&mut self, offset: u64) -> Result<(), E> {

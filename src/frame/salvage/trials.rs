@@ -10,7 +10,7 @@ use crate::frame::workers::{Job, Workers, reserve};
 use crate::methods::MAX_BLOCK;
 use crate::options::Options;
 
-/// The allowance is counted in plain bytes. It starts at this, of which a long shot may not touch the last half.
+/// The allowance is counted in plain bytes. It starts at this. A long shot may use only a part of it.
 const ENDOWMENT: u64 = 16 * MAX_BLOCK as u64;
 /// What a byte of the file earns, and a plain byte that was proved.
 const PER_BYTE_SEEN: u64 = 32;
@@ -32,8 +32,8 @@ impl Trials {
     }
 
     pub(super) fn can_afford(&self, block: &Candidate, is_long_shot: bool) -> bool {
-        let endowment = if is_long_shot { ENDOWMENT / 2 } else { ENDOWMENT };
-        self.wasted < endowment + PER_BYTE_SEEN * block.offset + PER_BYTE_PROVED * self.proved
+        let (endowment, per_byte) = if is_long_shot { (ENDOWMENT / 2, 1) } else { (ENDOWMENT, PER_BYTE_SEEN) };
+        self.wasted < endowment + per_byte * block.offset + PER_BYTE_PROVED * self.proved
     }
 
     pub(super) fn account(&mut self, block: &Candidate, is_proved: bool) {
