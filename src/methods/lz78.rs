@@ -7,7 +7,7 @@
 use super::{Coded, Method, Needs};
 use crate::dictionary::phrase_index::PhraseIndex;
 use crate::entropy::bits::{BitWriter, PartialByte, bit_length, peek, top};
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::dispatch;
 
 pub(super) static METHOD: Method =
@@ -26,12 +26,10 @@ pub(super) fn encode(plain: &[u8]) -> Option<Coded> {
 }
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
-    // The start and the length of each phrase in the output. Phrase 0 is empty.
-    let mut phrases = Buffer::stale(MAX_PHRASES + 1);
-    phrases[0] = [0, 0];
+    let mut starts = Buffer::stale(MAX_PHRASES + 2);
     dispatch(
         #[inline(always)]
-        |_| read_tags(coded, phrases.first_chunk_mut()?, out.room(plain_len + 16)),
+        |_| read_tags(coded, starts.first_chunk_mut()?, out.room(plain_len + 16)),
     )?;
     out.advance(plain_len);
     Some(())
@@ -59,31 +57,44 @@ fn write_tags(plain: &[u8], room: &mut [u8]) -> Option<usize> {
     Some(writer.finish())
 }
 
+/// By phrase, and once more for the end of the last: where it starts in the output. Each follows the one before there.
+type Starts = [u32; MAX_PHRASES + 2];
+
 /// Fills all of `room` but its last 16 bytes.
 #[inline(always)]
-fn read_tags(coded: &[u8], phrases: &mut [[u32; 2]; MAX_PHRASES + 1], room: &mut [u8]) -> Option<()> {
-    let plain_len = room.len() - 16;
-    let (mut bit, mut written, mut count) = (0, 0, 0);
-    while written < plain_len {
-        let width = bit_length(count) + 8;
-        let tag = top(peek(coded, bit), width);
-        bit += width as usize;
-        let index = (tag >> 8) as u16;
-        let [start, len] = phrases[usize::from(index)].map(|field| field as usize);
-        if u32::from(index) > count || written + len >= plain_len {
-            return None;
-        }
-        if len <= 16 {
-            room.copy_within(start..start + 16, written);
-        } else {
-            room.copy_within(start..start + len, written);
-        }
-        room[written + len] = tag as u8;
-        if count < MAX_PHRASES as u32 {
-            count += 1;
-            phrases[usize::from(count as u16)] = [written as u32, len as u32 + 1];
-        }
-        written += len + 1;
+fn read_tags(coded: &[u8], starts: &mut Starts, room: &mut [u8]) -> Option<()> {
+    let (plain_len, mut bit, mut written, mut count) = (room.len() - 16, 0, 0, 0);
+    starts[..2].fill(0);
+    while written < plain_len && count < MAX_PHRASES {
+        let width = bit_length(count as u32) + 8;
+        let tag = Some(top(peek(coded, bit), width)).filter(|&tag| tag >> 8 <= count as u64)?;
+        written = write_tag(tag as u32, starts, room, written)?;
+        (bit, count) = (bit + width as usize, count + 1);
+        starts[count + 1] = written as u32;
     }
-    (bit.div_ceil(8) == coded.len()).then_some(())
+    // Now every tag has three bytes, and every index a phrase.
+    let (mut rest, shift) = (coded.get(bit / 8..)?, 8 - bit % 8);
+    while written < plain_len {
+        let bytes = rest.first_chunk().copied().or_else(|| (!rest.is_empty()).then(|| load(rest, 0)))?;
+        written = write_tag(u32::from_be_bytes(bytes) >> shift, starts, room, written)?;
+        rest = rest.get(3..)?;
+    }
+    (written == plain_len && rest.len() == usize::from(shift < 8)).then_some(())
+}
+
+/// Returns where its bytes end.
+#[inline(always)]
+fn write_tag(tag: u32, starts: &Starts, room: &mut [u8], written: usize) -> Option<usize> {
+    let index = usize::from((tag >> 8) as u16);
+    let (start, len) = (starts[index] as usize, (starts[index + 1] - starts[index]) as usize);
+    if len < 16 {
+        let wide: [u8; 16] = *room.get(start..)?.first_chunk()?;
+        let place = room.get_mut(written..)?.first_chunk_mut()?;
+        *place = wide;
+        place[len] = tag as u8;
+    } else {
+        *room.get_mut(written + len)? = tag as u8;
+        room.copy_within(start..start + len, written);
+    }
+    Some(written + len + 1)
 }

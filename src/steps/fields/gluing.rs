@@ -6,7 +6,7 @@ use crate::dictionary::context_map::mix;
 /// How many records of a template are asked.
 pub(super) const JURY: usize = 256;
 /// This many values among them are named about as quickly as one.
-const FEW: usize = 32;
+const FEW: usize = 64;
 
 fn distinct(hashes: &[u64]) -> usize {
     let mut seen = [0u64; 64];

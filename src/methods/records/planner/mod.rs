@@ -36,7 +36,7 @@ impl Effort {
     pub(in crate::methods) const ALL: [Effort; 3] = [
         Effort { sample_period: 6, least_sample: 60_000, finalists: 8, minds_time: false },
         Effort::USUAL,
-        Effort { sample_period: 20, least_sample: 15_000, finalists: 16, minds_time: false },
+        Effort { sample_period: 10, least_sample: 30_000, finalists: 12, minds_time: true },
     ];
 }
 

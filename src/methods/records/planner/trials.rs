@@ -11,9 +11,10 @@ use crate::machine::buffer::table;
 pub(super) const NONE: u16 = u16::MAX;
 const PLACES: usize = 4 * LARGEST;
 
-// What time is worth in bits: that of a flag or a lookup, of a value that is not guessed, of a context, and of its
+// What time is worth in bits: that of a flag, of a lookup, of a value that is not guessed, of a context, and of its
 // second source.
 const FLAG_TIME: i64 = BIT / 12;
+const LOOKUP_TIME: i64 = BIT / 4;
 const MISS_TIME: i64 = BIT * 2 / 5;
 const CONTEXT_TIME: i64 = BIT / 4;
 const PAIR_TIME: i64 = BIT / 6;
@@ -162,7 +163,7 @@ impl Bench {
                     is_open &= !is_hit;
                 }
             });
-            saved[0] -= rows.len() as i64 * flag_time;
+            saved[0] -= rows.len() as i64 * self.time(LOOKUP_TIME);
         }
         let (mut gain, deepest) = (0, if tried.depth == 0 { 1 } else { MAX_DEPTH });
         tried.gain = i64::MIN / 2;
