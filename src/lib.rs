@@ -1,6 +1,7 @@
 //! Lossless text compression, as streaming stages that chain.
 //!
-//! The default [`Stage`], `Text`, makes smaller files of text than xz does, in less time than gzip takes.
+//! The default [`Stage`], `Text`, makes smaller files of prose, logs and tables than xz does, in less time than gzip
+//! takes. [`Options::level`] trades size for speed.
 //! The others are five classic coders, exactly as their course hand-outs define them, and Unix `.Z`.
 //!
 //! # A writer

@@ -17,7 +17,8 @@ use crate::stream::{Coder, TwoPass};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stage {
-    /// Block sorting over words, in the `.wpk` frame. The default, and the one that makes the smallest files.
+    /// The method that suits each block and the level, in the `.wpk` frame. The default, and the one that makes the
+    /// smallest files.
     #[default]
     Text,
     /// A Huffman code over words and separators, in the `.wpk` frame.

@@ -4,9 +4,13 @@ use crc32fast::Hasher;
 
 use super::workers::Job;
 use crate::error::{Error, Result};
+use crate::machine::pages::map_ahead;
 use crate::methods::Method;
 
 pub(super) fn decode_block(job: &mut Job, method: &Method) {
+    if !job.is_used {
+        map_ahead(job.output.room(job.header.plain_len));
+    }
     job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| {
         let mut checksum = Hasher::new();
         checksum.update(&job.output);

@@ -2,7 +2,7 @@
 
 use super::checking::{check, decode_block};
 use super::headers::{BlockHeader, Header, HeaderParser, needs_newer};
-use super::workers::{Job, Workers, append};
+use super::workers::{Job, Workers};
 use crate::error::{Error, Result};
 use crate::machine::buffer::Buffer;
 use crate::methods::Method;
@@ -69,7 +69,7 @@ impl FrameDecoder {
                 }
                 Incoming::Payload(mut job, method) => {
                     let piece = at_most(input, job.header.coded_len - job.input.len());
-                    append(&mut job.input, piece, job.header.plain_len)?;
+                    job.append(piece, job.header.plain_len)?;
                     *input = &input[piece.len()..];
                     if job.input.len() < job.header.coded_len {
                         self.incoming = Incoming::Payload(job, method);

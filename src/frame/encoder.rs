@@ -1,7 +1,7 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
 use super::headers::{BlockHeader, Header};
-use super::workers::{Job, Workers, append};
+use super::workers::{Job, Workers};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::methods::{Ledger, Recipe, STORED};
@@ -57,7 +57,7 @@ impl FrameEncoder {
             if !self.workers.admit(filled + piece.len(), self.recipe.emblem.needs)? {
                 return Ok(None);
             }
-            append(&mut self.filling.get_or_insert_with(|| self.workers.new_job()).input, piece, self.largest_block)?;
+            self.filling.get_or_insert_with(|| self.workers.new_job()).append(piece, self.largest_block)?;
         }
         Ok(Some(piece.len()))
     }

@@ -9,7 +9,8 @@ use super::crew::{Crew, Promise};
 use super::headers::BlockHeader;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
-use crate::machine::workspace::{Workspace, system_could_give};
+use crate::machine::pages::{map_ahead, system_could_give};
+use crate::machine::workspace::Workspace;
 use crate::methods::{Needs, SLACK};
 use crate::options::{MemoryLimit, Options};
 
@@ -30,6 +31,8 @@ pub(super) struct Job {
     pub(super) offset: u64,
     /// The checksum in the header before, or 0 at the start of a frame.
     pub(super) checksum_before: u32,
+    /// Whether its buffers have held a block before.
+    pub(super) is_used: bool,
     pub(super) input: Buffer,
     pub(super) output: Buffer,
     /// The checksum of this block's plain bytes alone; `None` if it did not decode.
@@ -113,7 +116,7 @@ impl Workers {
 
     /// A job for a block that was admitted.
     pub(super) fn new_job(&mut self) -> Job {
-        let mut job = self.idle.pop().unwrap_or_default();
+        let mut job = self.idle.pop().map_or_else(Job::default, |job| Job { is_used: true, ..job });
         job.input.clear();
         job.output.clear();
         job
@@ -206,11 +209,16 @@ pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
     Ok(())
 }
 
-/// Appends to a block that may grow to `full_len` bytes. Short inputs get short buffers.
-pub(super) fn append(block: &mut Buffer, bytes: &[u8], full_len: usize) -> Result<()> {
-    if block.len() + bytes.len() > WORTH_A_THREAD {
-        reserve(block, full_len)?;
+impl Job {
+    /// Appends to an input that may grow to `full_len` bytes. Short inputs get short buffers.
+    pub(super) fn append(&mut self, bytes: &[u8], full_len: usize) -> Result<()> {
+        if self.input.len() + bytes.len() > WORTH_A_THREAD {
+            reserve(&mut self.input, full_len)?;
+        }
+        if !self.is_used {
+            map_ahead(self.input.room(bytes.len()));
+        }
+        self.input.extend(bytes);
+        Ok(())
     }
-    block.extend(bytes);
-    Ok(())
 }

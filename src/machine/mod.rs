@@ -2,4 +2,5 @@
 
 pub(crate) mod buffer;
 pub(crate) mod cpu;
+pub(crate) mod pages;
 pub(crate) mod workspace;

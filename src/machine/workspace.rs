@@ -8,9 +8,10 @@ use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::pages::{HUGE_PAGE, prefer_huge_pages};
+
 /// Every piece starts on a cache line.
 pub(super) const ALIGNMENT: usize = 64;
-const HUGE_PAGE: usize = 2 << 20;
 
 thread_local! {
     static LENT: RefCell<Option<Arc<Region>>> = const { RefCell::new(None) };
@@ -195,37 +196,6 @@ impl Drop for Piece {
         self.resize(0);
     }
 }
-
-/// Whether the system would map `len` bytes more. None are kept.
-#[cfg(unix)]
-pub(crate) fn system_could_give(len: usize) -> bool {
-    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
-    // SAFETY: the mapping is new, and is removed before anything can use it.
-    unsafe {
-        let pages = libc::mmap(std::ptr::null_mut(), len, access, kind, -1, 0);
-        pages != libc::MAP_FAILED && libc::munmap(pages, len) == 0
-    }
-}
-
-#[cfg(not(unix))]
-pub(crate) fn system_could_give(_len: usize) -> bool {
-    true
-}
-
-/// Asks for huge pages under `memory`: 512 times fewer faults, and random access that stays in the TLB.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages(memory: &[u8]) {
-    let address = memory.as_ptr().addr();
-    let (start, end) = (address.next_multiple_of(HUGE_PAGE), (address + memory.len()) / HUGE_PAGE * HUGE_PAGE);
-    if start < end {
-        let pages = memory.as_ptr().with_addr(start).cast_mut().cast();
-        // SAFETY: the range lies within `memory`, and this advice changes neither contents nor access rights.
-        unsafe { libc::madvise(pages, end - start, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages(_memory: &[u8]) {}
 
 #[cfg(test)]
 mod tests {

@@ -20,6 +20,9 @@ use crate::steps::{noise, tokens};
 
 pub(super) static METHOD: Method = Method { id: 7, name: "lz77", tier: 0, needs: MODELLING, decode };
 
+/// It spares the tokenizer more time than it takes.
+const WORTHWHILE_REPEAT: usize = 256;
+
 /// What the symbols are to be, if the text allows it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Unit {
@@ -31,7 +34,10 @@ pub(super) enum Unit {
 
 pub(super) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
-    let repeats = Repeats::find_long(plain);
+    let repeats = match unit {
+        Unit::Bytes => Repeats::find_long(plain),
+        _ => Repeats::find(plain, WORTHWHILE_REPEAT).if_at_least(plain.len() / 16),
+    };
     let residue = (repeats.len() > 0).then(|| repeats.remove(plain));
     let text = residue.as_deref().unwrap_or(plain);
     if repeats.len() == 0 && noise::is_noise(text) {

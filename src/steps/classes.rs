@@ -55,6 +55,11 @@ impl Classes {
 
     /// Groups the symbols by how often each misses.
     pub(crate) fn from_misses(misses: &[u32], max_classes: usize) -> Self {
+        Classes::with_singles(misses, max_classes, 0)
+    }
+
+    /// The same, but that many of the commonest symbols get a class each.
+    pub(crate) fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Self {
         let mut ranked: Vec<u32> = (0..misses.len() as u32).filter(|&symbol| misses[symbol as usize] > 0).collect();
         ranked.sort_by_key(|&symbol| std::cmp::Reverse(misses[symbol as usize]));
         let counts: Vec<u32> = ranked.iter().map(|&symbol| misses[symbol as usize]).collect();
@@ -65,7 +70,9 @@ impl Classes {
         }
         let mut tags = vec![0; misses.len()];
         let mut members = ranked.iter();
-        for (size, tag) in cheapest_sizes(&counts, max_classes).into_iter().zip(1..) {
+        let singles = singles.min(counts.len().saturating_sub(1));
+        let sizes = std::iter::repeat_n(1, singles).chain(cheapest_sizes(&counts[singles..], max_classes - singles));
+        for (size, tag) in sizes.zip(1..) {
             members.by_ref().take(size).for_each(|&symbol| tags[symbol as usize] = tag);
         }
         Classes::from_tags(tags).expect("no more classes than allowed")

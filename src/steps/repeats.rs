@@ -135,10 +135,15 @@ impl Repeats {
             #[inline(always)]
             |cpu| search.at_anchors::<true>(cpu, plain, LONG),
         );
-        if search.found.len() < plain.len() / 64 {
-            search.found.matches.clear();
+        search.found.if_at_least(plain.len() / 64)
+    }
+
+    /// No matches, unless they come to `len` bytes.
+    pub(crate) fn if_at_least(mut self, len: usize) -> Self {
+        if self.len() < len {
+            self.matches.clear();
         }
-        search.found
+        self
     }
 
     /// The bytes in the matches.

@@ -135,3 +135,10 @@ fn shapes_past_every_cap_are_restored() {
         assert_restored(name, &plain, false);
     }
 }
+
+#[test]
+fn the_fast_level_finds_matches_again_after_a_stretch_without() {
+    let counted: String = (100_000..400_000).map(|number| format!("{number}\n")).collect();
+    let coded = at_level(1, &[&noise(0, 100_000), counted.as_bytes()].concat());
+    assert!(coded.len() < 100_000 + counted.len() / 12, "{}", coded.len());
+}

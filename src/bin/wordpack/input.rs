@@ -79,13 +79,18 @@ impl Input {
         Ok(contents)
     }
 
-    /// Removes `path`, if it is still the file that was read, and unchanged.
-    pub fn remove(&self, path: &Path) -> Result<(), Failure> {
+    /// Refuses `path` unless it is still the file that was read, and unchanged.
+    pub fn check_unchanged(&self, path: &Path) -> Result<(), Failure> {
         let state = |metadata: &Metadata| (identity(metadata), metadata.len(), metadata.modified().ok());
         let now = fs::metadata(path).map_err(|error| Failure::of(&self.name, error))?;
         if state(&now) != state(&self.metadata) {
             return Err(Failure::new(&self.name, "changed while it was being read, so it is kept"));
         }
+        Ok(())
+    }
+
+    pub fn remove(&self, path: &Path) -> Result<(), Failure> {
+        self.check_unchanged(path)?;
         fs::remove_file(path).map_err(|error| Failure::of(&self.name, error))
     }
 }

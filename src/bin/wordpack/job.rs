@@ -88,7 +88,9 @@ impl<'a> Job<'a> {
         let is_safe = output.iter().chain(&codes_output).all(Output::is_file) && outcome.is_faithful;
         let removes = command.remove && self.path != "-" && self.input.metadata.is_file();
         if let Some(output) = output.as_ref().filter(|_| removes && is_safe && command.action == Action::Compress) {
-            proof::check(self.input, output, command)?;
+            // An input that has changed cannot be compared, and will not be removed.
+            proof::check(self.input, output, command)
+                .or_else(|failure| self.input.check_unchanged(self.path).map_or(Ok(()), |()| Err(failure)))?;
         }
         if let (Some(mut codes_output), Some((_, codes))) = (codes_output, codes) {
             codes_output.write(&codes.get())?;

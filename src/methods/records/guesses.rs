@@ -24,7 +24,7 @@ pub(super) fn history_after(history: u8, is_hit: bool) -> u8 {
             let shifted = if history < 8 { 2 * history } else { 8 + 2 * (history % 4) };
             next[history as usize] = match history {
                 0 => [FRESH; 2],
-                ..15 => [shifted, shifted + 1],
+                1..15 => [shifted, shifted + 1],
                 _ => [14, history + (history + 1 < HISTORIES as u8) as u8],
             };
             history += 1;

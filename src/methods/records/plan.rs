@@ -112,13 +112,13 @@ impl Plan {
             let stepping = self.stepping.unwrap_or_default();
             let base = source(channel, base, stepping.base, own, count)?;
             let tail = channel.symbol(&mut models.tails, stepping.tail.into()) as u8;
-            let sixes = match channel.symbol(&mut models.sixes[0], stepping.sixes.count_ones() as usize) {
-                set => (0..set).fold((0, stepping.sixes), |(coded, rest), _| {
-                    let place = channel.symbol(&mut models.sixes[1], rest.trailing_zeros() as usize % 32);
-                    (coded | 1 << place, rest & rest.wrapping_sub(1))
-                }),
-            };
-            plan.stepping = Some(Stepping { base, tail, sixes: sixes.0 });
+            let count = channel.symbol(&mut models.sixes[0], stepping.sixes.count_ones() as usize);
+            let (mut sixes, mut rest) = (0, stepping.sixes);
+            for _ in 0..count {
+                sixes |= 1 << channel.symbol(&mut models.sixes[1], rest.trailing_zeros() as usize % 32);
+                rest &= rest.wrapping_sub(1);
+            }
+            plan.stepping = Some(Stepping { base, tail, sixes });
         }
         if extras & 1 != 0 {
             plan.alphabet = Some(Box::new(Alphabet::code(self.alphabet.as_deref(), channel, &mut models.alphabets)?));

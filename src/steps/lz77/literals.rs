@@ -16,7 +16,9 @@ const FEWEST_FOR_CONTEXTS: usize = 8192;
 pub(crate) fn classify<S: Symbol>(literals: &[S], alphabet_len: usize) -> Classes {
     let mut counts: Box<Counts> = table();
     literals.iter().for_each(|&literal| counts[usize::from(literal.into())] += 1);
-    Classes::from_misses(&counts[..alphabet_len], MAX_CLASSES)
+    // A byte tells much about the next, if it has a context to itself.
+    let singles = if size_of::<S>() == 1 && literals.len() >= FEWEST_FOR_CONTEXTS { CONTEXTS } else { 0 };
+    Classes::with_singles(&counts[..alphabet_len], MAX_CLASSES, singles)
 }
 
 /// A step is a class less one. The commonest classes come first, and are a context each.
