@@ -28,16 +28,17 @@ const WORTHWHILE_REPEAT: usize = 256;
 pub(super) enum Unit {
     Bytes,
     Tokens,
-    /// Tokens, after wrapped lines have been joined.
+    /// Tokens, after wrapped lines have been joined, and with a closer search.
     FlowingTokens,
 }
 
 pub(super) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
-    let repeats = match unit {
-        Unit::Bytes => Repeats::find_long(plain),
-        _ => Repeats::find(plain, WORTHWHILE_REPEAT).if_at_least(plain.len() / 16),
-    };
+    let mut repeats = Repeats::find_long(plain);
+    // That search sees few of the shorter repeats, but enough to tell whether a closer one would pay.
+    if unit != Unit::Bytes && repeats.seen_len() > plain.len() / 256 {
+        repeats = Repeats::find(plain, WORTHWHILE_REPEAT).if_at_least(plain.len() / 16);
+    }
     let residue = (repeats.len() > 0).then(|| repeats.remove(plain));
     let text = residue.as_deref().unwrap_or(plain);
     if repeats.len() == 0 && noise::is_noise(text) {
@@ -53,7 +54,8 @@ pub(super) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Co
         payload.add("line breaks", format_args!("{} lines joined", joined.line_count()), |side| joined.write(side));
         drop((joined, residue));
         let (numbering, symbols) = numbering::number(tokens);
-        let parsed = parse_tokens(&symbols);
+        let parsed =
+            if unit == Unit::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
         let classes = literals::classify(&parsed.literals, numbering.len());
         payload.add("vocabulary", format_args!("{} distinct tokens", numbering.token_count()), |side| {
             numbering.write(&classes, side)

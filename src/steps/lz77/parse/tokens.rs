@@ -10,9 +10,11 @@ const SEQUENCE_BITS: u32 = 9;
 /// Of a longer match, only this many last places are noted.
 const NOTED: usize = 16;
 
-pub(crate) fn parse_tokens(symbols: &[u16]) -> Parsed<u16> {
+/// A `THOROUGH` one has a table that outgrows the second-level cache, and looks one place on for a longer match.
+pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16> {
     let (bytes, prices) = (bytemuck::cast_slice::<u16, u8>(symbols), prices(symbols));
-    let (mut parsed, mut table) = (Parsed::with_room(symbols.len(), SHORTEST), Table::new(symbols.len(), 18));
+    let (mut parsed, mut table) =
+        (Parsed::with_room(symbols.len(), SHORTEST), Table::new(symbols.len(), if THOROUGH { 18 } else { 16 }));
     let key = |position: usize| u64::from_le_bytes(load(bytes, 2 * position)) << 16;
     let price = |run: &[u16]| run.iter().map(|&symbol| u32::from(prices[usize::from(symbol)])).sum::<u32>();
     dispatch(
@@ -28,12 +30,12 @@ pub(crate) fn parse_tokens(symbols: &[u16]) -> Parsed<u16> {
                 if found.len < SHORTEST + usize::from(is_dear) {
                     continue;
                 }
-                if let Some(distance) = table.exchange(key(position), position) {
+                if THOROUGH && let Some(distance) = table.exchange(key(position), position) {
                     let next = Match::at(symbols, position, distance);
                     found = if next.len > found.len { next } else { found };
                 }
                 let end = parsed.add(symbols, found);
-                for inner in (position + 1).max(end.saturating_sub(NOTED))..end {
+                for inner in (position + usize::from(THOROUGH)).max(end.saturating_sub(NOTED))..end {
                     table.exchange(key(inner), inner);
                 }
                 position = end;
