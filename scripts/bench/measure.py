@@ -12,7 +12,9 @@ from pathlib import Path
 from tools import Tool
 
 # A command that takes this long is steady enough after one run.
-LONG_SECONDS = 3.0
+LONG_SECONDS = 1.5
+# One that is shorter than this is timed on a second run, since whichever tool comes after a slow one starts cold.
+SHORT_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ def measure(tools: Sequence[Tool], plain: Path, runs: int, scratch: Path) -> dic
     for _ in range(runs):
         for job, times in samples.items():
             if not times or times[0][0] < LONG_SECONDS:
-                times.append(timed(*job))
+                first = timed(*job)
+                times.append(timed(*job) if first[0] < SHORT_SECONDS else first)
 
     def cost(command: tuple[str, ...], source: Path) -> Cost:
         cpu, wall = zip(*samples[command, source], strict=True)
