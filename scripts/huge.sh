@@ -17,7 +17,7 @@ awk 'BEGIN { for (n = 0; n < 250000; n++) {
     printf "10.0.%d.%d [%02d:%02d:%02d] \"GET /items/%d\" %d %d trace=%04x%04x\n", 4 * rand(), 250 * rand() * rand(),
         second / 3600, second / 60 % 60, second % 60, item, item % 50 ? 200 : 404, item * 7 % 9000,
         65536 * rand(), 65536 * rand()
-} }' >"$scratch/log"
+} }' >"$scratch/records"
 # text BYTES: that much of the $kind in hand.
 text() { { while cat "$scratch/$kind"; do :; done || :; } | head -c "$1"; }
 
@@ -36,7 +36,7 @@ mtf_counts() {
     text "$huge" | wordpack -s mtf | tail -n 1 | grep -F " $(text "$huge" | tr -d '\r\n' | wc -c) bytes;"
 }
 
-for case in log:-6 log:-1 prose:-s{text,words,lz78,lzw,huffman,mtf,z}; do
+for case in records:-6 records:-1 prose:-s{text,words,lz78,lzw,huffman,mtf,z}; do
     kind=${case%:*} flag=${case#*:}
     check passes "$flag" $((huge / 10))
     check passes "$flag" "$huge"
