@@ -62,7 +62,8 @@ fn within_a_frame_a_flipped_length_or_checksum_costs_nothing() {
     let mut frames = Frames::default();
     frames.add(&prose(0, 8000), Stage::Text, 6, 2000);
     let header = &frames.blocks[1].header;
-    for bit in 8 * (header.start + 1)..8 * header.end {
+    // With that bit of its method flipped, the second block looks like the end of the frame.
+    for bit in [8 * header.start + 2].into_iter().chain(8 * (header.start + 1)..8 * header.end) {
         let mut coded = frames.coded.clone();
         coded[bit / 8] ^= 1 << (bit % 8);
         let (lost, gaps) = lost(&frames, Cursor::new(coded), 1);
@@ -97,6 +98,15 @@ fn other_damage_costs_the_blocks_that_it_touches_and_one_more_at_most() {
         allowed
             .extend(allowed.last().filter(|&&last| frames.blocks[last].header.end > span.start).map(|last| last + 1));
         assert!(lost.iter().all(|index| allowed.contains(index)), "{kind} at {span:?}: {lost:?}, {gaps:?}");
+    }
+}
+
+#[test]
+fn a_missing_start_has_no_known_length() {
+    let frames = Frames::of_every_method(2000);
+    let second_frame = frames.blocks[5].header.start;
+    for cut in [second_frame - 1, second_frame, frames.blocks[6].header.start] {
+        assert_eq!(lost(&frames, Cursor::new(&frames.coded[cut..]), 1).1[0].plain_len, None);
     }
 }
 
