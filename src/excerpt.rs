@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use crate::frame::keep_tail;
-use crate::stream::{CHUNK, at_most, output_limit, read_buffered, signature};
+use crate::stream::{Allowance, CHUNK, at_most, read_buffered, signature};
 use crate::{Options, Reader, SeekableReader, Stage};
 
 /// Where an excerpt starts, in plain bytes.
@@ -25,7 +25,7 @@ pub fn excerpt<'a>(
     options: &Options,
 ) -> io::Result<impl BufRead + 'a> {
     // What is skipped is not output.
-    let (max_output, options) = (options.max_output, &Options { max_output: None, ..options.clone() });
+    let (allowance, options) = (Allowance::new(options.max_output), &Options { max_output: None, ..options.clone() });
     let mut head = Vec::new();
     input.by_ref().take(signature::WPK.len() as u64).read_to_end(&mut head)?;
     let may_be_framed = stages.len() <= 1 && stages.iter().all(|stage| stage.row().recipe.is_some());
@@ -43,7 +43,7 @@ pub fn excerpt<'a>(
             false => decoded_pipe(input, start, stages, options)?,
         }
     };
-    Ok(Excerpt { source, left: len, delivered: 0, max_output: max_output.unwrap_or(u64::MAX) })
+    Ok(Excerpt { source, left: len, allowance })
 }
 
 /// Plain bytes from the start of an excerpt on.
@@ -166,8 +166,7 @@ impl<R> Seek for Forward<R> {
 struct Excerpt<'a> {
     source: Box<dyn Source + 'a>,
     left: u64,
-    delivered: u64,
-    max_output: u64,
+    allowance: Allowance,
 }
 
 impl BufRead for Excerpt<'_> {
@@ -175,15 +174,13 @@ impl BufRead for Excerpt<'_> {
         if self.left == 0 {
             return self.source.close().map(|()| &[][..]);
         }
-        match (self.source.fill_buf()?, self.left.min(self.max_output - self.delivered)) {
-            ([_, ..], 0) => Err(output_limit(self.max_output).into()),
-            (bytes, allowed) => Ok(at_most(bytes, allowed.try_into().unwrap_or(usize::MAX))),
-        }
+        Ok(self.allowance.clip(at_most(self.source.fill_buf()?, self.left.try_into().unwrap_or(usize::MAX)))?)
     }
 
     fn consume(&mut self, amount: usize) {
         self.source.consume(amount);
-        (self.left, self.delivered) = (self.left - amount as u64, self.delivered + amount as u64);
+        self.left -= amount as u64;
+        self.allowance.spend(amount);
     }
 }
 

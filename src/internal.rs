@@ -81,5 +81,5 @@ pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(List
     }
     listing.finish()?;
     let stages = listing.methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
-    Ok(Contents { stages, blocks: listing.blocks, plain_len: listing.plain_len, coded_len: listing.coded_len })
+    Ok(Contents { stages, blocks: listing.block_count(), plain_len: listing.plain_len(), coded_len: listing.coded_len })
 }

@@ -1,6 +1,6 @@
 //! What a run of frames holds, from its headers alone.
 
-use super::headers::{Header, HeaderParser};
+use super::place::{Block, Passed, Skim};
 use crate::error::Result;
 use crate::methods::Method;
 
@@ -23,11 +23,8 @@ pub struct ListedBlock {
 pub(crate) struct Listing {
     /// The methods that the frames' writers were asked for, each once.
     pub(crate) methods: Vec<u8>,
-    pub(crate) blocks: u64,
-    pub(crate) plain_len: u64,
     pub(crate) coded_len: u64,
-    headers: HeaderParser,
-    unseen_payload: usize,
+    skim: Skim,
 }
 
 impl Listing {
@@ -35,18 +32,12 @@ impl Listing {
     pub(crate) fn see(&mut self, mut input: &[u8], mut report: impl FnMut(ListedBlock)) -> Result<()> {
         self.coded_len += input.len() as u64;
         while !input.is_empty() {
-            let skipped = self.unseen_payload.min(input.len());
-            self.unseen_payload -= skipped;
-            input = &input[skipped..];
-            match self.headers.next(&mut input)? {
-                Some((Header::Start { method }, _)) if !self.methods.contains(&method) => self.methods.push(method),
-                Some((Header::Block(header), offset)) => {
+            match self.skim.advance(&mut input)? {
+                Some(Passed::FrameStart { method }) if !self.methods.contains(&method) => self.methods.push(method),
+                Some(Passed::Block(Block { header, offset, plain_offset, .. })) => {
                     let method = Method::with_id(header.method).map_or("unknown", |method| method.name);
                     let (coded_len, plain_len) = (header.coded_len, header.plain_len);
-                    report(ListedBlock { offset, plain_offset: self.plain_len, method, coded_len, plain_len });
-                    self.blocks += 1;
-                    self.plain_len += plain_len as u64;
-                    self.unseen_payload = coded_len;
+                    report(ListedBlock { offset, plain_offset, method, coded_len, plain_len });
                 }
                 _ => {}
             }
@@ -54,15 +45,23 @@ impl Listing {
         Ok(())
     }
 
+    pub(crate) fn block_count(&self) -> u64 {
+        self.skim.place.block_count
+    }
+
+    pub(crate) fn plain_len(&self) -> u64 {
+        self.skim.place.plain_offset
+    }
+
     /// Passes over the rest of a payload, all but its last byte, so that a cut file still shows. Returns how much.
     pub(crate) fn skip(&mut self) -> u64 {
-        let skipped = self.unseen_payload.saturating_sub(1);
-        self.unseen_payload -= skipped;
+        let skipped = self.skim.unseen_payload.saturating_sub(1);
+        self.skim.unseen_payload -= skipped;
         self.coded_len += skipped as u64;
         skipped as u64
     }
 
     pub(crate) fn finish(&self) -> Result<()> {
-        self.headers.finish(self.unseen_payload)
+        self.skim.finish()
     }
 }

@@ -15,6 +15,7 @@ mod decoder;
 mod encoder;
 mod headers;
 mod listing;
+mod place;
 mod salvage;
 mod seekable;
 mod tail;

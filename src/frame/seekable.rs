@@ -5,13 +5,14 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::checking::{check, decode_block};
 use super::headers::needs_newer;
-use super::walk::{Block, Passed, Place, Walk};
+use super::place::{Block, Passed, Place};
+use super::walk::Walk;
 use super::workers::{Job, Workers, reserve};
 use crate::error::Error;
 use crate::machine::buffer::Buffer;
 use crate::methods::Method;
 use crate::options::Options;
-use crate::stream::{at_most, output_limit};
+use crate::stream::Allowance;
 
 /// The plain bytes of a `.wpk` file, at any position.
 ///
@@ -54,8 +55,7 @@ pub struct SeekableReader<R> {
     /// Where to come back to, while the frame of the upcoming block is being counted.
     uncounted: Option<Place>,
     counts_late: bool,
-    delivered: u64,
-    max_output: u64,
+    allowance: Allowance,
 }
 
 impl<R: Read + Seek> SeekableReader<R> {
@@ -82,8 +82,7 @@ impl<R: Read + Seek> SeekableReader<R> {
             horizon: u64::MAX,
             uncounted: None,
             counts_late: false,
-            delivered: 0,
-            max_output: options.max_output.unwrap_or(u64::MAX),
+            allowance: Allowance::new(options.max_output),
         }
     }
 
@@ -94,7 +93,7 @@ impl<R: Read + Seek> SeekableReader<R> {
 
     /// Blocks of one length vouch for each other. If others were passed over, they are counted to their frame's end.
     pub(crate) fn confirm_position(&mut self) -> io::Result<()> {
-        let has_skipped = self.position > self.delivered;
+        let has_skipped = self.position > self.allowance.spent();
         if self.counts_late && has_skipped && self.walk.place.is_uneven { self.count_to_frame_end() } else { Ok(()) }
     }
 
@@ -133,7 +132,7 @@ impl<R: Read + Seek> SeekableReader<R> {
                     return Ok(());
                 }
                 Passed::EndOfFile => return Ok(()),
-                Passed::Block(_) | Passed::FrameEdge => {}
+                Passed::Block(_) | Passed::FrameStart { .. } | Passed::FrameEnd => {}
             }
         }
     }
@@ -143,7 +142,7 @@ impl<R: Read + Seek> SeekableReader<R> {
         while self.upcoming.is_none() && self.walk.place.plain_offset < self.horizon {
             match self.walk.next()? {
                 Passed::Block(block) => self.upcoming = Some((block, None)),
-                Passed::FrameEdge => {}
+                Passed::FrameStart { .. } | Passed::FrameEnd => {}
                 Passed::EndOfFile => break,
             }
         }
@@ -223,15 +222,13 @@ impl<R: Read + Seek> BufRead for SeekableReader<R> {
         if self.unread().is_empty() {
             self.load()?;
         }
-        match (self.unread(), self.max_output.saturating_sub(self.delivered)) {
-            ([_, ..], 0) => Err(output_limit(self.max_output).into()),
-            (unread, allowed) => Ok(at_most(unread, allowed.try_into().unwrap_or(usize::MAX))),
-        }
+        Ok(self.allowance.clip(self.unread())?)
     }
 
     fn consume(&mut self, amount: usize) {
-        let amount = amount.min(self.unread().len()) as u64;
-        (self.position, self.delivered) = (self.position + amount, self.delivered + amount);
+        let amount = amount.min(self.unread().len());
+        self.position += amount as u64;
+        self.allowance.spend(amount);
     }
 }
 

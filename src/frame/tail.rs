@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Cursor};
 
 use super::SeekableReader;
-use super::walk::{Passed, Place};
+use super::place::{Passed, Place, Skim};
 use crate::options::Options;
 
 /// A reader for the last `len` plain bytes of `input`, and perhaps some before them.
@@ -15,23 +15,21 @@ pub(crate) fn keep_tail(
 ) -> io::Result<SeekableReader<Cursor<Vec<u8>>>> {
     // `kept` has the bytes from the first of `starts` on.
     let (mut kept, mut starts) = (VecDeque::new(), VecDeque::from([Place::default()]));
-    let (mut place, mut unseen_payload) = (Place::default(), 0);
+    let mut skim = Skim::default();
     while let bytes @ [_, ..] = input.fill_buf()? {
-        let mut rest = &bytes[bytes.len().min(unseen_payload)..];
-        unseen_payload -= bytes.len() - rest.len();
-        if let Some(Passed::Block(block)) = place.advance(&mut rest).map_err(|error| error.in_stage("wpk"))? {
-            unseen_payload = block.header.coded_len;
-            starts.push_back(place.clone());
+        let mut rest = bytes;
+        if let Some(Passed::Block(_)) = skim.advance(&mut rest).map_err(|error| error.in_stage("wpk"))? {
+            starts.push_back(skim.place.clone());
         }
         let count = bytes.len() - rest.len();
         kept.extend(&bytes[..count]);
         input.consume(count);
-        while starts.len() > 2 && place.plain_offset - starts[1].plain_offset >= len {
+        while starts.len() > 2 && skim.place.plain_offset - starts[1].plain_offset >= len {
             kept.drain(..(starts[1].headers.offset() - starts[0].headers.offset()) as usize);
             starts.pop_front();
         }
         options.memory_limit().check("the end of a pipe", kept.capacity() + starts.capacity() * size_of::<Place>())?;
     }
-    place.headers.finish(unseen_payload).map_err(|error| error.in_stage("wpk"))?;
+    skim.finish().map_err(|error| error.in_stage("wpk"))?;
     Ok(SeekableReader::starting_at(Cursor::new(kept.into()), starts[0].clone(), options))
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-use super::headers::{BlockHeader, Header, HeaderParser};
+use super::place::{Passed, Place};
 use crate::error::Error;
 use crate::machine::buffer::Buffer;
 
@@ -10,55 +10,6 @@ use crate::machine::buffer::Buffer;
 const MAX_MARKS: usize = 4096;
 /// Enough for a header, and cheap to throw away.
 const READ_AHEAD: usize = 512;
-
-/// All that the headers before some point say.
-#[derive(Clone, Default)]
-pub(super) struct Place {
-    pub(super) headers: HeaderParser,
-    /// The plain bytes before it, in all frames.
-    pub(super) plain_offset: u64,
-    block_count: u64,
-    checksum: u32,
-    /// The plain length of the last block of the open frame, and whether any two of its blocks differ in that.
-    block_len: usize,
-    pub(super) is_uneven: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Block {
-    pub(super) header: BlockHeader,
-    pub(super) offset: u64,
-    pub(super) plain_offset: u64,
-    pub(super) checksum_before: u32,
-}
-
-impl Block {
-    pub(super) fn plain_end(&self) -> u64 {
-        self.plain_offset + self.header.plain_len as u64
-    }
-}
-
-pub(super) enum Passed {
-    Block(Block),
-    FrameEdge,
-    EndOfFile,
-}
-
-impl Place {
-    /// Takes bytes off `input` until a header is whole.
-    pub(super) fn advance(&mut self, input: &mut &[u8]) -> Result<Option<Passed>, Error> {
-        let Some((header, offset)) = self.headers.next(input)? else { return Ok(None) };
-        let Header::Block(header) = header else {
-            (self.checksum, self.block_len, self.is_uneven) = (0, 0, false);
-            return Ok(Some(Passed::FrameEdge));
-        };
-        let block = Block { header, offset, plain_offset: self.plain_offset, checksum_before: self.checksum };
-        self.is_uneven |= ![0, header.plain_len].contains(&self.block_len);
-        (self.plain_offset, self.checksum, self.block_len) = (block.plain_end(), header.checksum, header.plain_len);
-        self.block_count += 1;
-        Ok(Some(Passed::Block(block)))
-    }
-}
 
 /// Every call may be repeated after the source has failed, and goes on where it was.
 pub(super) struct Walk<R> {

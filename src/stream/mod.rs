@@ -1,5 +1,6 @@
 //! The [`Coder`] trait, and all that drives or combines coders, written once for every stage.
 
+mod allowance;
 mod pipe;
 mod pump;
 mod reader;
@@ -7,6 +8,7 @@ pub(crate) mod signature;
 mod two_pass;
 mod writer;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use pipe::Pipe;
 pub(crate) use pump::Pump;
 pub use reader::Reader;
@@ -15,7 +17,7 @@ pub use writer::Writer;
 
 use std::io::{self, BufRead, Read};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::machine::buffer::Buffer;
 
 /// How much input a step takes, and about how much output it gives: enough to hide the cost of a system
@@ -81,8 +83,4 @@ pub(crate) fn read_buffered(reader: &mut impl BufRead, buffer: &mut [u8]) -> io:
     let count = reader.fill_buf()?.read(buffer)?;
     reader.consume(count);
     Ok(count)
-}
-
-pub(crate) fn output_limit(max_output: u64) -> Error {
-    Error::new(ErrorKind::OutputLimit, format!("the output is longer than the limit of {max_output} bytes"))
 }

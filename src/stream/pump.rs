@@ -1,6 +1,6 @@
 //! What both adaptors need around a coder: its pending output, the output limit, and a failure that sticks.
 
-use super::{Coder, Mode, Note, output_limit};
+use super::{Allowance, Coder, Mode, Note};
 use crate::error::{Error, Result};
 use crate::machine::buffer::Buffer;
 
@@ -9,15 +9,13 @@ pub(crate) struct Pump {
     coder: Box<dyn Coder>,
     out: Buffer,
     delivered: usize,
-    produced: u64,
-    max_output: u64,
+    allowance: Allowance,
     failure: Option<Error>,
 }
 
 impl Pump {
     pub(crate) fn new(coder: Box<dyn Coder>, max_output: Option<u64>) -> Self {
-        let max_output = max_output.unwrap_or(u64::MAX);
-        Pump { coder, out: Buffer::default(), delivered: 0, produced: 0, max_output, failure: None }
+        Pump { coder, out: Buffer::default(), delivered: 0, allowance: Allowance::new(max_output), failure: None }
     }
 
     pub(crate) fn pending(&self) -> &[u8] {
@@ -39,7 +37,7 @@ impl Pump {
             match self.coder.step(input, mode, &mut self.out) {
                 Ok(count) => taken = count,
                 Err(error) => {
-                    self.failure = Some(error.after_restoring(self.produced + self.out.len() as u64));
+                    self.failure = Some(error.after_restoring(self.allowance.spent() + self.out.len() as u64));
                     self.coder.abort(&mut self.out);
                 }
             }
@@ -61,12 +59,12 @@ impl Pump {
     }
 
     fn enforce_limit(&mut self, counted: usize) {
-        let allowed = self.max_output - self.produced;
-        if (self.out.len() - counted) as u64 > allowed {
-            self.out.truncate(counted + allowed as usize);
-            self.failure = Some(output_limit(self.max_output));
+        let granted = self.allowance.grant(self.out.len() - counted);
+        if counted + granted < self.out.len() {
+            self.out.truncate(counted + granted);
+            self.failure = Some(self.allowance.refusal());
         }
-        self.produced += (self.out.len() - counted) as u64;
+        self.allowance.spend(granted);
     }
 
     pub(crate) fn preview(&mut self, input: &[u8]) -> Result<bool> {

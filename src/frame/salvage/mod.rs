@@ -19,7 +19,7 @@ use super::headers::START_LEN;
 use super::workers::Job;
 use crate::methods::STORED;
 use crate::options::{MemoryLimit, Options};
-use crate::stream::{CHUNK, output_limit, signature};
+use crate::stream::{Allowance, CHUNK, signature};
 use clues::{Candidate, Sight};
 use trials::Trials;
 use window::Window;
@@ -42,9 +42,8 @@ pub fn salvage<E: From<io::Error>>(
         window,
         trials: Trials::new(options),
         memory: options.memory_limit(),
-        max_output: options.max_output.unwrap_or(u64::MAX),
+        allowance: Allowance::new(options.max_output),
         sink,
-        written: 0,
         frame: None,
         expected: 0,
         gap: None,
@@ -74,9 +73,8 @@ struct Search<'a, R, E> {
     window: Window<R>,
     trials: Trials,
     memory: MemoryLimit,
-    max_output: u64,
+    allowance: Allowance,
     sink: &'a mut dyn FnMut(Find<'_>) -> Result<(), E>,
-    written: u64,
     frame: Option<Frame>,
     /// Where the last header that is to be believed puts the next.
     expected: u64,
@@ -322,16 +320,16 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), E> {
-        let allowed = (self.max_output - self.written).min(bytes.len() as u64);
-        (self.sink)(Find::Block(&bytes[..allowed as usize]))?;
-        self.written += allowed;
-        if allowed < bytes.len() as u64 { Err(io::Error::from(output_limit(self.max_output)).into()) } else { Ok(()) }
+        let granted = self.allowance.grant(bytes.len());
+        (self.sink)(Find::Block(&bytes[..granted]))?;
+        self.allowance.spend(granted);
+        if granted < bytes.len() { Err(io::Error::from(self.allowance.refusal()).into()) } else { Ok(()) }
     }
 
     fn open_gap(&mut self, offset: u64) -> &mut Gap {
         // Outside a frame, any number of whole ones may be missing.
         let plain_len = self.frame.map(|_| 0);
-        self.gap.get_or_insert(Gap { coded: offset..offset, output_offset: self.written, plain_len })
+        self.gap.get_or_insert(Gap { coded: offset..offset, output_offset: self.allowance.spent(), plain_len })
     }
 
     fn close_gap(&mut self, offset: u64) -> Result<(), E> {
