@@ -221,3 +221,12 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     }
     same + a[same..].iter().zip(&b[same..]).take_while(|(a, b)| a == b).count()
 }
+
+/// The high bit of each byte of `word` that is one of the ASCII bytes `wanted`. Only the lowest is exact, which is
+/// enough to find the first in a stretch that is too short for a vector search to pay.
+#[inline(always)]
+pub(crate) fn flag_first<const N: usize>(word: u64, wanted: [u8; N]) -> u64 {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let flags = |byte: u8| (word ^ (u64::from(byte) * ONES)).wrapping_sub(ONES) & !word;
+    wanted.into_iter().fold(0, |all, byte| all | flags(byte)) & (0x80 * ONES)
+}

@@ -1,7 +1,7 @@
 //! `\u` and four hexadecimal digits, as many programs write all that is not ASCII. Other escapes stay as they are.
 
 use super::{Form, Item, item_at, push_character, samples, take_raw};
-use crate::machine::buffer::{Buffer, load};
+use crate::machine::buffer::{Buffer, flag_first, load};
 
 const LEN: usize = 6;
 const DIGITS: [&[u8; 16]; 2] = [b"0123456789abcdef", b"0123456789ABCDEF"];
@@ -41,10 +41,8 @@ pub(super) fn detect(plain: &[u8]) -> Option<Form> {
 /// How many bytes at the start are ASCII and no backslash. It looks at eight at most.
 #[inline(always)]
 fn plain_run(bytes: &[u8]) -> usize {
-    const ONES: u64 = 0x0101_0101_0101_0101;
     let word = u64::from_le_bytes(load(bytes, 0));
-    // The lowest flag is exact.
-    let flags = ((word ^ (u64::from(b'\\') * ONES)).wrapping_sub(ONES) | word) & (0x80 * ONES);
+    let flags = flag_first(word, [b'\\']) | word & u64::from_le_bytes([0x80; 8]);
     (flags.trailing_zeros() as usize / 8).min(bytes.len())
 }
 

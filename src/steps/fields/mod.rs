@@ -17,7 +17,7 @@ mod value;
 
 pub(crate) use value::Value;
 
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, flag_first, load};
 use crate::machine::cpu::dispatch;
 use templates::Templates;
 
@@ -190,14 +190,10 @@ fn line_end(text: &[u8], position: usize) -> usize {
 /// Where the string that opens at `open` has its closing quote, if it has one on this line. A backslash escapes.
 #[inline(always)]
 fn closing_quote(text: &[u8], open: usize) -> Option<usize> {
-    const ONES: u64 = 0x0101_0101_0101_0101;
     let quote = text[open];
     let mut position = open + 1;
     while position < text.len() {
-        // Most strings are too short for a vector search to pay. The lowest flag in this word is exact.
-        let word = u64::from_le_bytes(crate::machine::buffer::load(text, position));
-        let flags = |byte: u8| (word ^ (u64::from(byte) * ONES)).wrapping_sub(ONES) & !word & (0x80 * ONES);
-        let found = flags(quote) | flags(b'\\') | flags(b'\n');
+        let found = flag_first(u64::from_le_bytes(load(text, position)), [quote, b'\\', b'\n']);
         position += found.trailing_zeros() as usize / 8;
         if found != 0 {
             match text[position] {

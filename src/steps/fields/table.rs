@@ -1,7 +1,7 @@
 //! Rows of cells between commas, semicolons, tabs or bars. A table is known by its next few lines.
 
 use super::{Cutter, LONG_RECORD, Scope, line_end};
-use crate::machine::buffer::load;
+use crate::machine::buffer::{flag_first, load};
 use crate::machine::cpu::Cpu;
 
 const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
@@ -129,13 +129,9 @@ fn starts_with_digit(cell: &[u8]) -> bool {
 /// Where the cell at `start` ends: at a separator, or before the line's CR or LF.
 #[inline(always)]
 fn cell_end(text: &[u8], start: usize, separator: u8) -> usize {
-    const ONES: u64 = 0x0101_0101_0101_0101;
     let mut end = if text.get(start) == Some(&b'"') { after_quoted(text, start, separator) } else { start };
     while end < text.len() {
-        // The lowest flag in this word is exact.
-        let word = u64::from_le_bytes(load(text, end));
-        let flags = |byte: u8| (word ^ (u64::from(byte) * ONES)).wrapping_sub(ONES) & !word & (0x80 * ONES);
-        let found = flags(separator) | flags(b'\n');
+        let found = flag_first(u64::from_le_bytes(load(text, end)), [separator, b'\n']);
         end += found.trailing_zeros() as usize / 8;
         if found != 0 {
             return end - usize::from(end > start && text[end - 1] == b'\r' && text[end] == b'\n');
