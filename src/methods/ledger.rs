@@ -6,6 +6,7 @@ use super::{Coded, Method};
 use crate::entropy::range::RangeEncoder;
 use crate::entropy::varint;
 use crate::machine::buffer::Buffer;
+use crate::steps::repeats::Repeats;
 
 /// What `--explain` says of a block. The default one keeps nothing.
 #[derive(Default)]
@@ -84,6 +85,10 @@ impl<'a> Payload<'a> {
         let before = self.side.len();
         write(&mut self.side);
         self.ledger.note(step, self.side.len() - before, subject);
+    }
+
+    pub(super) fn add_repeats(&mut self, repeats: &Repeats) {
+        self.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
     }
 
     pub(super) fn finish(self, method: &'static Method, body: &[u8]) -> Coded {

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 
 use super::ledger::smaller;
-use super::lz77::{self, Unit};
+use super::opening::Unit;
 use super::records::{self, Effort};
 use super::survey::{self, Verdict};
-use super::{Coded, Ledger, mixing, recoded, text};
+use super::{Coded, Ledger, lz77, mixing, recoded, text};
 use crate::steps::code_units::Form;
 
 /// `level` is 1 to 9.

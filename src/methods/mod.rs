@@ -8,6 +8,7 @@ mod levels;
 mod lz77;
 pub(crate) mod lz78;
 mod mixing;
+mod opening;
 mod part;
 mod recoded;
 mod records;

@@ -4,6 +4,8 @@
 //! The search looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
 //! the same places often enough wherever they start.
 
+use std::ops::Deref;
+
 use bytemuck::{Pod, Zeroable};
 
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
@@ -32,6 +34,32 @@ pub(crate) struct Repeats {
     matches: Buffer<Match>,
     /// The bytes of the matches that were too short to take.
     passed_over: usize,
+}
+
+/// A block without its matches.
+pub(crate) enum Residue<'a> {
+    Whole(&'a [u8]),
+    Copied(Buffer),
+}
+
+impl Residue<'_> {
+    pub(crate) fn into_buffer(self) -> Buffer {
+        match self {
+            Residue::Whole(plain) => Buffer::copy_of(plain),
+            Residue::Copied(buffer) => buffer,
+        }
+    }
+}
+
+impl Deref for Residue<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Residue::Whole(plain) => plain,
+            Residue::Copied(buffer) => buffer,
+        }
+    }
 }
 
 struct Search {
@@ -157,7 +185,10 @@ impl Repeats {
     }
 
     /// What is left of `plain` without the matches.
-    pub(crate) fn remove(&self, plain: &[u8]) -> Buffer {
+    pub(crate) fn remove<'a>(&self, plain: &'a [u8]) -> Residue<'a> {
+        if self.matches.is_empty() {
+            return Residue::Whole(plain);
+        }
         let mut residue = Buffer::with_capacity(plain.len() - self.len());
         let mut position = 0;
         for found in self.matches.iter() {
@@ -165,7 +196,7 @@ impl Repeats {
             position += (found.gap + found.len) as usize;
         }
         residue.extend(&plain[position..]);
-        residue
+        Residue::Copied(residue)
     }
 
     pub(crate) fn write(&self, side: &mut RangeEncoder) {

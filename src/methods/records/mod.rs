@@ -39,8 +39,8 @@ pub(super) static METHOD: Method = Method { id: 5, name: "records", tier: 1, nee
 pub(super) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
     let repeats = Repeats::find_long(plain);
-    let residue = (repeats.len() > 0).then(|| repeats.remove(plain));
-    let text = residue.as_deref().unwrap_or(plain);
+    let residue = repeats.remove(plain);
+    let text = &*residue;
     payload.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
 
     let records = fields::cut(text, layout::max_columns(text.len()), effort.minds_time)?;
