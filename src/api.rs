@@ -80,7 +80,7 @@ mod tests {
     fn the_portable_path_agrees_with_the_vector_path() {
         let testdata = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata");
         let texts = ["tabled", "wrapped", "bytes"].map(|name| format!("wpk-v1/good-text-{name}.wpk"));
-        for name in texts.into_iter().chain(["wpk-v1-methods-5-8/good-records-crowded.wpk".into()]) {
+        for name in texts.into_iter().chain(["wpk-v1-methods-5-9/good-records-crowded.wpk".into()]) {
             let plain = decompress(&std::fs::read(testdata.join(&name)).unwrap(), &[], &Options::default()).unwrap();
             for (stage, level) in Stage::all().map(|stage| (stage, 6)).chain([(Stage::Text, 1), (Stage::Text, 9)]) {
                 let options = Options { threads: 1, level, ..Options::default() };

@@ -101,6 +101,11 @@ impl Odds {
     const MEMORY: u16 = 127;
 
     #[inline(always)]
+    pub(crate) fn of_false(self) -> u16 {
+        self.of_false
+    }
+
+    #[inline(always)]
     pub(crate) fn is_young(self) -> bool {
         self.seen < 8
     }

@@ -4,6 +4,7 @@ pub(crate) mod ans;
 pub(crate) mod bits;
 pub(crate) mod channel;
 pub(crate) mod code_tree;
+pub(crate) mod logistic;
 pub(crate) mod prefix;
 pub(crate) mod range;
 pub(crate) mod varint;

@@ -93,6 +93,12 @@ impl Model {
         }
     }
 
+    /// The share of the symbols below `symbol`, which may be [`SYMBOLS`], in 2^-15.
+    #[inline(always)]
+    pub(crate) fn start(&self, symbol: usize) -> u32 {
+        self.starts.get(symbol).map_or(TOTAL as u32, |&start| start as u32)
+    }
+
     #[inline(always)]
     fn interval(&self, symbol: usize) -> (u64, u64) {
         let (start, end) = (self.starts[symbol % SYMBOLS], self.starts[(symbol + 1) % SYMBOLS]);

@@ -1,8 +1,6 @@
 //! What each level of the `text` stage does with a block. The choice rests on the block's bytes and the level alone.
 
-use std::cell::Cell;
-
-use super::ledger::smaller;
+use super::ledger::{Trial, smaller};
 use super::opening::Unit;
 use super::records::{self, Effort};
 use super::survey::{self, Verdict};
@@ -29,12 +27,12 @@ fn fast(text: &[u8], unit_of_prose: Unit, ledger: &mut Ledger) -> Option<Coded> 
 
 /// It looks at samples, and codes the block once.
 fn usual(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let as_records = |ledger: &mut Ledger| records::encode(text, Effort::USUAL, &text::encode, ledger);
+    let as_records = |ledger: &mut Ledger| records::encode(text, Effort::Usual, &text::encode, ledger);
     let trial = (survey::verdict(text) == Verdict::Records).then(|| ledger.trial(as_records)).flatten();
     ledger.adopt(trial).or_else(|| text::encode(text, ledger))
 }
 
-/// Mixing takes ten times as long as any other step. So a block is mixed once, and the rest is tried where it may win.
+/// Mixing takes ten times as long as any other step. So samples choose what to mix, and only in doubt is it both.
 fn best(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let verdict = survey::verdict(text);
     let is_worth_trying = match verdict {
@@ -42,25 +40,28 @@ fn best(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
         Verdict::Doubtful => survey::nearly_wins_as_records(text),
         Verdict::Prose => false,
     };
-    let trial = is_worth_trying.then(|| ledger.trial(|ledger| best_as_records(text, ledger))).flatten();
-    // Mixing seldom gains a tenth on sorting.
-    let beats_prose = |coded: &Coded| 10 * coded.payload.len() < 9 * survey::size(text, text::encode);
-    let is_settled = trial.as_ref().is_some_and(|(coded, _)| verdict == Verdict::Records || beats_prose(coded));
-    let as_prose = (!is_settled).then(|| ledger.trial(|ledger| best_as_prose(text, ledger))).flatten();
-    ledger.adopt(smaller(trial, as_prose))
+    let as_records = is_worth_trying.then(|| best_as_records(text, ledger)).flatten();
+    let Some(records_len) = as_records.as_ref().map(|(coded, _)| coded.payload.len()) else {
+        return best_as_prose(text, ledger);
+    };
+    // Mixing seldom gains a tenth on sorting, but on a text that is nearly all repeats it may, and is quick.
+    let is_repetitive = records_len < text.len() / 256;
+    if verdict == Verdict::Records && !is_repetitive {
+        return ledger.adopt(as_records);
+    }
+    let sorted = ledger.trial(|ledger| text::encode(text, ledger));
+    let may_win =
+        is_repetitive || sorted.as_ref().is_some_and(|(sorted, _)| 9 * sorted.payload.len() <= 10 * records_len);
+    let as_prose = may_win.then(|| smaller(ledger.trial(|ledger| mixing::encode(text, ledger)), sorted)).flatten();
+    ledger.adopt(smaller(as_records, as_prose))
 }
 
-/// A larger sample does not always make a better plan, so several are tried if few strings need mixing.
-fn best_as_records(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let (mixed, mut best) = (Cell::new(0), None);
-    let mix = |strings: &[u8], ledger: &mut Ledger| {
-        mixed.set(mixed.get() + strings.len());
-        best_as_prose(strings, ledger)
-    };
-    for effort in Effort::ALL.into_iter().take_while(|_| mixed.get() < text.len() / 3) {
-        best = smaller(best, ledger.trial(|ledger| records::encode(text, effort, &mix, ledger)));
-    }
-    ledger.adopt(best)
+/// A larger sample does not always make a better plan, and a short text teaches a mixer little.
+fn best_as_records(text: &[u8], ledger: &Ledger) -> Trial {
+    let mixed = ledger.trial(|ledger| records::encode(text, Effort::Best, &best_as_prose, ledger));
+    let as_usual = |ledger: &mut Ledger| records::encode(text, Effort::Usual, &text::encode, ledger);
+    let may_win = mixed.is_none() || text.len() < 1 << 20;
+    smaller(mixed, may_win.then(|| ledger.trial(as_usual)).flatten())
 }
 
 /// Sorting may win on a short text, from which a model learns too little, and on one that is not made of words.

@@ -65,6 +65,7 @@ static TABLE: &[&Method] = &[
     &recoded::METHOD,
     &lz77::METHOD,
     &mixing::METHOD,
+    &records::MIXED,
 ];
 
 impl Method {

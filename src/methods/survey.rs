@@ -103,7 +103,7 @@ fn digit_count(bytes: &[u8]) -> usize {
 
 /// As records, and as prose.
 fn sizes(sample: &[u8]) -> [usize; 2] {
-    let as_records = |text: &[u8], ledger: &mut Ledger| records::encode(text, Effort::USUAL, &text::encode, ledger);
+    let as_records = |text: &[u8], ledger: &mut Ledger| records::encode(text, Effort::Usual, &text::encode, ledger);
     [size(sample, as_records), size(sample, text::encode)]
 }
 

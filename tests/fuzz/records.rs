@@ -1,13 +1,17 @@
 //! Near-valid logs, JSON lines, tables and dumps, through the default stage and back. The input chooses a generated
-//! text, a level and an encoding, and then lists edits.
+//! text, a level and an encoding, and then lists edits. With `SUBJECT=best` the level is always 9.
 
 #![no_main]
 
 #[path = "../common/records.rs"]
 mod generator;
 
+use std::sync::LazyLock;
+
 use generator::{SHAPES, escaped, records, utf16};
 use wordpack::{Options, Stage, compress, decompress};
+
+static IS_BEST: LazyLock<bool> = LazyLock::new(|| std::env::var("SUBJECT").is_ok_and(|subject| subject == "best"));
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&[shape, seed, len, oddness, form, level], edits)) = data.split_first_chunk() else { return };
@@ -32,7 +36,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
     }
     let mut options = Options::default();
-    (options.threads, options.level) = (1, [6, 6, 6, 6, 6, 6, 1, 9][usize::from(level % 8)]);
+    (options.threads, options.level) = (
+        1,
+        if *IS_BEST {
+            9
+        } else if level % 8 == 6 {
+            1
+        } else {
+            6
+        },
+    );
     let coded = compress(&plain, &[Stage::Text], &options).expect("the stage takes any input");
     assert!(decompress(&coded, &[], &options).expect("and restores it") == plain);
 });

@@ -35,21 +35,24 @@ fn every_level_restores_every_input_as_the_twins_do() {
 
 #[test]
 fn generated_records_are_restored_as_the_twins_do() {
-    let mut as_records = 0;
+    let mut chosen = [0; 2];
     for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
         let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
         assert_restored(&format!("{shape:?} {seed}"), &plain, true);
-        as_records += usize::from(method(&at_level(6, &plain)) == 5);
+        chosen[0] += usize::from(method(&at_level(6, &plain)) == 5);
+        chosen[1] += usize::from(method(&at_level(9, &plain)) == 9);
     }
-    assert!(as_records > 100, "{as_records}");
+    assert!(chosen.iter().all(|&count| count > 100), "{chosen:?}");
 }
 
 /// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.
 #[test]
 fn crowded_records_are_restored_as_the_twin_does() {
-    for (seed, shape) in [15, 31, 4].into_iter().flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
+    for ((seed, level), shape) in
+        [(15, 6), (31, 6), (4, 9)].into_iter().flat_map(|case| SHAPES.map(|shape| (case, shape)))
+    {
         let plain = records(shape, seed, 1_500_000, 3000);
-        let coded = at_level(6, &plain);
+        let coded = at_level(level, &plain);
         assert!(decode(Stage::Text, &coded).unwrap() == plain && wpk::decode(&coded) == plain, "{shape:?} {seed}");
     }
 }
@@ -58,7 +61,7 @@ fn crowded_records_are_restored_as_the_twin_does() {
 fn content_and_level_choose_the_method() {
     let (book, log) = (prose(0, 400_000), records(Shape::Log, 1, 400_000, 1000));
     for (plain, methods) in
-        [(&book, [7, 7, 4, 8]), (&log, [7, 7, 5, 5]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])]
+        [(&book, [7, 7, 4, 8]), (&log, [7, 7, 5, 9]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])]
     {
         assert_eq!(LEVELS.map(|level| method(&at_level(level, plain))), methods);
     }

@@ -25,7 +25,7 @@ fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -
 }
 
 fn block_line([offset, method, coded, plain, ratio, start]: [&str; 6]) -> String {
-    format!("{offset:>14} {method:8} {coded:>10} {plain:>10} {ratio:>8} {start:>14}\n")
+    format!("{offset:>14} {method:13} {coded:>10} {plain:>10} {ratio:>8} {start:>14}\n")
 }
 
 fn block_row(block: &ListedBlock) -> String {

@@ -1,12 +1,12 @@
 //! Goes through the records, and mostly copies: a piece of template, a value, a piece of template.
 
+use super::coder::FieldCoder;
 use super::digits::{Run, spell_number};
 use super::layout::{Templates, max_values};
 use super::model::{Column, Model};
 use super::output::{Output, WIDE};
 use super::plan::Plan;
 use super::ways::{LONGEST_EXAMPLE, Way};
-use crate::entropy::range::RangeDecoder;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use crate::steps::fields::Value;
@@ -19,7 +19,7 @@ struct Decoder<'a> {
 
 /// Fills the empty `out` with `text_len` bytes.
 pub(super) fn decode(
-    stream: &[u8],
+    mut coder: impl FieldCoder,
     templates: &Templates<'_>,
     (plans, pools): (Vec<Plan>, Vec<&[u8]>),
     text_len: usize,
@@ -31,7 +31,7 @@ pub(super) fn decode(
         move |_| {
             let (model, mut columns) = Model::new(plans, text_len);
             let (mut decoder, mut out) = (Decoder { model, pools }, Output { bytes, len: 0 });
-            let (mut coder, mut values_left) = (RangeDecoder::new(stream), max_values(text_len));
+            let mut values_left = max_values(text_len);
             while out.len < text_len {
                 let pieces = templates.pieces(decoder.template(&mut coder, &mut columns[0])?.word())?;
                 values_left = values_left.checked_sub(pieces.len())?;
@@ -51,7 +51,7 @@ pub(super) fn decode(
 
 impl Decoder<'_> {
     #[inline(always)]
-    fn template(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column) -> Option<Value> {
+    fn template(&mut self, coder: &mut impl FieldCoder, column: &mut Column) -> Option<Value> {
         self.model.guesses.start_record();
         let template = match self.model.guess(coder, column, |_| false) {
             Some(template) => template,
@@ -63,7 +63,7 @@ impl Decoder<'_> {
                     Way::Pooled => Value::number(self.model.unused_template as usize),
                     _ => return None,
                 };
-                self.model.learn(column, template, way);
+                self.model.learn(coder, column, template, way);
                 template
             }
         };
@@ -73,7 +73,7 @@ impl Decoder<'_> {
 
     /// Appends the column's next value.
     #[inline(always)]
-    fn field(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column, out: &mut Output<'_>) -> Option<()> {
+    fn field(&mut self, coder: &mut impl FieldCoder, column: &mut Column, out: &mut Output<'_>) -> Option<()> {
         let value = match self.model.guess(coder, column, |_| false) {
             Some(value) => out.append_value(value).map(|()| value)?,
             None => self.spell(coder, column, out)?,
@@ -83,13 +83,13 @@ impl Decoder<'_> {
     }
 
     #[inline(always)]
-    fn spell(&mut self, coder: &mut RangeDecoder<'_>, column: &mut Column, out: &mut Output<'_>) -> Option<Value> {
+    fn spell(&mut self, coder: &mut impl FieldCoder, column: &mut Column, out: &mut Output<'_>) -> Option<Value> {
         let (way, start) = (self.model.way(coder, column, Way::Pooled), out.len);
         let mut known = None;
         match way {
             Way::Listed(index) => {
                 let value = *column.list.get(index)?;
-                self.model.learn(column, value, way);
+                self.model.learn(coder, column, value, way);
                 return out.append_value(value).map(|()| value);
             }
             Way::Shared(distance) => out.append_value(*known.insert(self.model.shared(distance)?))?,
@@ -99,7 +99,7 @@ impl Decoder<'_> {
                 stepping.add(&mut out.bytes[start..out.len], step)?;
             }
             Way::Parts(rank) => self.get_parts(coder, column, *column.examples.get(rank)?, out)?,
-            Way::Random(len) => column.plan.alphabet.as_ref()?.read(coder, out.claim(len)?),
+            Way::Random(len) => column.plan.alphabet.as_ref()?.read(coder.channel(), out.claim(len)?),
             Way::Pooled => {
                 let (pool, mut len) = (self.pools[column.number], 0);
                 loop {
@@ -114,14 +114,14 @@ impl Decoder<'_> {
             }
         }
         let value = known.unwrap_or_else(|| Value::at(out.bytes, start, out.len - start));
-        self.model.learn(column, value, way);
+        self.model.learn(coder, column, value, way);
         Some(value)
     }
 
     #[inline(always)]
     fn get_parts(
         &mut self,
-        coder: &mut RangeDecoder<'_>,
+        coder: &mut impl FieldCoder,
         column: &Column,
         example: Value,
         out: &mut Output<'_>,

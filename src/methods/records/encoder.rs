@@ -1,5 +1,6 @@
 //! Goes through the records, and finds for each value that no guess has the cheapest way to give it.
 
+use super::coder::FieldCoder;
 use super::digits::{Run, have_same_shape};
 use super::model::{Column, Model, SHORTEST_SHARED};
 use super::plan::{Listing, Plan};
@@ -10,6 +11,10 @@ use crate::entropy::range::RangeEncoder;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use crate::steps::fields::{Records, Value};
+
+pub(super) trait Writer: FieldCoder<Channel = RangeEncoder> {}
+
+impl<C: FieldCoder<Channel = RangeEncoder>> Writer for C {}
 
 /// What the records came to.
 pub(super) struct Encoded {
@@ -31,12 +36,11 @@ struct Encoder<'a> {
     pools: Vec<Buffer>,
 }
 
-pub(super) fn encode(text: &[u8], records: &Records, plans: Vec<Plan>) -> Encoded {
+pub(super) fn encode(mut coder: impl Writer, text: &[u8], records: &Records, plans: Vec<Plan>) -> Encoded {
     dispatch(
         #[inline(always)]
-        |_| {
-            let (mut costs, mut coder, max_indexes) =
-                (vec![0; plans.len()], RangeEncoder::new(), text.len() / 32 + 8192);
+        move |_| {
+            let (mut costs, max_indexes) = (vec![0; plans.len()], text.len() / 32 + 8192);
             let (model, mut columns) = Model::new(plans, text.len());
             let mut encoder = Encoder {
                 text,
@@ -50,23 +54,23 @@ pub(super) fn encode(text: &[u8], records: &Records, plans: Vec<Plan>) -> Encode
                 encoder.model.guesses.start_record();
                 let (mut column, mut value, mut fields) = (0, template, numbers.iter().zip(values));
                 loop {
-                    let before = coder.len();
+                    let before = coder.channel().len();
                     encoder.put(&mut coder, &mut columns[column], value);
-                    if coder.len() > before {
-                        costs[column] += coder.len() - before;
+                    if coder.channel().len() > before {
+                        costs[column] += coder.channel().len() - before;
                     }
                     let Some((&next_column, &next_value)) = fields.next() else { break };
                     (column, value) = (next_column.into(), next_value);
                 }
             }
-            Encoded { stream: coder.finish(), pools: encoder.pools, costs }
+            Encoded { stream: coder.into_channel().finish(), pools: encoder.pools, costs }
         },
     )
 }
 
 impl Encoder<'_> {
     #[inline(always)]
-    fn put(&mut self, coder: &mut RangeEncoder, column: &mut Column, value: Value) {
+    fn put(&mut self, coder: &mut impl Writer, column: &mut Column, value: Value) {
         let text = self.text;
         // Both sides must go on with the same word for a text, which is that of the occurrence that was named.
         let known = match self.model.guess(
@@ -82,7 +86,7 @@ impl Encoder<'_> {
     }
 
     #[inline(always)]
-    fn give(&mut self, coder: &mut RangeEncoder, column: &mut Column, value: Value) -> Value {
+    fn give(&mut self, coder: &mut impl Writer, column: &mut Column, value: Value) -> Value {
         let (text, fingerprint, list_len) = (self.text, value.fingerprint(self.text), column.list.len());
         let key = mix(fingerprint, column.number as u64);
         let entry = if column.plan.listing == Listing::None { None } else { self.indexes.get(key) };
@@ -94,7 +98,7 @@ impl Encoder<'_> {
         );
         if let (Some((index, known)), Listing::Indexed) = (listed, column.plan.listing) {
             self.model.way(coder, column, Way::Listed(index));
-            self.model.learn(column, known, Way::Listed(index));
+            self.model.learn(coder, column, known, Way::Listed(index));
             return known;
         }
 
@@ -107,7 +111,7 @@ impl Encoder<'_> {
         };
         self.model.way(coder, column, way);
         self.spell(coder, column, way, value.bytes(text));
-        self.model.learn(column, known, way);
+        self.model.learn(coder, column, known, way);
         if self.model.shared_count > shared_count {
             self.shared_counts[shared_slot] = self.model.shared_count as u32;
         }
@@ -169,7 +173,7 @@ impl Encoder<'_> {
 
     /// Writes what follows `way`.
     #[inline(always)]
-    fn spell(&mut self, coder: &mut RangeEncoder, column: &Column, way: Way, mut bytes: &[u8]) {
+    fn spell(&mut self, coder: &mut impl Writer, column: &Column, way: Way, mut bytes: &[u8]) {
         match (way, &column.plan.alphabet) {
             (Way::Parts(rank), _) => {
                 let (mut example, mut unchanged, mut place) = (column.examples[rank].bytes(self.text), true, 0);
@@ -179,7 +183,7 @@ impl Encoder<'_> {
                     (place, unchanged) = (place + 1, unchanged && run == old);
                 }
             }
-            (Way::Random(_), Some(alphabet)) => alphabet.write(coder, bytes),
+            (Way::Random(_), Some(alphabet)) => alphabet.write(coder.channel(), bytes),
             (Way::Pooled, _) if column.number > 0 => {
                 for goes_on in memchr::memchr_iter(b'\n', bytes).map(|_| true).chain([false]) {
                     self.model.goes_on(coder, column, goes_on);

@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::coder::FieldCoder;
 use super::plan::{Guess, MAX_DEPTH, MAX_GUESSES, Plan};
 use crate::dictionary::context_map::{ContextMap, mix};
-use crate::entropy::channel::{Channel, Odds};
+use crate::entropy::channel::Odds;
 use crate::machine::buffer::Buffer;
 use crate::steps::fields::Value;
 
@@ -81,13 +82,13 @@ struct Flags {
 
 /// The candidates for one value.
 struct Offers<'a, C, F> {
-    channel: &'a mut C,
+    coder: &'a mut C,
     is_wanted: F,
     /// The last three. They are not offered again.
     refused: [Value; 3],
 }
 
-impl<C: Channel, F: Fn(Value) -> bool> Offers<'_, C, F> {
+impl<C: FieldCoder, F: Fn(Value) -> bool> Offers<'_, C, F> {
     #[inline(always)]
     fn is_taken(&mut self, candidate: Value, flags: &mut Flags, guesser: &Guesser, rank: usize, history: u8) -> bool {
         let [a, b, c] = self.refused;
@@ -99,11 +100,11 @@ impl<C: Channel, F: Fn(Value) -> bool> Offers<'_, C, F> {
         let is_hit = if odds.is_young() {
             let starter = &mut flags.starters[rank + usize::from(guesser.guess.depth > 0)][situation];
             odds.inherit(*starter);
-            let is_hit = self.channel.flag(odds, (self.is_wanted)(candidate));
+            let is_hit = self.coder.offer(odds, guesser.seed ^ rank as u64, candidate, (self.is_wanted)(candidate));
             starter.learn(is_hit);
             is_hit
         } else {
-            self.channel.flag(odds, (self.is_wanted)(candidate))
+            self.coder.offer(odds, guesser.seed ^ rank as u64, candidate, (self.is_wanted)(candidate))
         };
         if is_hit {
             flags.mood = flags.mood & 2 | usize::from(a != Value::NONE);
@@ -139,13 +140,13 @@ impl Guesses {
     #[inline(always)]
     pub(super) fn offer(
         &mut self,
-        channel: &mut impl Channel,
+        coder: &mut impl FieldCoder,
         guessers: &mut Guessers,
         sources: &[Value],
         is_wanted: impl Fn(Value) -> bool,
     ) -> Option<Value> {
         self.failed_count = 0;
-        let mut offers = Offers { channel, is_wanted, refused: [Value::NONE; 3] };
+        let mut offers = Offers { coder, is_wanted, refused: [Value::NONE; 3] };
         for guesser in &mut guessers.all[..guessers.count] {
             let (depth, first) = (guesser.guess.depth, sources[usize::from(guesser.guess.sources[0].0)]);
             if depth == 0 {

@@ -1,11 +1,11 @@
 //! What encoder and decoder both know while they go through the records.
 
+use super::coder::FieldCoder;
 use super::guesses::{Guessers, Guesses};
 use super::plan::{Listing, Plan, Source};
 use super::symbols::{Key, Symbols};
 use super::ways::Way;
 use crate::dictionary::context_map::mix;
-use crate::entropy::channel::Channel;
 use crate::machine::buffer::Buffer;
 use crate::steps::fields::Value;
 
@@ -76,11 +76,12 @@ impl Model {
     #[inline(always)]
     pub(super) fn guess(
         &mut self,
-        channel: &mut impl Channel,
+        coder: &mut impl FieldCoder,
         column: &mut Column,
         is_wanted: impl Fn(Value) -> bool,
     ) -> Option<Value> {
-        self.guesses.offer(channel, &mut column.guessers, &self.sources, is_wanted)
+        coder.start_value(column.number, &column.plan, &self.sources);
+        self.guesses.offer(coder, &mut column.guessers, &self.sources, is_wanted)
     }
 
     /// Makes `value` the latest of the column with that number.
@@ -103,7 +104,7 @@ impl Model {
 
     /// Notes a value that no guess had, and the way that it was given.
     #[inline(always)]
-    pub(super) fn learn(&mut self, column: &mut Column, value: Value, way: Way) {
+    pub(super) fn learn(&mut self, coder: &mut impl FieldCoder, column: &mut Column, value: Value, way: Way) {
         let is_listed = matches!(way, Way::Listed(_));
         self.guesses.learn(value, !is_listed && column.number > 0);
         if is_listed && column.plan.listing == Listing::Indexed {
@@ -111,7 +112,7 @@ impl Model {
         }
         if column.plan.listing != Listing::None && self.list_room > 0 && column.list.len() < LONGEST_LIST {
             if column.plan.listing == Listing::Indexed {
-                self.count_first_use(column);
+                self.count_first_use(coder, column);
             }
             self.list_room -= 1;
             column.list.push(value);

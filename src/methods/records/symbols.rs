@@ -1,5 +1,6 @@
 //! Symbols and numbers under models that are found by hash.
 
+use super::coder::FieldCoder;
 use crate::dictionary::context_map::{ContextMap, mix};
 use crate::entropy::channel::Channel;
 use crate::entropy::range::Model;
@@ -9,7 +10,7 @@ const MEMORY: u8 = 255;
 const INHERITED: u8 = 4;
 /// Until it has seen this many, it teaches them to the model without the context too.
 const YOUTH: u8 = 16;
-/// In a longer number, all bits after the leading one are as good as random.
+/// In a longer number, no bit after the leading one is worth a model of its own.
 const MOST_MODELLED: u32 = 10;
 
 /// What a symbol is about, and what else predicts it. A model for both starts as a copy of that for the first alone.
@@ -55,14 +56,14 @@ impl Symbols {
     }
 
     #[inline(always)]
-    pub(super) fn symbol(&mut self, channel: &mut impl Channel, key: Key, symbol: usize) -> usize {
+    pub(super) fn symbol(&mut self, coder: &mut impl FieldCoder, key: Key, symbol: usize) -> usize {
         let index = match self.models.get(key.hash()) {
             Some(index) => index,
             None => self.add(key),
         };
         let model = &mut self.models[index];
         let is_young = model.seen() < YOUTH && key.context != 0;
-        let symbol = channel.symbol(model, symbol);
+        let symbol = coder.keyed(model, key.subject, symbol);
         if is_young {
             self.teach(key, symbol);
         }
@@ -87,17 +88,17 @@ impl Symbols {
 
     /// A number below 2^60, by its class.
     #[inline(always)]
-    pub(super) fn number(&mut self, channel: &mut impl Channel, key: Key, number: u64) -> u64 {
-        let class = self.large_symbol(channel, key, class_of(number));
-        self.in_class(channel, key, class, number)
+    pub(super) fn number(&mut self, coder: &mut impl FieldCoder, key: Key, number: u64) -> u64 {
+        let class = self.large_symbol(coder, key, class_of(number));
+        self.in_class(coder, key, class, number)
     }
 
     /// A symbol below 70. The last symbol of a model stands for that many more than what follows.
     #[inline(always)]
-    pub(super) fn large_symbol(&mut self, channel: &mut impl Channel, key: Key, symbol: usize) -> usize {
-        match self.symbol(channel, key, symbol.min(31)) {
-            31 => match self.symbol(channel, key.alone().and(99), symbol.saturating_sub(31).min(31)) {
-                31 => 62 + channel.below(8, symbol.saturating_sub(62)),
+    pub(super) fn large_symbol(&mut self, coder: &mut impl FieldCoder, key: Key, symbol: usize) -> usize {
+        match self.symbol(coder, key, symbol.min(31)) {
+            31 => match self.symbol(coder, key.alone().and(99), symbol.saturating_sub(31).min(31)) {
+                31 => 62 + coder.channel().below(8, symbol.saturating_sub(62)),
                 more => 31 + more,
             },
             symbol => symbol,
@@ -106,13 +107,13 @@ impl Symbols {
 
     /// The bits of a number after its leading one: a few under a model, and the others as they are.
     #[inline(always)]
-    pub(super) fn in_class(&mut self, channel: &mut impl Channel, key: Key, class: usize, number: u64) -> u64 {
+    pub(super) fn in_class(&mut self, coder: &mut impl FieldCoder, key: Key, class: usize, number: u64) -> u64 {
         let Some(bits @ 2..) = (class.min(61) as u32).checked_sub(2) else { return class as u64 };
         if bits > MOST_MODELLED {
-            return 1 << bits | channel.bits(bits, number);
+            return 1 << bits | coder.low_bits(key.and(class).subject, bits, number);
         }
         let (plain, mask) = (bits.saturating_sub(5), (1 << bits.min(5)) - 1);
-        let high = self.symbol(channel, key.alone().and(class), (number >> plain & mask) as usize);
-        1 << bits | (high as u64 & mask) << plain | channel.bits(plain, number)
+        let high = self.symbol(coder, key.alone().and(class), (number >> plain & mask) as usize);
+        1 << bits | (high as u64 & mask) << plain | coder.low_bits(key.and(class).and(high).subject, plain, number)
     }
 }

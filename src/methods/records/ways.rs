@@ -1,11 +1,11 @@
 //! How a value that no guess had is given.
 
+use super::coder::FieldCoder;
 use super::digits::{MAX_DIGITS, Run, width_of};
 use super::model::{Column, Model};
 use super::plan::{Listing, Source};
 use super::symbols::class_of;
 use crate::dictionary::context_map::mix;
-use crate::entropy::channel::Channel;
 use crate::entropy::range::SYMBOLS;
 
 /// A longer value cannot lend its shape.
@@ -77,7 +77,7 @@ fn split_index(index: usize) -> (usize, usize) {
 impl Model {
     /// Writes `way`, or reads one. What is read may be out of range.
     #[inline(always)]
-    pub(super) fn way(&mut self, channel: &mut impl Channel, column: &mut Column, way: Way) -> Way {
+    pub(super) fn way(&mut self, coder: &mut impl FieldCoder, column: &mut Column, way: Way) -> Way {
         let (mut key, listing) = (column.key, column.plan.listing);
         if column.plan.context[0] != Source::NONE {
             let [first, second] = column.plan.context;
@@ -102,13 +102,13 @@ impl Model {
             Way::Pooled => (POOLED, 0),
         };
         let symbols = &mut self.symbols;
-        let symbol = symbols.symbol(channel, key, symbol) % SYMBOLS;
+        let symbol = symbols.symbol(coder, key, symbol) % SYMBOLS;
         key = key.and(symbol);
         if symbol >= CLASSES && listing == Listing::Indexed {
             let ((first, mut levels), mut rest) = (INDEX_CLASSES[symbol - CLASSES], 0);
             while levels > 0 {
                 levels -= 1;
-                let digit = symbols.symbol(channel, key, (detail >> (5 * levels)) as usize % SYMBOLS);
+                let digit = symbols.symbol(coder, key, (detail >> (5 * levels)) as usize % SYMBOLS);
                 (key, rest) = (key.and(digit), SYMBOLS * rest + digit);
             }
             return Way::Listed(first + rest);
@@ -117,8 +117,8 @@ impl Model {
             POOLED => return Way::Pooled,
             PARTS => return Way::Parts(0),
             AGAIN | ALONG => 0,
-            CLASSES.. => symbols.in_class(channel, key, symbol - CLASSES, detail),
-            _ => symbols.number(channel, key, detail),
+            CLASSES.. => symbols.in_class(coder, key, symbol - CLASSES, detail),
+            _ => symbols.number(coder, key, detail),
         };
         let small = number.min(u32::MAX.into()) as usize;
         let step = match symbol {
@@ -137,13 +137,14 @@ impl Model {
 
     /// Counts the index that the column's next value will have, as if it had been named.
     #[inline(always)]
-    pub(super) fn count_first_use(&mut self, column: &Column) {
+    pub(super) fn count_first_use(&mut self, coder: &mut impl FieldCoder, column: &Column) {
         let (class, rest) = split_index(column.list.len());
-        self.symbols.teach(column.key, CLASSES + class);
-        let mut key = column.key.and(CLASSES + class);
-        for digit in (0..INDEX_CLASSES[class].1).rev().map(|level| (rest >> (5 * level)) % SYMBOLS) {
-            self.symbols.teach(key, digit);
-            key = key.and(digit);
+        let digits = (0..INDEX_CLASSES[class].1).rev().map(|level| (rest >> (5 * level)) % SYMBOLS);
+        let mut key = column.key;
+        for symbol in [CLASSES + class].into_iter().chain(digits) {
+            self.symbols.teach(key, symbol);
+            coder.teach(key.subject, symbol);
+            key = key.and(symbol);
         }
     }
 
@@ -152,7 +153,7 @@ impl Model {
     #[inline(always)]
     pub(super) fn part(
         &mut self,
-        channel: &mut impl Channel,
+        coder: &mut impl FieldCoder,
         column: &Column,
         (place, unchanged): (usize, bool),
         old: Run,
@@ -175,24 +176,24 @@ impl Model {
             () if run.number > old.number => ABOVE,
             () => BELOW,
         };
-        let number = match self.symbols.large_symbol(channel, key, symbol) {
+        let number = match self.symbols.large_symbol(coder, key, symbol) {
             SAME => return old,
             way @ (ABOVE | BELOW) => {
-                let distance = self.symbols.number(channel, key.and(100 + way), distance);
+                let distance = self.symbols.number(coder, key.and(100 + way), distance);
                 if way == ABOVE { old.number + distance } else { old.number.wrapping_sub(distance) }
             }
             PADDED => {
-                let width = self.symbols.symbol(channel, key.and(103), run.width).clamp(1, MAX_DIGITS);
-                return Run { width, number: self.symbols.number(channel, key.and(104), run.number), ..old };
+                let width = self.symbols.symbol(coder, key.and(103), run.width).clamp(1, MAX_DIGITS);
+                return Run { width, number: self.symbols.number(coder, key.and(104), run.number), ..old };
             }
-            symbol => self.symbols.in_class(channel, key, symbol - PLAIN, run.number),
+            symbol => self.symbols.in_class(coder, key, symbol - PLAIN, run.number),
         };
         Run { width: usual_width(number), number, ..old }
     }
 
     /// Whether a pooled string goes on past an LF.
     #[inline(always)]
-    pub(super) fn goes_on(&mut self, channel: &mut impl Channel, column: &Column, goes_on: bool) -> bool {
-        self.symbols.symbol(channel, column.key.and(255), goes_on.into()) == 1
+    pub(super) fn goes_on(&mut self, coder: &mut impl FieldCoder, column: &Column, goes_on: bool) -> bool {
+        self.symbols.symbol(coder, column.key.and(255), goes_on.into()) == 1
     }
 }

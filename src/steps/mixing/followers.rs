@@ -3,8 +3,8 @@
 //! The tree keeps the ranks in order, so one vector compare tells which followers lie on each side of a node. A list
 //! thus serves all decisions of a symbol, for a single cache miss.
 
-use super::logistic::{adapt, stretch};
 use super::memory::{Found, MARK, Memory, Row};
+use crate::entropy::logistic::{adapt, stretch};
 use crate::machine::buffer::table;
 
 pub(super) const LISTS: usize = 4;

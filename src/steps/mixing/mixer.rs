@@ -1,7 +1,7 @@
 //! Weighs predictions in the logistic domain, and learns which to trust. Its loops are one vector wide.
 
-use super::logistic::squash;
 use crate::entropy::channel::Channel;
+use crate::entropy::logistic::{train, weigh};
 use crate::machine::buffer::table;
 
 pub(super) const INPUTS: usize = 8;
@@ -10,7 +10,6 @@ const SETS: usize = 3;
 const CHOICES: usize = 128;
 
 pub(super) struct Mixer {
-    /// In units of 2^-16.
     weights: Box<[[i32; INPUTS]; SETS * CHOICES]>,
 }
 
@@ -33,19 +32,12 @@ impl Mixer {
         bit: bool,
     ) -> bool {
         let sets: [usize; SETS] = std::array::from_fn(|set| set * CHOICES + choices[set] % CHOICES);
-        let (weights, mut sum) = (sets.map(|set| self.weights[set]), 0i32);
-        for (lane, input) in inputs.into_iter().enumerate() {
-            let weight = weights[0][lane].wrapping_add(weights[1][lane]).wrapping_add(weights[2][lane]);
-            sum = sum.wrapping_add((weight >> 4).wrapping_mul(input));
-        }
-        let chance = squash(sum >> 12);
+        let weights = sets.map(|set| self.weights[set]);
+        let chance = weigh(inputs, weights);
         let bit = channel.flag_at(chance.wrapping_neg(), bit);
         let error = (i32::from(bit) << 16) - i32::from(chance);
-        for (set, mut weights) in sets.into_iter().zip(weights) {
-            for (weight, input) in weights.iter_mut().zip(inputs) {
-                *weight = weight.wrapping_add((input * error + (1 << 15)) >> 16);
-            }
-            self.weights[set] = weights;
+        for (set, weights) in sets.into_iter().zip(weights) {
+            self.weights[set] = train(weights, inputs, error);
         }
         bit
     }

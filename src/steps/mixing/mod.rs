@@ -6,7 +6,6 @@
 
 mod followers;
 mod history;
-mod logistic;
 mod memory;
 mod mixer;
 mod model;

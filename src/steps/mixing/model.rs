@@ -1,20 +1,18 @@
 //! Codes one symbol as decisions down the tree, each under a mix of predictions.
 
 use super::followers::{Followers, LISTS, Lists};
-use super::logistic::{adapt, stretch};
 use super::memory::{MARK, Memory};
 use super::mixer::Mixer;
 use super::tree::Tree;
 use crate::dictionary::context_map::mix;
 use crate::entropy::channel::Channel;
+use crate::entropy::logistic::{BLANK, adapt, stretch};
 use crate::machine::cpu::Cpu;
 
 /// How many contexts keep a counter for each node.
 pub(super) const COUNTED: usize = 2;
 /// A row of counters covers four levels of the tree.
 const CELLS: usize = 16;
-/// An even chance that has seen nothing.
-const BLANK: u16 = 1 << 15;
 pub(super) const TRUSTS: usize = 16;
 
 /// What the symbols before say about the next.
@@ -163,7 +161,7 @@ impl Model {
     }
 }
 
-/// A counter is a chance in its top twelve bits, over how many bits it has seen. It moves less as that grows.
+/// A counter moves less as it sees more.
 #[inline(always)]
 fn counted(counter: u16, bit: bool) -> u16 {
     const DIVISORS: [i32; 16] = [3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 14, 16, 19, 23, 28, 56];

@@ -3,7 +3,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::logistic::{LIMIT, log, squash};
+use crate::entropy::logistic::{LIMIT, log, squash};
 use crate::machine::buffer::Buffer;
 use crate::steps::classes::MAX_CLASSES;
 

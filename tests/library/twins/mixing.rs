@@ -14,16 +14,16 @@ pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
     })
 }
 
-fn log(x: i64) -> i64 {
+pub fn log(x: i64) -> i64 {
     let bits = bit_length(x as usize);
     128 * i64::from(bits - 1) + (128.0 * (((x * 512) >> bits) as f64 / 256.0).log2()) as i64
 }
 
-fn stretch(chance: i64) -> i64 {
+pub fn stretch(chance: i64) -> i64 {
     log(2 * (chance / 16) + 1) - log(8191 - 2 * (chance / 16))
 }
 
-fn squash(odds: i64) -> i64 {
+pub fn squash(odds: i64) -> i64 {
     static CHANCES: std::sync::LazyLock<Vec<i64>> =
         std::sync::LazyLock::new(|| (1..32_768).map(|p| log(p) - log(65_536 - p)).collect());
     match odds.clamp(-2047, 2047) {

@@ -30,6 +30,10 @@ impl Model {
         self.seen
     }
 
+    pub fn start(&self, symbol: usize) -> i64 {
+        self.starts[symbol]
+    }
+
     pub fn heir(&self, most_seen: i64) -> Model {
         Model { seen: self.seen.min(most_seen), ..self.clone() }
     }

@@ -28,7 +28,7 @@ fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
         2 => lz78(payload, plain_len),
         3 => words(payload),
         4 => text::decode(payload, plain_len),
-        5 => records::decode(payload, plain_len),
+        5 | 9 => records::decode(payload, plain_len, method == 9),
         6 => recoded(payload[0], &payload[1..]),
         7 => lz77::decode(payload, plain_len),
         8 => mixing::decode(payload, plain_len),

@@ -8,6 +8,7 @@ mod sample;
 mod spelling;
 mod trials;
 
+use super::Effort;
 use super::plan::{Guess, Listing, MAX_GUESSES, Plan, Source, Stepping};
 use crate::steps::fields::{Records, Value};
 use cost::{BIT, log};
@@ -17,31 +18,10 @@ use trials::{Bench, NONE, Tried};
 /// With fewer values, a column takes the usual plan.
 const FEWEST: usize = 6;
 
-/// How hard the planner tries, and what for.
-#[derive(Clone, Copy)]
-pub(in crate::methods) struct Effort {
-    /// One value in this many is sampled, but no fewer than `least_sample` in all.
-    sample_period: usize,
-    least_sample: usize,
-    /// How many of the sources get a whole trial.
-    finalists: usize,
-    /// Whether a choice must pay for the time that it takes, and not only for its bits.
-    pub(super) minds_time: bool,
-}
-
-impl Effort {
-    pub(in crate::methods) const USUAL: Effort =
-        Effort { sample_period: 40, least_sample: 6000, finalists: 4, minds_time: true };
-    /// The most promising first.
-    pub(in crate::methods) const ALL: [Effort; 3] = [
-        Effort { sample_period: 6, least_sample: 60_000, finalists: 8, minds_time: false },
-        Effort::USUAL,
-        Effort { sample_period: 10, least_sample: 30_000, finalists: 12, minds_time: true },
-    ];
-}
-
 pub(super) fn plan(text: &[u8], records: &Records, effort: Effort) -> Vec<Plan> {
-    let budget = (records.values.len() / effort.sample_period).max(effort.least_sample).min(text.len() / 32);
+    // One value in so many is sampled, but no fewer than the least in all.
+    let (period, least) = if effort == Effort::Usual { (40, 6000) } else { (6, 60_000) };
+    let budget = (records.values.len() / period).max(least).min(text.len() / 32);
     let (samples, mut bench) = (sample::take(records, budget), Bench::new(effort));
     let plan = |(column, sample): (usize, Sample)| match sample.len() {
         ..FEWEST => usual(column),

@@ -36,7 +36,7 @@ struct Entry {
 
 /// A table that loses collisions, and is emptied by counting up.
 pub(super) struct Bench {
-    pub(super) effort: Effort,
+    effort: Effort,
     entries: Box<[Entry; PLACES]>,
     trial: u64,
     /// Small samples keep to a part of the table that stays in the cache.
@@ -54,8 +54,13 @@ impl Bench {
         Bench { effort, entries: table(), trial: 0, shift: 0 }
     }
 
+    /// How many of the sources get a whole trial.
+    fn finalists(&self) -> usize {
+        if self.effort == Effort::Usual { 4 } else { 8 }
+    }
+
     fn time(&self, cost: i64) -> i64 {
-        if self.effort.minds_time { cost } else { cost / 16 }
+        if self.effort == Effort::Usual { cost } else { cost / 16 }
     }
 
     fn start(&mut self, rows: usize) {
@@ -104,7 +109,7 @@ impl Bench {
         };
         let mut ranked: Vec<(i64, usize)> = sources.iter().map(saving).collect();
         ranked.sort_unstable();
-        ranked.into_iter().take(self.effort.finalists).map(|(_, source)| source).collect()
+        ranked.into_iter().take(self.finalists()).map(|(_, source)| source).collect()
     }
 
     /// Calls `outcome` with each row, the candidates for it and their history.
@@ -256,7 +261,7 @@ impl Bench {
         let sources = self.screen(sources, symbols, hashes, rows, costs);
         let (price, pair_price) =
             (price + rows.len() as i64 * self.time(CONTEXT_TIME), rows.len() as i64 * self.time(PAIR_TIME));
-        let finalists = self.effort.finalists;
+        let finalists = self.finalists();
         let mut saved = |sources: [usize; 2], rows: &[u16], counts: &[u32]| {
             let mut sum = 0;
             self.predict(symbols, keys(hashes, sources), rows, counts, |_, saving| sum += saving);

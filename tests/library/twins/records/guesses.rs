@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Value;
+use super::mixed::Mixed;
 use super::side::Plan;
 use crate::twins::mix;
 use crate::twins::range::Range;
@@ -27,10 +28,18 @@ pub struct Guesses {
 }
 
 impl Guesses {
-    pub fn offer(&mut self, stream: &mut Range, c: usize, plan: &Plan, sources: &[Value]) -> Option<Value> {
+    pub fn offer(
+        &mut self,
+        stream: &mut Range,
+        mixed: &mut Option<Mixed>,
+        c: usize,
+        plan: &Plan,
+        sources: &[Value],
+    ) -> Option<Value> {
         let mut refused = Vec::new();
         for (i, &(depth, [first, second])) in plan.guesses.iter().enumerate() {
-            let key = mix(mix(mix(0, (3 * c + i + 1) as u64), sources[first].word), sources[second].word) >> 32;
+            let seed = mix(0, (3 * c + i + 1) as u64);
+            let key = mix(mix(seed, sources[first].word), sources[second].word) >> 32;
             let mut copy = vec![sources[first].clone()];
             let (values, history) = match depth {
                 0 => (&mut copy, self.histories.entry([c, i]).or_insert(1)),
@@ -49,7 +58,10 @@ impl Guesses {
                 if a.1 == 0 {
                     *a = (b.0, b.1.min(2));
                 }
-                let flag = stream.flag(a.0);
+                let flag = match mixed {
+                    Some(mixed) => mixed.offer(stream, a.0, seed ^ rank as u64, values[rank].word),
+                    None => stream.flag(a.0),
+                };
                 if a.1 < 8 {
                     learn(b, flag);
                 }

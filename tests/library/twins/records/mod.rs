@@ -1,6 +1,7 @@
-//! A `records` block.
+//! A `records` or `mixed-records` block.
 
 mod guesses;
+mod mixed;
 mod side;
 mod ways;
 
@@ -10,6 +11,7 @@ use super::range::{Model, Range};
 use super::text::with_repeats;
 use super::{take_section, wpk};
 use guesses::Guesses;
+use mixed::Mixed;
 use side::Plan;
 
 #[derive(Clone, Default)]
@@ -29,6 +31,7 @@ struct Column<'a> {
 
 struct Decoder<'a> {
     stream: Range<'a>,
+    mixed: Option<Mixed>,
     n: usize,
     text: Vec<u8>,
     columns: Vec<Column<'a>>,
@@ -41,7 +44,7 @@ struct Decoder<'a> {
     listed: usize,
 }
 
-pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
+pub fn decode(mut payload: &[u8], plain_len: usize, is_mixed: bool) -> Vec<u8> {
     let side = &mut Range::new(take_section(&mut payload));
     let pool = wpk::take_part(&mut payload);
     with_repeats(side, plain_len, |side, n| {
@@ -54,6 +57,7 @@ pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
             .for_each(|column| column.strings = pool.split_off(..side.number(&mut lengths)).unwrap());
         let mut decoder = Decoder {
             stream: Range::new(payload),
+            mixed: is_mixed.then(|| Mixed::new(n)),
             n,
             text: Vec::new(),
             columns,
@@ -82,8 +86,11 @@ pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
 
 impl Decoder<'_> {
     fn value(&mut self, c: usize) -> Value {
-        let guessed = self.guesses.offer(&mut self.stream, c, &self.columns[c].plan, &self.sources);
+        let plan = &self.columns[c].plan;
+        self.mixed.iter_mut().for_each(|mixed| mixed.start_value(c, plan, &self.sources));
+        let guessed = self.guesses.offer(&mut self.stream, &mut self.mixed, c, plan, &self.sources);
         let value = guessed.unwrap_or_else(|| self.given(c));
+        self.mixed.iter_mut().for_each(|mixed| mixed.end_value(&value));
         self.guesses.teach(&value, self.n);
         self.sources[2 * c + 3] = std::mem::replace(&mut self.sources[2 * c + 2], value.clone());
         value

@@ -56,7 +56,11 @@ impl Decoder<'_> {
     fn keyed(&mut self, key: Key) -> usize {
         let hash = self.model(key);
         let model = self.models.get_mut(&hash).unwrap();
-        let (seen, symbol) = (model.seen(), self.stream.symbol(model));
+        let seen = model.seen();
+        let symbol = match &mut self.mixed {
+            Some(mixed) => mixed.symbol(&mut self.stream, model, key.0),
+            None => self.stream.symbol(model),
+        };
         if key.1 != 0 && seen < 16 {
             self.teach(key, symbol);
         }
@@ -79,15 +83,21 @@ impl Decoder<'_> {
         }
     }
 
+    fn low_bits(&mut self, key: Key, bits: usize) -> usize {
+        match &mut self.mixed {
+            Some(mixed) => mixed.low_bits(&mut self.stream, key.0, bits),
+            None => self.plain(bits),
+        }
+    }
+
     fn member(&mut self, key: Key, class: usize) -> usize {
         match class.min(61).saturating_sub(2) {
             ..2 => class,
-            bits @ 11.. => (1 << bits) + self.plain(bits),
+            bits @ 11.. => (1 << bits) + self.low_bits(key.and(class), bits),
             bits => {
-                let top = bits.min(5);
-                (1 << bits)
-                    + ((self.keyed(key.alone().and(class)) % (1 << top)) << (bits - top))
-                    + self.plain(bits - top)
+                let low = bits.saturating_sub(5);
+                let top = self.keyed(key.alone().and(class));
+                (1 << bits) + ((top % (1 << (bits - low))) << low) + self.low_bits(key.and(class).and(top), low)
             }
         }
     }
@@ -156,6 +166,7 @@ impl Decoder<'_> {
                 let mut key = Key::of_column(c);
                 for symbol in [9 + group].into_iter().chain((0..digits_of_group(group)).rev().map(digit)) {
                     self.teach(key, symbol);
+                    self.mixed.iter_mut().for_each(|mixed| mixed.teach(key.0, symbol));
                     key = key.and(symbol);
                 }
             }

@@ -1,9 +1,10 @@
-//! Between chances, in units of 2^-16, and log odds, in units of 1/128 bit. All in integers.
+//! The arithmetic of context mixing, all in integers. Chances are in units of 2^-16, log odds in units of 1/128 bit,
+//! and weights in units of 2^-16.
 
-use crate::entropy::bits::log2;
+use super::bits::log2;
 
 /// Log odds are kept within this.
-pub(super) const LIMIT: i32 = 2047;
+pub(crate) const LIMIT: i32 = 2047;
 
 /// By the 8 bits after a number's leading one.
 static FRACTIONS: [u8; 256] = {
@@ -17,7 +18,7 @@ static FRACTIONS: [u8; 256] = {
 
 /// The logarithm of a number that is not 0.
 #[inline(always)]
-pub(super) const fn log(number: u32) -> i32 {
+pub(crate) const fn log(number: u32) -> i32 {
     let whole = (number | 1).ilog2();
     (128 * whole + FRACTIONS[((number as u64) << 8 >> whole) as usize % 256] as u32) as i32
 }
@@ -45,18 +46,41 @@ static SQUASHED: [u16; 4096] = {
 };
 
 #[inline(always)]
-pub(super) fn stretch(chance: u16) -> i32 {
+pub(crate) fn stretch(chance: u16) -> i32 {
     STRETCHED[usize::from(chance >> 4)].into()
 }
 
 #[inline(always)]
-pub(super) fn squash(odds: i32) -> u16 {
+pub(crate) fn squash(odds: i32) -> u16 {
     SQUASHED[(odds.clamp(-LIMIT, LIMIT) + 2048) as usize]
 }
 
 /// Moves `chance` by 2^-`shift` of the way to certainty.
 #[inline(always)]
-pub(super) fn adapt(chance: &mut u16, bit: bool, shift: u32) {
+pub(crate) fn adapt(chance: &mut u16, bit: bool, shift: u32) {
     let target = if bit { 65_535 } else { (1 << shift) - 1 };
     *chance = (i32::from(*chance) + ((target - i32::from(*chance)) >> shift)) as u16;
+}
+
+/// A counter is a chance in its top twelve bits, over how many flags it has seen. This one is even, and has seen none.
+pub(crate) const BLANK: u16 = 1 << 15;
+
+/// The chance that `inputs`, which are log odds, come to under the sum of three sets of weights.
+#[inline(always)]
+pub(crate) fn weigh<const N: usize>(inputs: [i32; N], [a, b, c]: [[i32; N]; 3]) -> u16 {
+    let mut sum = 0i32;
+    for (lane, input) in inputs.into_iter().enumerate() {
+        let weight = a[lane].wrapping_add(b[lane]).wrapping_add(c[lane]);
+        sum = sum.wrapping_add((weight >> 4).wrapping_mul(input));
+    }
+    squash(sum >> 12)
+}
+
+/// What `weights` become after the chance for `inputs` was too low by `error`.
+#[inline(always)]
+pub(crate) fn train<const N: usize>(mut weights: [i32; N], inputs: [i32; N], error: i32) -> [i32; N] {
+    for (weight, input) in weights.iter_mut().zip(inputs) {
+        *weight = weight.wrapping_add((input * error + (1 << 15)) >> 16);
+    }
+    weights
 }
