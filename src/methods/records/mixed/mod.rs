@@ -21,7 +21,7 @@ use mixer::{Decision, Kind, Mixer};
 use witnesses::{FIRST_OF_BITS, FIRST_OF_VALUES, FIRST_TAUGHT, WITNESSES, Witnesses};
 
 const SYMBOL_BITS: u32 = SYMBOLS.ilog2();
-/// With log odds beyond this, the model is left to itself. That is most decisions, and next to no bits.
+/// With log odds beyond this, the model is left to itself. Such decisions are many, and cost next to no bits.
 const SURE: i32 = 7 * 128;
 
 pub(super) struct Mixed<C> {
