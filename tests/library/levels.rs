@@ -49,7 +49,7 @@ fn generated_records_are_restored_as_the_twins_do() {
 #[test]
 fn crowded_records_are_restored_as_the_twin_does() {
     for ((seed, level), shape) in
-        [(15, 6), (31, 6), (4, 9)].into_iter().flat_map(|case| SHAPES.map(|shape| (case, shape)))
+        [(15, 6), (31, 6), (4, 6), (4, 9)].into_iter().flat_map(|case| SHAPES.map(|shape| (case, shape)))
     {
         let plain = records(shape, seed, 1_500_000, 3000);
         let coded = at_level(level, &plain);
