@@ -31,6 +31,7 @@ test: build
 
 conformance: build
 	$(WITH_PROGRAMS) scripts/conformance.sh "$(DATA)"
+	$(WITH_PROGRAMS) scripts/logrotate.sh
 
 cross: build
 	$(WITH_PROGRAMS) scripts/cross.sh

@@ -1,6 +1,7 @@
 //! From a list of stages to one coder.
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::frame;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stage::{Choice, Stage};
@@ -143,9 +144,7 @@ impl Coder for Detector {
 fn unrecognised(head: &[u8]) -> Error {
     match head {
         [] => Error::new(ErrorKind::Truncated, "the input is empty"),
-        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => {
-            Error::truncated(head.len() as u64, "the frame has no end")
-        }
+        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => frame::unfinished(head.len() as u64),
         _ => signature::wrong_format(".wpk, .Z or mtf data", head),
     }
 }

@@ -137,3 +137,8 @@ impl From<Error> for io::Error {
         io::Error::new(kind, error)
     }
 }
+
+/// The error inside `error`, if that says that the input ends too early.
+pub(crate) fn truncation(error: &io::Error) -> Option<&Error> {
+    Error::from_io(error).filter(|error| error.kind() == ErrorKind::Truncated)
+}

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
+use crate::error::truncation;
 use crate::frame::keep_tail;
 use crate::stream::{Allowance, CHUNK, at_most, read_buffered, signature};
-use crate::{Options, Reader, SeekableReader, Stage};
+use crate::{Error, Options, Reader, SeekableReader, Stage};
 
 /// Where an excerpt starts, in plain bytes.
 #[derive(Clone, Copy)]
@@ -55,7 +56,37 @@ trait Source: BufRead {
 }
 
 impl<R: Read> Source for Reader<R> {}
-impl Source for VecDeque<u8> {}
+
+/// Bytes that were counted from the end of an input, and the fault if it ends too early.
+struct Tail<R> {
+    bytes: R,
+    unfinished: Option<Error>,
+}
+
+impl<R: BufRead> Source for Tail<R> {
+    fn close(&mut self) -> io::Result<()> {
+        Ok(self.unfinished.clone().map_or(Ok(()), Err)?)
+    }
+}
+
+impl<R: BufRead> BufRead for Tail<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.bytes.fill_buf()?.is_empty() {
+            self.close()?;
+        }
+        self.bytes.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.bytes.consume(amount);
+    }
+}
+
+impl<R: BufRead> Read for Tail<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}
 
 impl<R: Read + Seek> Source for SeekableReader<R> {
     fn close(&mut self) -> io::Result<()> {
@@ -80,8 +111,10 @@ fn framed_pipe<'a>(
     if let Start::BeforeEnd(count) = start {
         return Ok(Box::new(within(keep_tail(BufReader::with_capacity(CHUNK, input), count, options)?, start, len)?));
     }
-    let mut reader =
-        SeekableReader::new(Forward { input: BufReader::with_capacity(CHUNK, input), to_drop: 0 }, options)?;
+    let mut reader = SeekableReader::new(
+        Forward { input: BufReader::with_capacity(CHUNK, input), position: 0, to_drop: 0 },
+        options,
+    )?;
     reader.never_go_back();
     Ok(Box::new(within(reader, start, len)?))
 }
@@ -93,16 +126,15 @@ fn decoded_file<'a>(
     stages: &[Stage],
     options: &Options,
 ) -> io::Result<Box<dyn Source + 'a>> {
-    let offset = match start {
-        Start::After(offset) => offset,
-        Start::BeforeEnd(count) => {
-            let beginning = input.stream_position()?;
-            let len = skip(&mut Reader::decompress(&mut input, stages, options)?, u64::MAX)?;
-            input.seek(SeekFrom::Start(beginning))?;
-            len.saturating_sub(count)
-        }
-    };
-    decoded_pipe(input, Start::After(offset), stages, options)
+    let Start::BeforeEnd(count) = start else { return decoded_pipe(input, start, stages, options) };
+    let (beginning, mut len) = (input.stream_position()?, 0);
+    let unfinished = read_to_end(Reader::decompress(&mut input, stages, options)?, |bytes| {
+        len += bytes.len() as u64;
+        Ok(())
+    })?;
+    input.seek(SeekFrom::Start(beginning))?;
+    let bytes = decoded_pipe(input, Start::After(len.saturating_sub(count)), stages, options)?;
+    Ok(Box::new(Tail { bytes, unfinished }))
 }
 
 fn decoded_pipe<'a>(
@@ -117,14 +149,26 @@ fn decoded_pipe<'a>(
         Start::BeforeEnd(count) => usize::try_from(count).unwrap_or(usize::MAX),
     };
     let mut tail = VecDeque::new();
-    while let bytes @ [_, ..] = reader.fill_buf()? {
-        let (taken, kept) = (bytes.len(), &bytes[bytes.len().saturating_sub(count)..]);
+    let unfinished = read_to_end(reader, |bytes| {
+        let kept = &bytes[bytes.len().saturating_sub(count)..];
         tail.drain(..(tail.len() + kept.len()).saturating_sub(count));
         options.memory_limit().check("the end of a pipe", tail.len() + kept.len())?;
         tail.extend(kept);
-        reader.consume(taken);
+        Ok(())
+    })?;
+    Ok(Box::new(Tail { bytes: tail, unfinished }))
+}
+
+/// Shows all bytes to `see`. If they end too early, that is returned rather than raised.
+fn read_to_end(mut reader: impl BufRead, mut see: impl FnMut(&[u8]) -> io::Result<()>) -> io::Result<Option<Error>> {
+    loop {
+        let count = match reader.fill_buf() {
+            Ok([]) => return Ok(None),
+            Ok(bytes) => see(bytes).map(|()| bytes.len())?,
+            Err(error) => return truncation(&error).cloned().map(Some).ok_or(error),
+        };
+        reader.consume(count);
     }
-    Ok(Box::new(tail))
 }
 
 /// Drops up to `count` bytes, and returns how many there were.
@@ -139,6 +183,8 @@ fn skip(reader: &mut impl BufRead, count: u64) -> io::Result<u64> {
 /// A pipe that seeks forward by dropping bytes, once it is read again.
 struct Forward<R> {
     input: R,
+    /// How many bytes have been read or dropped.
+    position: u64,
     to_drop: u64,
 }
 
@@ -149,17 +195,20 @@ impl<R: BufRead> Read for Forward<R> {
         {
             let count = self.to_drop.min(len as u64);
             self.input.consume(count as usize);
-            self.to_drop -= count;
+            (self.position, self.to_drop) = (self.position + count, self.to_drop - count);
         }
-        self.input.read(buffer)
+        self.input.read(buffer).inspect(|&count| self.position += count as u64)
     }
 }
 
-impl<R> Seek for Forward<R> {
+impl<R: BufRead> Seek for Forward<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let SeekFrom::Current(distance @ 0..) = to else { return Err(io::ErrorKind::NotSeekable.into()) };
-        self.to_drop += distance as u64;
-        Ok(0)
+        match to {
+            SeekFrom::Current(distance @ 0..) => self.to_drop += distance as u64,
+            SeekFrom::End(0) if self.input.fill_buf()?.is_empty() => self.to_drop = 0,
+            _ => return Err(io::ErrorKind::NotSeekable.into()),
+        }
+        Ok(self.position + self.to_drop)
     }
 }
 

@@ -1,10 +1,11 @@
 //! What the two programs need beyond the public API. It is no part of that API and changes without notice.
 
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 pub use crate::excerpt::{Start, excerpt};
 use crate::frame::Listing;
 pub use crate::frame::{Find, Gap, ListedBlock, salvage};
+pub use crate::machine::pages::mapped_bytes;
 pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;
 use crate::stream::CHUNK;
@@ -59,27 +60,47 @@ pub fn preview<R: Read + Seek>(reader: &mut Reader<R>) -> io::Result<()> {
     reader.preview()
 }
 
+/// Makes the next bytes of `reader` all that its stages can pass on of the input so far.
+pub fn flush<R>(reader: &mut Reader<R>) {
+    reader.flush_stages();
+}
+
+/// The plain bytes in a full block, if the stage writes blocks.
+pub fn block_size(stage: Stage, options: &Options) -> Option<usize> {
+    stage.row().recipe.map(|recipe| recipe.block_size(options.block_size))
+}
+
 /// What the headers of a `.wpk` file say.
 pub struct Contents {
     pub stages: Vec<&'static str>,
     pub blocks: u64,
     pub plain_len: u64,
     pub coded_len: u64,
+    /// What ended the listing early. The figures are then those of the whole blocks before it.
+    pub fault: Option<io::Error>,
 }
 
 /// Reads the headers alone if the input `can_seek`, and calls `report` with each block.
-pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(ListedBlock)) -> io::Result<Contents> {
+pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(ListedBlock)) -> Contents {
     let (mut input, mut listing) =
         (BufReader::with_capacity(if can_seek { 512 } else { CHUNK }, input), Listing::default());
-    while let bytes @ [_, ..] = input.fill_buf()? {
-        listing.see(bytes, &mut report)?;
-        let count = bytes.len();
-        input.consume(count);
-        if can_seek {
-            input.seek_relative(listing.skip() as i64)?;
+    let mut read = || {
+        let len = can_seek.then(|| remaining_len(&mut input)).transpose()?;
+        while let bytes @ [_, ..] = input.fill_buf()? {
+            listing.see(bytes, &mut report)?;
+            let count = bytes.len();
+            input.consume(count);
+            len.map_or(Ok(()), |len| input.seek_relative(listing.skip(len) as i64))?;
         }
-    }
-    listing.finish()?;
-    let stages = listing.methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
-    Ok(Contents { stages, blocks: listing.block_count(), plain_len: listing.plain_len(), coded_len: listing.coded_len })
+        Ok(listing.finish().map_err(|error| error.in_stage("wpk"))?)
+    };
+    let fault = read().err();
+    let Listing { methods, block_count: blocks, plain_len, coded_len, .. } = listing;
+    let stages = methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
+    Contents { stages, blocks, plain_len, coded_len, fault }
+}
+
+fn remaining_len(input: &mut impl Seek) -> io::Result<u64> {
+    let (start, end) = (input.stream_position()?, input.seek(SeekFrom::End(0))?);
+    input.seek(SeekFrom::Start(start)).map(|_| end.saturating_sub(start))
 }

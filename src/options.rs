@@ -96,6 +96,10 @@ impl MemoryLimit {
         Err(Error::new(ErrorKind::MemoryLimit, cause))
     }
 
+    pub(crate) fn at_most(self, bytes: u64) -> Self {
+        MemoryLimit(self.0.min(bytes))
+    }
+
     /// How many things of `size` bytes fit.
     pub(crate) fn fitting(self, size: usize) -> usize {
         usize::try_from(self.0 / size.max(1) as u64).unwrap_or(usize::MAX)

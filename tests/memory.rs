@@ -8,6 +8,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
+use wordpack::internal::mapped_bytes;
 use wordpack::{Options, Reader, Stage};
 
 /// What the limit leaves out. The manual allows 8 MiB, with the program's own code and stacks.
@@ -29,7 +30,8 @@ unsafe impl GlobalAlloc for Counting {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        // A small allocation follows each of the library's own mappings, so none of those is missed.
+        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size() + mapped_bytes(), Relaxed);
         // SAFETY: the caller keeps the same contract.
         unsafe { System.alloc_zeroed(layout) }
     }

@@ -15,7 +15,7 @@ _wordpack() {
         ;;
     --format) words='text markdown csv dot' ;;
     -b | --bits) words='10 11 12 13 14 15 16' ;;
-    -T | --threads | --block-size | --memory | --max-output | --offset | --length | --index-bits) words= ;;
+    -T | --threads | --flush-timeout | --block-size | --memory | --max-output | --offset | --length | --index-bits) words= ;;
     *)
         if [[ $current != -* ]]; then
             compopt -o default
@@ -24,7 +24,7 @@ _wordpack() {
         words='-z --compress -d --decompress -t --test -l --list -c --stdout -o --output -k --keep --rm -f --force
             -r --recursive --fast --best -n --no-name --offset --length --salvage
             -s --stages -T --threads --block-size --memory --max-output -b --bits --codes --index-bits
-            --stats --explain --compare --format -q --quiet -v --verbose -h --help -V --version'
+            --flush-timeout --stats --explain --compare --format -q --quiet -v --verbose -h --help -V --version'
         ;;
     esac
     mapfile -t COMPREPLY < <(compgen -P "$prefix" -W "$words" -- "${current#"$prefix"}")

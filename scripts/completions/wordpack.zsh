@@ -23,6 +23,7 @@ local -a options=(
     {-n,--no-name}'[accepted; no name is ever stored]'
     {-s+,--stages=}'[stages, in encoding order]:stage:_sequence compadd - text words lz78 lz78-tags lz78-bits lzw huffman mtf z'
     {-T+,--threads=}'[threads to use]:count:'
+    '--flush-timeout=[how long a byte of a pipe may wait]:milliseconds:'
     '--block-size=[block size of .wpk files]:size:'
     '--memory=[refuse input that needs more]:size:'
     '--max-output=[refuse to write more]:size:'

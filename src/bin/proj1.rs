@@ -46,11 +46,12 @@ fn main() -> ExitCode {
     };
     match run(request) {
         Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            system::end_by(libc::SIGPIPE);
-            ExitCode::FAILURE
+        Err(Failure::Output(error)) => {
+            if error.kind() == io::ErrorKind::BrokenPipe {
+                system::streams::end_by_closed_pipe();
+            }
+            fail(1, &format!("proj1: (stdout): {error}"))
         }
-        Err(Failure::Output(error)) => fail(1, &format!("proj1: (stdout): {error}")),
         Err(Failure::Input { error, guessed }) => {
             let remedy = match Error::from_io(&error).map(Error::kind) {
                 Some(ErrorKind::MemoryLimit) => "; use wordpack -s mtf with a larger --memory",

@@ -4,6 +4,7 @@ use super::headers::{BlockHeader, Header};
 use super::workers::{Job, Workers};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
+use crate::machine::refusal;
 use crate::methods::{Ledger, Recipe, STORED};
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
@@ -63,19 +64,21 @@ impl FrameEncoder {
     }
 
     /// Writes the header of the oldest block, if there is one.
-    fn collect_block(&mut self, out: &mut Buffer) {
-        let Some(mut job) = self.workers.collect() else { return };
-        self.checksum.combine(job.checksum.as_ref().expect("encoding does not fail"));
+    fn collect_block(&mut self, out: &mut Buffer) -> Result<()> {
+        let Some(mut job) = self.workers.collect() else { return Ok(()) };
+        self.checksum.combine(job.checksum.as_ref().ok_or_else(refusal::error)?);
         self.plain_len += job.header.plain_len as u64;
         job.header.checksum = self.checksum.clone().finalize();
         self.open_frame(out);
         Header::Block(job.header).write(out);
         self.announced = Some(job);
+        Ok(())
     }
 }
 
 fn encode_block(job: &mut Job, recipe: &Recipe, level: u32) {
-    let coded = recipe.encode(&job.input, level, &mut Ledger::default());
+    job.checksum = None;
+    let Ok(coded) = recipe.encode(&job.input, level, &mut Ledger::default()) else { return };
     let (method, payload) = coded.as_ref().map_or((&STORED, &job.input), |coded| (coded.method, &coded.payload));
     job.output.extend(payload);
     (job.header.method, job.header.coded_len) = (method.id, payload.len());
@@ -96,7 +99,7 @@ impl Coder for FrameEncoder {
             self.workers.start(job, mode != Mode::Run, move |job| encode_block(job, recipe, level))?;
         }
         if taken.is_none() || mode != Mode::Run || self.workers.is_ready() {
-            self.collect_block(out);
+            self.collect_block(out)?;
         }
         if out.is_empty() && mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
             self.open_frame(out);

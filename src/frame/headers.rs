@@ -11,6 +11,8 @@ use crate::stream::signature;
 pub(super) const VERSION: u8 = 1;
 const END: u8 = 0;
 pub(super) const START_LEN: usize = 6;
+/// Of a header as wordpack writes it.
+pub(super) const LONGEST_HEADER: usize = 13;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct BlockHeader {
@@ -99,6 +101,11 @@ impl HeaderParser {
         self.frame_len.is_some()
     }
 
+    /// The plain bytes of the open frame so far.
+    pub(super) fn frame_len(&self) -> u64 {
+        self.frame_len.unwrap_or(0)
+    }
+
     /// Takes bytes off `input` until a header is whole, and returns it with its offset. After a block's
     /// header, the caller takes the payload.
     pub(super) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Header, u64)>> {
@@ -173,12 +180,17 @@ impl HeaderParser {
     pub(super) fn finish(&self, missing: usize) -> Result<()> {
         let end = self.offset + self.partial.len() as u64 - missing as u64;
         match self.frame_len {
-            Some(_) => Err(Error::truncated(end, "the frame has no end")),
+            Some(_) => Err(unfinished(end)),
             None if end == 0 => Err(Error::truncated(0, "the input is empty")),
             None if self.partial.is_empty() => Ok(()),
-            None => self.check_magic().and(Err(Error::truncated(end, "the frame has no end"))),
+            None => self.check_magic().and(Err(unfinished(end))),
         }
     }
+}
+
+/// A writer that is at work, one that was killed and a copy that was cut all look the same.
+pub(crate) fn unfinished(len: u64) -> Error {
+    Error::truncated(len, "the frame has no end")
 }
 
 pub(super) fn needs_newer(what: &str, number: u8, offset: u64) -> Error {

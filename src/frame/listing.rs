@@ -24,41 +24,44 @@ pub(crate) struct Listing {
     /// The methods that the frames' writers were asked for, each once.
     pub(crate) methods: Vec<u8>,
     pub(crate) coded_len: u64,
+    /// Of the blocks that are whole.
+    pub(crate) block_count: u64,
+    pub(crate) plain_len: u64,
     skim: Skim,
+    /// The block whose payload has not all been seen.
+    open: Option<Block>,
 }
 
 impl Listing {
-    /// Calls `report` with each block whose header ends in `input`.
+    /// Calls `report` with each block that ends in `input`.
     pub(crate) fn see(&mut self, mut input: &[u8], mut report: impl FnMut(ListedBlock)) -> Result<()> {
         self.coded_len += input.len() as u64;
-        while !input.is_empty() {
+        loop {
+            if let Some(block) = self.open.take_if(|_| self.skim.unseen_payload <= input.len()) {
+                let Block { header, offset, plain_offset, .. } = block;
+                let method = Method::with_id(header.method).map_or("unknown", |method| method.name);
+                let (coded_len, plain_len) = (header.coded_len, header.plain_len);
+                (self.block_count, self.plain_len) = (self.block_count + 1, block.plain_end());
+                report(ListedBlock { offset, plain_offset, method, coded_len, plain_len });
+            }
+            if input.is_empty() {
+                return Ok(());
+            }
             match self.skim.advance(&mut input)? {
                 Some(Passed::FrameStart { method }) if !self.methods.contains(&method) => self.methods.push(method),
-                Some(Passed::Block(Block { header, offset, plain_offset, .. })) => {
-                    let method = Method::with_id(header.method).map_or("unknown", |method| method.name);
-                    let (coded_len, plain_len) = (header.coded_len, header.plain_len);
-                    report(ListedBlock { offset, plain_offset, method, coded_len, plain_len });
-                }
+                Some(Passed::Block(block)) => self.open = Some(block),
                 _ => {}
             }
         }
-        Ok(())
     }
 
-    pub(crate) fn block_count(&self) -> u64 {
-        self.skim.place.block_count
-    }
-
-    pub(crate) fn plain_len(&self) -> u64 {
-        self.skim.place.plain_offset
-    }
-
-    /// Passes over the rest of a payload, all but its last byte, so that a cut file still shows. Returns how much.
-    pub(crate) fn skip(&mut self) -> u64 {
-        let skipped = self.skim.unseen_payload.saturating_sub(1);
-        self.skim.unseen_payload -= skipped;
-        self.coded_len += skipped as u64;
-        skipped as u64
+    /// Passes over the rest of a payload, but not past the end of an input of `len` bytes. Returns how much.
+    pub(crate) fn skip(&mut self, len: u64) -> u64 {
+        // The last byte is left for `see`, which then reports the block.
+        let skipped = len.saturating_sub(self.coded_len).min(self.skim.unseen_payload.saturating_sub(1) as u64);
+        self.skim.unseen_payload -= skipped as usize;
+        self.coded_len += skipped;
+        skipped
     }
 
     pub(crate) fn finish(&self) -> Result<()> {

@@ -13,6 +13,7 @@ mod checking;
 mod crew;
 mod decoder;
 mod encoder;
+mod ending;
 mod headers;
 mod listing;
 mod place;
@@ -24,6 +25,7 @@ mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
+pub(crate) use headers::unfinished;
 pub use listing::ListedBlock;
 pub(crate) use listing::Listing;
 pub use salvage::{Find, Gap, salvage};

@@ -41,6 +41,11 @@ pub(super) enum Passed {
 }
 
 impl Place {
+    /// The plain bytes before the last block of the open frame.
+    pub(super) fn before_last_block(&self) -> u64 {
+        self.plain_offset - self.block_len as u64
+    }
+
     /// Takes bytes off `input` until a header is whole.
     pub(super) fn advance(&mut self, input: &mut &[u8]) -> Result<Option<Passed>> {
         let Some((header, offset)) = self.headers.next(input)? else { return Ok(None) };

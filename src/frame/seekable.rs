@@ -6,9 +6,9 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use super::checking::{check, decode_block};
 use super::headers::needs_newer;
 use super::place::{Block, Passed, Place};
-use super::walk::Walk;
+use super::walk::{Walk, in_wpk};
 use super::workers::{Job, Workers, reserve};
-use crate::error::Error;
+use crate::error::{Error, truncation};
 use crate::machine::buffer::Buffer;
 use crate::methods::Method;
 use crate::options::Options;
@@ -19,6 +19,10 @@ use crate::stream::Allowance;
 /// A seek goes from header to header, across joined frames, and a read decodes and checks the one block that it
 /// needs. So a damaged payload fails only the reads that touch it. While reading goes straight on, threads decode
 /// ahead. As in a file, a position past the end is allowed, and reads nothing.
+///
+/// A file whose writer is still at work, or was killed, has no end mark. A seek from its end counts from the last
+/// block that is whole, and a read there fails with [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). It may be repeated
+/// once the file has grown.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -55,6 +59,8 @@ pub struct SeekableReader<R> {
     /// Where to come back to, while the frame of the upcoming block is being counted.
     uncounted: Option<Place>,
     counts_late: bool,
+    /// What the last seek from the end found there.
+    unfinished: Option<Error>,
     allowance: Allowance,
 }
 
@@ -82,6 +88,7 @@ impl<R: Read + Seek> SeekableReader<R> {
             horizon: u64::MAX,
             uncounted: None,
             counts_late: false,
+            unfinished: None,
             allowance: Allowance::new(options.max_output),
         }
     }
@@ -92,7 +99,9 @@ impl<R: Read + Seek> SeekableReader<R> {
     }
 
     /// Blocks of one length vouch for each other. If others were passed over, they are counted to their frame's end.
+    /// A position that was counted from the end of an unfinished file is reported too.
     pub(crate) fn confirm_position(&mut self) -> io::Result<()> {
+        self.unfinished.clone().map_or(Ok(()), Err)?;
         let has_skipped = self.position > self.allowance.spent();
         if self.counts_late && has_skipped && self.walk.place.is_uneven { self.count_to_frame_end() } else { Ok(()) }
     }
@@ -187,7 +196,7 @@ impl<R: Read + Seek> SeekableReader<R> {
             }
         }
         let Some((block, job)) = self.started.pop_front().zip(self.workers.collect()) else { return Ok(()) };
-        check(&job).map_err(|error| error.in_stage("wpk"))?;
+        check(&job).map_err(in_wpk)?;
         if block.plain_offset <= self.counted {
             self.counted = self.counted.max(block.plain_end());
         }
@@ -204,9 +213,18 @@ impl<R: Read + Seek> SeekableReader<R> {
     fn len(&mut self) -> io::Result<u64> {
         self.drop_plans();
         self.walk.approach(u64::MAX);
-        while !matches!(self.walk.next()?, Passed::EndOfFile) {}
-        self.counted = u64::MAX;
-        Ok(self.walk.place.plain_offset)
+        let (len, unfinished) = loop {
+            match self.walk.next() {
+                Ok(Passed::EndOfFile) => break (self.walk.place.plain_offset, None),
+                Ok(_) => {}
+                Err(error) => {
+                    let Some(fault) = truncation(&error).cloned() else { return Err(error) };
+                    break (self.walk.whole_len(&fault)?.ok_or(error)?, Some(fault));
+                }
+            }
+        };
+        (self.counted, self.unfinished) = (len, unfinished);
+        Ok(len)
     }
 }
 

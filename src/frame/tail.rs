@@ -5,9 +5,10 @@ use std::io::{self, BufRead, Cursor};
 
 use super::SeekableReader;
 use super::place::{Passed, Place, Skim};
+use super::walk::in_wpk;
 use crate::options::Options;
 
-/// A reader for the last `len` plain bytes of `input`, and perhaps some before them.
+/// A reader for the last `len` plain bytes of `input`, and perhaps some before them. It finds what is wrong with the end.
 pub(crate) fn keep_tail(
     mut input: impl BufRead,
     len: u64,
@@ -18,18 +19,18 @@ pub(crate) fn keep_tail(
     let mut skim = Skim::default();
     while let bytes @ [_, ..] = input.fill_buf()? {
         let mut rest = bytes;
-        if let Some(Passed::Block(_)) = skim.advance(&mut rest).map_err(|error| error.in_stage("wpk"))? {
+        if let Some(Passed::Block(_)) = skim.advance(&mut rest).map_err(in_wpk)? {
             starts.push_back(skim.place.clone());
         }
         let count = bytes.len() - rest.len();
         kept.extend(&bytes[..count]);
         input.consume(count);
-        while starts.len() > 2 && skim.place.plain_offset - starts[1].plain_offset >= len {
+        // The newest block may never be whole.
+        while starts.len() > 2 && starts[starts.len() - 2].plain_offset - starts[1].plain_offset >= len {
             kept.drain(..(starts[1].headers.offset() - starts[0].headers.offset()) as usize);
             starts.pop_front();
         }
         options.memory_limit().check("the end of a pipe", kept.capacity() + starts.capacity() * size_of::<Place>())?;
     }
-    skim.finish().map_err(|error| error.in_stage("wpk"))?;
     Ok(SeekableReader::starting_at(Cursor::new(kept.into()), starts[0].clone(), options))
 }

@@ -1,10 +1,12 @@
 //! Goes from header to header in a source that can seek, and remembers places to come back to.
 
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
+use super::ending;
 use super::place::{Passed, Place};
 use crate::error::Error;
 use crate::machine::buffer::Buffer;
+use crate::methods::Method;
 
 /// With this many marks, every other one is dropped.
 const MAX_MARKS: usize = 4096;
@@ -22,13 +24,27 @@ pub(super) struct Walk<R> {
     /// Places between blocks, in order, every `mark_period` blocks. The first is where the source began.
     marks: Vec<Place>,
     mark_period: u64,
+    /// It is what a wrong length most often leads to.
+    has_met_unknown_method: bool,
+}
+
+pub(super) fn in_wpk(fault: Error) -> Error {
+    fault.in_stage("wpk")
 }
 
 impl<R: Read + Seek> Walk<R> {
     /// `source` stands at `start`.
     pub(super) fn new(source: R, start: Place) -> Self {
         let (source, position) = (BufReader::with_capacity(READ_AHEAD, source), start.headers.offset());
-        Walk { source, position, place: start.clone(), fault: None, marks: vec![start], mark_period: 1 }
+        Walk {
+            source,
+            position,
+            place: start.clone(),
+            fault: None,
+            marks: vec![start],
+            mark_period: 1,
+            has_met_unknown_method: false,
+        }
     }
 
     /// Goes to a known place from which the block with that plain byte is still to come.
@@ -54,22 +70,26 @@ impl<R: Read + Seek> Walk<R> {
     /// Reads the next header, passing over what is left of a payload.
     pub(super) fn next(&mut self) -> io::Result<Passed> {
         loop {
-            self.fault.clone().map_or(Ok(()), |fault| Err(fault.in_stage("wpk")))?;
+            self.fault.clone().map_or(Ok(()), |fault| Err(in_wpk(fault)))?;
             self.go_to(self.place.headers.next_byte())?;
             let mut bytes = match self.source.fill_buf() {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 bytes => bytes?,
             };
             let available = bytes.len();
-            let passed = match available {
-                0 => self.place.headers.finish(0).map(|()| Some(Passed::EndOfFile)),
-                _ => self.place.advance(&mut bytes),
-            };
+            if available == 0 {
+                // This fault does not stick: the file may grow.
+                let missing = self.missing()?;
+                return Ok(self.place.headers.finish(missing).map(|()| Passed::EndOfFile).map_err(in_wpk)?);
+            }
+            let passed = self.place.advance(&mut bytes);
             let taken = available - bytes.len();
             self.source.consume(taken);
             self.position += taken as u64;
             match passed {
                 Ok(Some(passed)) => {
+                    self.has_met_unknown_method |=
+                        matches!(&passed, Passed::Block(block) if Method::with_id(block.header.method).is_none());
                     self.mark();
                     return Ok(passed);
                 }
@@ -77,6 +97,37 @@ impl<R: Read + Seek> Walk<R> {
                 Err(fault) => self.fault = Some(fault),
             }
         }
+    }
+
+    /// How far past its end the source stands, once a read has found nothing. It does after a payload that is cut.
+    fn missing(&mut self) -> io::Result<usize> {
+        if !self.place.headers.is_in_frame() {
+            return Ok(0);
+        }
+        let here = self.source.stream_position()?;
+        let end = self.source.seek(SeekFrom::End(0))?;
+        self.position = self.position.wrapping_add(end).wrapping_sub(here);
+        Ok(here.saturating_sub(end) as usize)
+    }
+
+    /// The plain bytes of the blocks that are whole, after [`next`](Self::next) has found the file `unfinished`.
+    /// `None` if it is rather damaged.
+    pub(super) fn whole_len(&mut self, unfinished: &Error) -> io::Result<Option<u64>> {
+        let (end, start) = (unfinished.offset().unwrap_or(0), self.marks[0].headers.offset());
+        let is_cut = end < self.place.headers.offset();
+        let (frame_len, is_in_frame) = (self.place.headers.frame_len(), self.place.headers.is_in_frame());
+        let frame_lens = [frame_len - (self.place.plain_offset - self.place.before_last_block()), frame_len];
+        let last_bytes = |len: usize| {
+            let (first, mut bytes) = (end.saturating_sub(len as u64).max(start), Vec::new());
+            self.go_to(first)?;
+            let outcome = self.source.by_ref().take(end - first).read_to_end(&mut bytes);
+            self.position += bytes.len() as u64;
+            outcome.map(|_| bytes)
+        };
+        if is_in_frame && (ending::is_finished(frame_lens, last_bytes)? || self.has_met_unknown_method) {
+            return Ok(None);
+        }
+        Ok(Some(if is_cut { self.place.before_last_block() } else { self.place.plain_offset }))
     }
 
     fn mark(&mut self) {
@@ -98,7 +149,7 @@ impl<R: Read + Seek> Walk<R> {
                 count => count?,
             };
             if count == 0 {
-                self.place.headers.finish(missing).map_err(|fault| fault.in_stage("wpk"))?;
+                self.place.headers.finish(missing).map_err(in_wpk)?;
             }
             payload.advance(count);
             self.position += count as u64;

@@ -7,10 +7,11 @@ use std::collections::VecDeque;
 
 use super::crew::{Crew, Promise};
 use super::headers::BlockHeader;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::machine::pages::{map_ahead, system_could_give};
 use crate::machine::workspace::Workspace;
+use crate::machine::{container, refusal};
 use crate::methods::{Needs, SLACK};
 use crate::options::{MemoryLimit, Options};
 
@@ -35,7 +36,7 @@ pub(super) struct Job {
     pub(super) is_used: bool,
     pub(super) input: Buffer,
     pub(super) output: Buffer,
-    /// The checksum of this block's plain bytes alone; `None` if it did not decode.
+    /// The checksum of this block's plain bytes alone; `None` if it did not decode, or found no memory to be encoded.
     pub(super) checksum: Option<crc32fast::Hasher>,
 }
 
@@ -45,6 +46,15 @@ struct Demand {
     block: usize,
     workspace: usize,
     budget: usize,
+}
+
+impl Demand {
+    /// A container's limit costs threads but refuses no block, which seldom touches all of its budget.
+    fn threads_within(self, memory: MemoryLimit, container: Option<u64>) -> usize {
+        // The rest is for the program, and for the pages of the files on their way.
+        let memory = container.map_or(memory, |limit| memory.at_most(limit - limit / 8));
+        memory.fitting(self.budget + FIXED_MEMORY).max(1)
+    }
 }
 
 /// A queue of jobs.
@@ -62,17 +72,13 @@ pub(super) struct Workers {
     demand: Demand,
 }
 
-fn refused() -> Error {
-    Error::new(ErrorKind::System, "the system has too little memory for a block; raise its limit")
-}
-
 impl Workers {
     pub(super) fn new(options: &Options) -> Self {
         Workers {
             flights: VecDeque::new(),
             idle: Vec::new(),
             delivered: None,
-            crew: Crew::new(),
+            crew: Crew::default(),
             workspace: None,
             threads: options.threads,
             memory: options.memory_limit(),
@@ -94,9 +100,7 @@ impl Workers {
         let demand = if both.workspace + 2 * both.block <= both.budget { both } else { own };
         if demand != self.demand && self.flights.is_empty() {
             // What was sized for other blocks goes before anything new is made.
-            if self.crew.len() > 0 {
-                std::mem::replace(&mut self.crew, Crew::new()).dismiss();
-            }
+            self.crew.dismiss();
             (self.idle, self.workspace, self.demand) = (Vec::new(), None, demand);
         }
         Ok(demand == self.demand && (self.flights.is_empty() || self.flights.len() < self.most_jobs()))
@@ -106,12 +110,19 @@ impl Workers {
         if self.threads == 0 {
             self.threads = std::thread::available_parallelism().map_or(1, usize::from);
         }
-        self.threads.min(self.memory.fitting(self.demand.budget + FIXED_MEMORY)).max(1)
+        if self.threads == 1 {
+            return 1;
+        }
+        self.threads.min(self.demand.threads_within(self.memory, container::memory_limit()))
     }
 
     fn most_jobs(&mut self) -> usize {
         let (threads, Demand { block, workspace, budget }) = (self.most_threads(), self.demand);
-        if threads == 1 { 1 } else { (threads * (budget - workspace) / (2 * block)).min(2 * threads) }
+        if threads == 1 {
+            1
+        } else {
+            (threads as u64 * ((budget - workspace).min(4 * block)) as u64 / (2 * block as u64)) as usize
+        }
     }
 
     /// A job for a block that was admitted.
@@ -165,7 +176,7 @@ impl Workers {
             let sizes = [self.demand.workspace, self.demand.workspace / 2];
             self.workspace = sizes.into_iter().find_map(|size| Workspace::try_new(size + FIXED_WORKSPACE));
         }
-        self.workspace.as_ref().ok_or_else(refused)
+        self.workspace.as_ref().ok_or_else(refusal::error)
     }
 
     /// Whether [`collect`](Self::collect) has a job to return without waiting.
@@ -203,7 +214,7 @@ impl Workers {
 pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
     if buffer.capacity() < capacity {
         let kept = Some(std::mem::take(buffer)).filter(|old| !old.is_empty());
-        *buffer = Buffer::try_on_heap(capacity).ok_or_else(refused)?;
+        *buffer = Buffer::try_on_heap(capacity).ok_or_else(refusal::error)?;
         buffer.extend(kept.as_deref().unwrap_or_default());
     }
     Ok(())
@@ -220,5 +231,17 @@ impl Job {
         }
         self.input.extend(bytes);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_containers_limit_costs_threads() {
+        let demand = Demand { block: 16 << 20, workspace: 192 << 20, budget: 240 << 20 };
+        let threads = |container| demand.threads_within(Options::default().memory_limit(), container);
+        assert_eq!([None, Some(u64::MAX), Some(600 << 20), Some(512 << 20), Some(1)].map(threads), [4, 4, 2, 1, 1]);
     }
 }

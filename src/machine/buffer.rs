@@ -29,23 +29,28 @@ impl<T: Pod> Buffer<T> {
         Buffer { piece, len, items: PhantomData }
     }
 
+    /// A count that overflows gives a size that no [`Piece`] can have.
+    fn bytes_for(count: usize) -> usize {
+        count.saturating_mul(size_of::<T>())
+    }
+
     pub(crate) fn with_capacity(capacity: usize) -> Self {
-        Buffer::of(Piece::new(capacity * size_of::<T>()), 0)
+        Buffer::of(Piece::new(Self::bytes_for(capacity)), 0)
     }
 
     /// An empty buffer outside any workspace; `None` if the system refuses.
     pub(crate) fn try_on_heap(capacity: usize) -> Option<Self> {
-        Some(Buffer::of(Piece::try_of_heap(capacity * size_of::<T>())?, 0))
+        Some(Buffer::of(Piece::try_of_heap(Self::bytes_for(capacity))?, 0))
     }
 
     /// `len` items with arbitrary values.
     pub(crate) fn stale(len: usize) -> Self {
-        Buffer::of(Piece::new(len * size_of::<T>()), len)
+        Buffer::of(Piece::new(Self::bytes_for(len)), len)
     }
 
     /// As [`stale`](Self::stale), for a caller that has another way if the workspace is full.
     pub(crate) fn stale_if_room(len: usize) -> Option<Self> {
-        Some(Buffer::of(Piece::if_room(len * size_of::<T>())?, len))
+        Some(Buffer::of(Piece::if_room(Self::bytes_for(len))?, len))
     }
 
     pub(crate) fn filled(len: usize, item: T) -> Self {
@@ -79,8 +84,7 @@ impl<T: Pod> Buffer<T> {
     #[inline(never)]
     fn grow(&mut self, count: usize) {
         let capacity = self.len.saturating_add(count).max(self.len + self.len / 2).max(256 / size_of::<T>());
-        let bytes = capacity.checked_mul(size_of::<T>()).filter(|&bytes| bytes <= usize::MAX / 2);
-        if !self.piece.resize(bytes.expect("no buffer is half as large as the address space")) {
+        if !self.piece.resize(Self::bytes_for(capacity)) {
             if self.len == 0 {
                 self.piece = Piece::EMPTY;
             }
@@ -96,7 +100,7 @@ impl<T: Pod> Buffer<T> {
         self.len = 0;
         if self.capacity() < len {
             // The next piece of a stream needs about as much.
-            self.grow(len + len / 4);
+            self.grow(len.saturating_add(len / 4));
         }
         self.len = len;
         self
@@ -131,7 +135,7 @@ impl<T: Pod> Buffer<T> {
 
     /// Gives the space past the end back to the workspace.
     pub(crate) fn release_spare(&mut self) {
-        self.piece.resize(self.len * size_of::<T>());
+        self.piece.resize(Self::bytes_for(self.len));
     }
 }
 
@@ -229,4 +233,24 @@ pub(crate) fn flag_first<const N: usize>(word: u64, wanted: [u8; N]) -> u64 {
     const ONES: u64 = 0x0101_0101_0101_0101;
     let flags = |byte: u8| (word ^ (u64::from(byte) * ONES)).wrapping_sub(ONES) & !word;
     wanted.into_iter().fold(0, |all, byte| all | flags(byte)) & (0x80 * ONES)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_that_would_wrap_around_is_refused() {
+        let ways: [fn(usize); 5] = [
+            |count| drop(Buffer::<u64>::stale(count)),
+            |count| drop(Buffer::<u64>::stale_if_room(count)),
+            |count| drop(Buffer::<u64>::with_capacity(count)),
+            |count| Buffer::<u64>::filled(1, 0).scratch(count).fill(0),
+            |count| Buffer::<u64>::filled(1, 0).room(count).fill(0),
+        ];
+        for (way, count) in ways.iter().flat_map(|way| [usize::MAX / 8 + 2, usize::MAX].map(|count| (way, count))) {
+            let refusal = std::panic::catch_unwind(|| way(count)).unwrap_err();
+            assert!(refusal.downcast_ref::<&str>().is_some_and(|words| words.contains("address space")));
+        }
+    }
 }

@@ -4,17 +4,20 @@
 //! and a page is faulted in once for the whole stream.
 
 use std::cell::{Cell, RefCell};
+use std::mem::ManuallyDrop;
 use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::pages::{HUGE_PAGE, prefer_huge_pages};
+use super::pages::{HUGE_PAGE, Mapping};
 
 /// Every piece starts on a cache line.
 pub(super) const ALIGNMENT: usize = 64;
 
 thread_local! {
-    static LENT: RefCell<Option<Arc<Region>>> = const { RefCell::new(None) };
+    /// It has no destructor, so it is still there when a `Writer` in another thread-local finishes its stream.
+    /// It is empty between loans, so nothing leaks.
+    static LENT: RefCell<ManuallyDrop<Option<Arc<Region>>>> = const { RefCell::new(ManuallyDrop::new(None)) };
     static MAY_FAIL: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -28,38 +31,36 @@ pub(crate) struct Workspace(Arc<Region>);
 impl Workspace {
     /// `None` if the system refuses that much.
     pub(crate) fn try_new(len: usize) -> Option<Self> {
-        let region = Region::try_new(len)?;
-        // The bytes before the first huge page become a range of their own, which is used last.
-        let mut free = region.free();
-        if let [whole] = &mut free[..]
-            && whole.contains(&(region.huge_start + HUGE_PAGE))
-            && whole.start < region.huge_start
-        {
-            let head = std::mem::replace(&mut whole.start, region.huge_start)..region.huge_start - ALIGNMENT;
-            free.insert(0, head);
-        }
-        drop(free);
-        Some(Workspace(region))
+        Region::try_new(len).map(Workspace)
     }
 
     /// Runs `work`. The buffers that it makes on this thread come from here, and from the heap only if that fails.
     pub(crate) fn lend<R>(&self, work: impl FnOnce() -> R) -> R {
+        fn swap(region: Option<Arc<Region>>) -> Option<Arc<Region>> {
+            ManuallyDrop::into_inner(LENT.replace(ManuallyDrop::new(region)))
+        }
         struct Restore(Option<Arc<Region>>);
         impl Drop for Restore {
             fn drop(&mut self) {
-                LENT.set(self.0.take());
+                swap(self.0.take());
             }
         }
-        let _restore = Restore(LENT.replace(Some(self.0.clone())));
+        let _restore = Restore(swap(Some(self.0.clone())));
         work()
     }
+}
+
+/// `len` in whole cache lines. The sums that are made of it cannot overflow.
+fn padded(len: usize) -> usize {
+    assert!(len <= usize::MAX / 2 - 2 * ALIGNMENT, "no buffer is half as large as the address space");
+    len.next_multiple_of(ALIGNMENT)
 }
 
 /// One allocation, and which parts of it no piece holds.
 struct Region {
     memory: NonNull<[u8]>,
-    /// Where the first huge page starts.
-    huge_start: usize,
+    /// What owns the memory. If there is none, it is a leaked `Box`.
+    mapping: Option<Mapping>,
     /// In order, with none touching the next.
     free: Mutex<Vec<Range<usize>>>,
 }
@@ -70,18 +71,31 @@ unsafe impl Send for Region {}
 unsafe impl Sync for Region {}
 
 impl Region {
+    /// With room for a piece of `len` bytes.
     fn try_new(len: usize) -> Option<Arc<Self>> {
-        MAY_FAIL.set(true);
-        let memory = bytemuck::try_zeroed_slice_box(len + ALIGNMENT);
-        MAY_FAIL.set(false);
-        Some(Region::of(memory.ok()?))
+        Region::mapped(len).or_else(|| {
+            MAY_FAIL.set(true);
+            let memory = bytemuck::try_zeroed_slice_box(padded(len) + ALIGNMENT);
+            MAY_FAIL.set(false);
+            Some(Region::of(Box::leak(memory.ok()?).into(), None, len))
+        })
     }
 
-    fn of(memory: Box<[u8]>) -> Arc<Self> {
-        prefer_huge_pages(&memory);
-        let [start, huge_start] = [ALIGNMENT, HUGE_PAGE].map(|unit| memory.as_ptr().addr().wrapping_neg() % unit);
-        let whole = start..start + memory.len() - ALIGNMENT;
-        Arc::new(Region { memory: Box::leak(memory).into(), huge_start, free: Mutex::new(vec![whole]) })
+    /// As [`try_new`](Self::try_new), but a refusal is the allocator's to deal with.
+    fn new(len: usize) -> Arc<Self> {
+        Region::mapped(len).unwrap_or_else(|| Region::of(vec![0; padded(len) + ALIGNMENT].leak().into(), None, len))
+    }
+
+    fn mapped(len: usize) -> Option<Arc<Self>> {
+        let mapping = Mapping::try_new(Some(padded(len)).filter(|&len| len >= HUGE_PAGE)?)?;
+        Some(Region::of(mapping.memory(), Some(mapping), len))
+    }
+
+    fn of(memory: NonNull<[u8]>, mapping: Option<Mapping>, len: usize) -> Arc<Self> {
+        let start = memory.addr().get().wrapping_neg() % ALIGNMENT;
+        let whole = start..start + padded(len);
+        assert!(whole.end <= memory.len());
+        Arc::new(Region { memory, mapping, free: Mutex::new(vec![whole]) })
     }
 
     fn free(&self) -> MutexGuard<'_, Vec<Range<usize>>> {
@@ -90,9 +104,8 @@ impl Region {
 
     /// Takes the first range that fits, so that the pages in use stay few.
     fn take(self: &Arc<Self>, len: usize) -> Option<Piece> {
-        let mut free = self.free();
-        let head_count = free.partition_point(|range| range.start < self.huge_start);
-        let place = (head_count..free.len()).chain(0..head_count).find(|&place| free[place].len() >= len)?;
+        let (mut free, len) = (self.free(), padded(len));
+        let place = free.iter().position(|range| range.len() >= len)?;
         let start = NonNull::new(self.memory.as_ptr().cast::<u8>().wrapping_add(free[place].start))?;
         shorten(&mut free, place, len);
         Some(Piece { start, len, home: Some(self.clone()) })
@@ -118,8 +131,10 @@ fn shorten(free: &mut Vec<Range<usize>>, place: usize, len: usize) {
 
 impl Drop for Region {
     fn drop(&mut self) {
-        // SAFETY: it came from `Box::leak`, and every piece of it holds the region alive.
-        drop(unsafe { Box::from_raw(self.memory.as_ptr()) });
+        if self.mapping.is_none() {
+            // SAFETY: it is a leaked box, and every piece of it holds the region alive.
+            drop(unsafe { Box::from_raw(self.memory.as_ptr()) });
+        }
     }
 }
 
@@ -146,21 +161,20 @@ impl Piece {
 
     /// `None` if a workspace is lent, and has no room.
     pub(super) fn if_room(len: usize) -> Option<Piece> {
-        LENT.with_borrow(|lent| match lent {
+        LENT.with_borrow(|lent| match &**lent {
             _ if len == 0 => Some(Piece::EMPTY),
-            Some(region) => region.take(len.next_multiple_of(ALIGNMENT)),
+            Some(region) => region.take(len),
             None => Some(Piece::of_heap(len)),
         })
     }
 
     fn of_heap(len: usize) -> Piece {
-        let len = len.next_multiple_of(ALIGNMENT);
-        Region::of(vec![0; len + ALIGNMENT].into()).take(len).expect("the region is made to fit")
+        Region::new(len).take(len).expect("the region is made to fit")
     }
 
     /// From the heap; `None` if the system refuses.
     pub(super) fn try_of_heap(len: usize) -> Option<Piece> {
-        Region::try_new(len.next_multiple_of(ALIGNMENT))?.take(len.next_multiple_of(ALIGNMENT))
+        Region::try_new(len)?.take(len)
     }
 
     #[inline(always)]
@@ -175,7 +189,7 @@ impl Piece {
 
     /// Changes the length in place. Returns false if it would grow into bytes that are not free.
     pub(super) fn resize(&mut self, len: usize) -> bool {
-        let (Some(home), len) = (&self.home, len.next_multiple_of(ALIGNMENT)) else { return false };
+        let (Some(home), len) = (&self.home, padded(len)) else { return false };
         let start = self.start.addr().get() - home.memory.addr().get();
         if len < self.len {
             home.give_back(start + len..start + self.len);

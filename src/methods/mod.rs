@@ -18,7 +18,9 @@ pub(crate) mod words;
 
 pub(crate) use ledger::Ledger;
 
+use crate::error::Result;
 use crate::machine::buffer::Buffer;
+use crate::machine::refusal;
 
 /// The most plain bytes in a block.
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
@@ -111,10 +113,10 @@ impl Recipe {
     }
 
     /// Codes a block that is not empty; `None` if it is best stored.
-    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
-        let coded = (self.encode)(plain, level, ledger)?;
+    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
+        let Some(coded) = refusal::watch(|| (self.encode)(plain, level, ledger))? else { return Ok(None) };
         let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
         ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
-        (coded.payload.len() < plain.len()).then_some(coded)
+        Ok((coded.payload.len() < plain.len()).then_some(coded))
     }
 }

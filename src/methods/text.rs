@@ -25,8 +25,8 @@ pub(super) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
     let repeats = Repeats::find(plain, WORTHWHILE_REPEAT);
     let (ranked, unit) = match opening::encode(plain, &repeats, Unit::FlowingTokens, &mut payload)? {
-        Symbols::Tokens(tokens) => (rank_words(tokens, plain.len() - repeats.len(), &mut payload), "tokens"),
-        Symbols::Bytes(text) => (rank_bytes(text.into_buffer(), &mut payload), "bytes"),
+        Symbols::Tokens(tokens) => (rank_words(tokens, plain.len() - repeats.len(), &mut payload)?, "tokens"),
+        Symbols::Bytes(text) => (rank_bytes(text.into_buffer(), &mut payload)?, "bytes"),
     };
     let count = ranked.len();
     let body = ranked.write(&mut payload.side);
@@ -34,19 +34,19 @@ pub(super) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     Some(payload.finish(&METHOD, &body))
 }
 
-fn rank_words(tokens: Tokens, text_len: usize, payload: &mut Payload<'_>) -> Ranked {
+fn rank_words(tokens: Tokens, text_len: usize, payload: &mut Payload<'_>) -> Option<Ranked> {
     let tokens = merging::merge(tokens, max_tokens(text_len));
     let (numbering, symbols) = numbering::number(tokens);
-    let sorted = sort::transform_words(symbols, numbering.len());
+    let sorted = sort::transform_words(symbols, numbering.len())?;
     let ranked = ranks::rank(sorted, numbering.len());
     opening::add_vocabulary(&numbering, &ranked.classes, payload);
-    ranked
+    Some(ranked)
 }
 
-fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Ranked {
-    let ranked = ranks::rank(sort::transform(text), 256);
+fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Option<Ranked> {
+    let ranked = ranks::rank(sort::transform(text)?, 256);
     ranked.classes.write_for_bytes(&mut payload.side);
-    ranked
+    Some(ranked)
 }
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

@@ -22,6 +22,8 @@ pub struct Reader<R> {
 
 enum Source {
     Open,
+    /// It is not read until the stages have passed on what they can.
+    Paused,
     Ended,
     /// The inner reader's error, which is given once and then repeated by its kind.
     Failed(io::Error),
@@ -94,6 +96,13 @@ impl<R> Reader<R> {
         self.pump.warnings()
     }
 
+    /// It is for a reader whose inner one has just timed out, and which so has no input in hand.
+    pub(crate) fn flush_stages(&mut self) {
+        if matches!(self.source, Source::Open) && self.unread.is_empty() {
+            self.source = Source::Paused;
+        }
+    }
+
     pub(crate) fn notes(&self) -> Vec<super::Note> {
         self.pump.notes()
     }
@@ -107,6 +116,12 @@ impl<R: Read> BufRead for Reader<R> {
                     self.unread.start += self.pump.step(&self.input[self.unread.clone()], Mode::Run)?;
                     if self.unread.is_empty() && self.pump.pending().is_empty() {
                         self.refill()?;
+                    }
+                }
+                Source::Paused => {
+                    self.pump.step(&[], Mode::Flush)?;
+                    if self.pump.pending().is_empty() {
+                        self.source = Source::Open;
                     }
                 }
                 Source::Ended => {

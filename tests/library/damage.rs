@@ -30,12 +30,15 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
         for len in (0..coded.len()).step_by(stride) {
             assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
         }
-        let harmless = (0..8 * coded.len()).step_by(stride).filter(|bit| {
+        let tried = (0..8 * coded.len()).step_by(stride);
+        let harmless = tried.clone().filter(|bit| {
             let mut flipped = coded.clone();
             flipped[bit / 8] ^= 1 << (bit % 8);
             !is_refused(&flipped, &plain)
         });
-        assert!(harmless.count() < 100 + coded.len() / 4, "{name}");
+        // The stage's byte and the last bits of each stream decide nothing. A short file is probed at all of them.
+        let (harmless, spare) = (harmless.count(), if stride == 1 { 100 } else { 0 });
+        assert!(harmless < spare + tried.len() / 32, "{name}: {harmless} of {}", tried.len());
         assert!(is_refused(&[&coded[..], b"\0\x01"].concat(), &plain));
     }
 }

@@ -101,6 +101,51 @@ fn a_file_that_is_still_growing_is_read_as_far_as_it_is_whole() {
     }
 }
 
+#[test]
+fn the_end_of_an_unfinished_file_is_that_of_its_last_whole_block() {
+    let mut frames = Frames::default();
+    frames.add(&prose(0, 3000), Stage::Text, 6, 500);
+    frames.add(&noise(0, 3000), Stage::Text, 6, 500);
+    let first_frame = frames.blocks[6].header.start - 6;
+    for len in (1..frames.coded.len()).filter(|&len| len != first_frame) {
+        let whole = 500 * frames.blocks.iter().filter(|block| block.payload.end <= len).count();
+        let (mut reader, count) = (open(&frames.coded[..len]), whole.min(700));
+        let tail = read_at(&mut reader, SeekFrom::End(-(count as i64)), count).unwrap();
+        assert!(tail == frames.plain[whole - count..whole], "{len}");
+        let error = reader.read(&mut [0]).unwrap_err();
+        assert_eq!(
+            Error::from_io(&error).map(|error| (error.kind(), error.offset())),
+            Some((ErrorKind::Truncated, Some(len as u64)))
+        );
+    }
+}
+
+#[test]
+fn a_length_that_points_past_the_end_does_not_move_the_end() {
+    let mut frames = Frames::default();
+    frames.add(&b"to be or not to be\n".repeat(3000), Stage::Text, 6, 10_000);
+    for bit in frames.blocks.iter().flat_map(|block| 8 * block.header.start..8 * block.header.end) {
+        let mut coded = [&frames.coded[..], &[0; 3][..bit % 4]].concat();
+        coded[bit / 8] ^= 1 << (bit % 8);
+        assert!(open(&coded).seek(SeekFrom::End(0)).ok().is_none_or(|len| len == 57_000), "{bit}");
+    }
+}
+
+#[test]
+fn reading_goes_on_once_the_file_has_grown() {
+    let mut frames = Frames::default();
+    frames.add(&prose(0, 3000), Stage::Text, 6, 1000);
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    let (mut reader, mut plain) =
+        (SeekableReader::new(file.reopen().unwrap(), &Options::default()).unwrap(), Vec::new());
+    for byte in &frames.coded {
+        assert_eq!(reader.read_to_end(&mut plain).unwrap_err().kind(), io::ErrorKind::UnexpectedEof);
+        io::Write::write_all(&mut file, &[*byte]).unwrap();
+    }
+    reader.read_to_end(&mut plain).unwrap();
+    assert!(plain == frames.plain);
+}
+
 /// Counts the bytes read, and makes every third call wait.
 struct Fitful<'a>(Cursor<&'a [u8]>, usize, usize);
 

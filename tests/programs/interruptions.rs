@@ -87,3 +87,16 @@ fn a_missing_or_full_temporary_folder_is_named() {
     folder.write("a", &plain);
     assert!(folder.run(&format!("TMPDIR=gone {spooling} <a | wordpack -ds huffman")).succeeds() == plain);
 }
+
+#[test]
+fn a_closed_pipe_is_an_error_for_a_caller_that_ignores_the_signal() {
+    let folder = Folder::with(&[("a", &prose(0, 1 << 20))]);
+    for line in ["wordpack -c a a", "proj1 <a"] {
+        let mut child = folder.command(&format!("trap '' PIPE; exec {line}")).spawn().unwrap();
+        drop(child.stdout.take());
+        let output = child.wait_with_output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(1) && said.ends_with("(stdout): Broken pipe\n"), "{line}: {said}");
+        assert_eq!(said.lines().count(), 1);
+    }
+}

@@ -95,3 +95,43 @@ fn limits_and_misuse_are_refused() {
     folder.run("wordpack -d --length -5 f").fails(2, "takes a size");
     folder.run("wordpack --salvage --offset 5 f").fails(2, "do not go with");
 }
+
+#[test]
+fn the_end_of_an_unfinished_file_is_printed_before_that_is_said() {
+    let mut frames = Frames::default();
+    frames.add(&prose(0, 9000), Stage::Text, 6, 1000);
+    let Frames { plain, coded, blocks } = frames;
+    let cuts = [
+        (coded.len() - 1, 9),
+        (blocks[8].payload.end, 9),
+        (blocks[8].payload.end - 1, 8),
+        (blocks[3].header.end - 2, 3),
+    ];
+    for (len, whole) in cuts {
+        let (folder, there, place) = (
+            Folder::with(&[("f", &coded[..len])]),
+            &plain[..1000 * whole],
+            format!("(at byte {len}); the file is unfinished"),
+        );
+        for (flags, part) in [("", &there[there.len() - 1500..]), ("--length 9", &there[there.len() - 1500..][..9])] {
+            for line in three_ways(&format!("--offset -1500 {flags}")) {
+                assert!(folder.run(&line).fails(1, &place) == part, "{line}, cut to {len}");
+            }
+        }
+        three_ways("--offset 1M").iter().for_each(|line| assert_eq!(folder.run(line).fails(1, &place), b""));
+        for line in ["wordpack -lv f", "cat f | wordpack -lv"] {
+            let listed = String::from_utf8(folder.run(line).fails(1, &place)).unwrap();
+            assert_eq!(listed.lines().count(), 3 + whole, "{listed}");
+        }
+    }
+}
+
+#[test]
+fn so_is_that_of_another_format() {
+    let folder = Folder::with(&[("plain", b"to be or not to be.\n")]);
+    folder.run("wordpack -s mtf <plain | head -n 1 >f").succeeds();
+    let there = folder.run("wordpack -dc f").fails(1, "truncated");
+    for line in three_ways("--offset -5") {
+        assert_eq!(folder.run(&line).fails(1, "truncated"), there[there.len() - 5..], "{line}");
+    }
+}

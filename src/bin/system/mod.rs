@@ -12,6 +12,15 @@ pub fn end_by(signal: libc::c_int) {
     }
 }
 
+/// What is set to happen on `signal`; `None` if the system has no such signal.
+pub fn handler_of(signal: libc::c_int) -> Option<libc::sighandler_t> {
+    // SAFETY: all zeros are a valid `sigaction`, and the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        (libc::sigaction(signal, std::ptr::null(), &mut action) == 0).then_some(action.sa_sigaction)
+    }
+}
+
 /// The system's words say all that its number does.
 pub fn without_error_number(message: &str) -> String {
     let cut = message.split_once(" (os error ").and_then(|(before, rest)| Some([before, rest.split_once(')')?.1]));

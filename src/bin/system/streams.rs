@@ -12,14 +12,17 @@ use rustix::io::Errno;
 /// For standard input and output: whether the caller closed it.
 static CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
 
-/// Runs before Rust's runtime, which would put /dev/null in the place of a closed stream: an empty input, and an
-/// output that loses everything.
+static IGNORES_SIGPIPE: AtomicBool = AtomicBool::new(false);
+
+/// Runs before Rust's runtime, which ignores SIGPIPE whatever the caller chose. It would also put /dev/null in the
+/// place of a closed stream: an empty input, and an output that loses everything.
 #[used]
 #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static BEFORE_MAIN: extern "C" fn() = note_closed_streams;
+static BEFORE_MAIN: extern "C" fn() = note_what_the_caller_set;
 
-extern "C" fn note_closed_streams() {
+extern "C" fn note_what_the_caller_set() {
+    IGNORES_SIGPIPE.store(super::handler_of(libc::SIGPIPE) == Some(libc::SIG_IGN), Ordering::Relaxed);
     for (closed, descriptor) in CLOSED.iter().zip(0..) {
         // SAFETY: neither call touches memory, and the new descriptor is the lowest free one, which is this one.
         unsafe {
@@ -29,6 +32,14 @@ extern "C" fn note_closed_streams() {
                 libc::socket(libc::AF_UNIX, libc::SOCK_STREAM, 0);
             }
         }
+    }
+}
+
+/// Ends the program as other filters end once their reader has gone: by SIGPIPE, and without a word. If the caller has
+/// shielded it from that signal, this returns, and the closed pipe is an error like any other.
+pub fn end_by_closed_pipe() {
+    if !IGNORES_SIGPIPE.load(Ordering::Relaxed) {
+        super::end_by(libc::SIGPIPE);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use lexopt::prelude::*;
 use wordpack::internal::{self, MAX_STAGES, Start, compare, explain};
@@ -12,7 +13,7 @@ use crate::help;
 type Result<T> = std::result::Result<T, lexopt::Error>;
 
 pub enum Request {
-    Run(Command),
+    Run(Box<Command>),
     Print(String),
     /// No arguments, and a terminal as input.
     Idle,
@@ -54,6 +55,7 @@ pub struct Command {
     pub codes: Option<PathBuf>,
     pub offset: Option<Start>,
     pub length: Option<u64>,
+    pub flush_timeout: Option<Duration>,
     pub salvage: bool,
     pub recursive: bool,
     pub force: bool,
@@ -98,6 +100,10 @@ pub fn parse() -> Result<Request> {
             Short('k') | Long("keep") => command.remove = false,
             Long("rm") => command.remove = true,
             Short('T') | Long("threads") => command.options.threads = number(&mut parser, "--threads")?,
+            Long("flush-timeout") => {
+                let milliseconds: u32 = number(&mut parser, "--flush-timeout")?;
+                command.flush_timeout = (milliseconds > 0).then(|| Duration::from_millis(milliseconds.into()));
+            }
             Long("block-size") => command.options.block_size = Some(size(&mut parser, "--block-size")?),
             Long("memory") => command.options.memory = size(&mut parser, "--memory")?,
             Long("max-output") => command.options.max_output = Some(size(&mut parser, "--max-output")?),
@@ -122,7 +128,7 @@ pub fn parse() -> Result<Request> {
     }
     command.complete(&mut flags)?;
     command.check(&flags)?;
-    Ok(Request::Run(command))
+    Ok(Request::Run(command.into()))
 }
 
 fn parse_stages(list: &str) -> Result<Vec<Stage>> {

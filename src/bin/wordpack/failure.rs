@@ -5,36 +5,59 @@ use std::io;
 
 use wordpack::{Error, ErrorKind, internal};
 
+use crate::system::streams::end_by_closed_pipe;
 pub use crate::system::streams::say as say_plainly;
 use crate::system::{shown, without_error_number};
 
-pub enum Failure {
-    ClosedPipe,
-    Told { subject: String, cause: String },
+pub struct Failure {
+    message: String,
+    is_closed_pipe: bool,
 }
 
 impl Failure {
     pub fn new(subject: &str, cause: impl Display) -> Self {
-        Failure::Told { subject: subject.into(), cause: cause.to_string() }
+        Failure { message: format!("{subject}: {cause}"), is_closed_pipe: false }
     }
 
     /// An error of the system or of a stage, with the remedy if there is one.
     pub fn of(subject: &str, error: impl Into<io::Error>) -> Self {
         let error = error.into();
+        let is_in_frame = Error::from_io(&error).is_some_and(internal::calls_for_salvage);
         let remedy = match Error::from_io(&error).map(Error::kind) {
             Some(ErrorKind::MemoryLimit) => "; raise --memory",
             Some(ErrorKind::OutputLimit) => "; raise --max-output",
             Some(ErrorKind::Ambiguous) => "; choose one with --index-bits",
-            _ if Error::from_io(&error).is_some_and(internal::calls_for_salvage) => {
-                "; --salvage rescues the intact blocks"
+            Some(ErrorKind::Truncated) if is_in_frame => {
+                "; the file is unfinished, and --salvage rescues the intact blocks"
             }
+            _ if is_in_frame => "; --salvage rescues the intact blocks",
             _ => "",
         };
         Failure::new(subject, without_error_number(&error.to_string()) + remedy)
     }
 
     pub fn writing(subject: &str, error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::BrokenPipe { Failure::ClosedPipe } else { Failure::of(subject, error) }
+        Failure { is_closed_pipe: error.kind() == io::ErrorKind::BrokenPipe, ..Failure::of(subject, error) }
+    }
+}
+
+/// Reports each failure as it comes, so that one bad file does not stop the others.
+#[derive(Default)]
+pub struct Tally {
+    pub has_failed: bool,
+}
+
+impl Tally {
+    pub fn record(&mut self, outcome: Result<(), Failure>) {
+        let Err(failure) = outcome else { return };
+        if failure.is_closed_pipe {
+            end_by_closed_pipe();
+            say(failure.message);
+            // Nobody reads what the other files would give.
+            std::process::exit(1);
+        }
+        say(failure.message);
+        self.has_failed = true;
     }
 }
 

@@ -29,7 +29,7 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
                   {}
   -T, --threads N       default: all cores; the output does not depend on it
-  -1 ... -9             from --fast to --best; the default is -6
+  -1 ... -9  --fast to --best; default -6   --flush-timeout MS  for slow pipes
   --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
   --memory SIZE, --max-output SIZE   refuse what needs more; default 1G, none
   --offset SIZE, --length SIZE       with -d: a part; -SIZE is from the end

@@ -1,6 +1,5 @@
 //! A file or standard input, opened and counted.
 
-use std::cell::Cell;
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
@@ -14,6 +13,7 @@ use std::time::Duration;
 use rustix::event::PollFlags;
 
 use crate::arguments::Command;
+use crate::changes::{self, Watch};
 use crate::failure::Failure;
 use crate::system::shown;
 use crate::system::streams::{Blocking, as_file, wait};
@@ -38,8 +38,8 @@ pub struct Input {
     pub metadata: Metadata,
     /// How many bytes have been read.
     pub position: Arc<AtomicU64>,
-    /// How long a read waits for bytes before it times out; `None` for no limit.
-    pub patience: Cell<Option<Duration>>,
+    /// For a regular file.
+    watch: Option<Watch>,
     file: File,
 }
 
@@ -52,7 +52,8 @@ impl Input {
         if metadata.is_dir() {
             return Err(Failure::new(&name, "is a directory; pass -r for its files, or pack it with tar -I wordpack"));
         }
-        Ok(Input { name, metadata, position: Arc::default(), patience: Cell::new(None), file })
+        let watch = metadata.is_file().then(|| Watch::new(&file, &metadata));
+        Ok(Input { name, metadata, position: Arc::default(), watch, file })
     }
 
     /// Files that the system makes up as they are read have no length, and may differ each time.
@@ -79,29 +80,28 @@ impl Input {
         Ok(contents)
     }
 
-    /// Refuses `path` unless it is still the file that was read, and unchanged.
-    pub fn check_unchanged(&self, path: &Path) -> Result<(), Failure> {
-        let state = |metadata: &Metadata| (identity(metadata), metadata.len(), metadata.modified().ok());
-        let now = fs::metadata(path).map_err(|error| Failure::of(&self.name, error))?;
-        if state(&now) != state(&self.metadata) {
-            return Err(Failure::new(&self.name, "changed while it was being read, so it is kept"));
-        }
-        Ok(())
+    /// Whether there is something to read within that time, or the end.
+    pub fn is_ready(&self, patience: Duration) -> io::Result<bool> {
+        Ok(self.metadata.is_file() || wait(self.file.as_fd(), PollFlags::IN, Some(patience))?)
     }
 
-    pub fn remove(&self, path: &Path) -> Result<(), Failure> {
-        self.check_unchanged(path)?;
-        fs::remove_file(path).map_err(|error| Failure::of(&self.name, error))
+    /// Once the work is done: a failure if the file has shrunk, and a warning if it has changed in another way.
+    pub fn changes(&self) -> Result<Option<String>, Failure> {
+        let verdict = self.watch.as_ref().map_or(Ok(None), |watch| watch.verdict(&self.file));
+        verdict.map_err(|error| Failure::of(&self.name, error))
+    }
+
+    pub fn has_writer(&self) -> bool {
+        changes::has_writer(&self.file)
     }
 }
 
 impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let patience = self.patience.get().filter(|_| !self.metadata.is_file());
-        if patience.is_some() && !wait(self.file.as_fd(), PollFlags::IN, patience)? {
-            return Err(io::ErrorKind::TimedOut.into());
-        }
-        let count = Blocking(&self.file).read(buffer)?;
+        let count = match &self.watch {
+            Some(watch) => watch.read(&self.file, buffer)?,
+            None => Blocking(&self.file).read(buffer)?,
+        };
         self.position.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
     }
@@ -113,6 +113,9 @@ impl Seek for &Input {
         if !matches!(to, SeekFrom::Current(0..)) {
             self.position.store(0, Ordering::Relaxed);
         }
-        (&self.file).seek(to)
+        match &self.watch {
+            Some(watch) => watch.seek(&self.file, to),
+            None => (&self.file).seek(to),
+        }
     }
 }

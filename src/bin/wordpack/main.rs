@@ -1,15 +1,21 @@
 //! `wordpack`: the stages as a Unix filter, and on files as gzip and zstd work on them.
 
 mod arguments;
+mod changes;
+mod conversion;
 mod failure;
+mod feed;
 mod help;
 mod input;
 mod job;
 mod names;
+mod outcome;
 mod output;
 mod progress;
 mod proof;
+mod removal;
 mod reports;
+mod route;
 mod salvage;
 mod staged;
 #[path = "../system/mod.rs"]
@@ -20,7 +26,7 @@ mod walk;
 use std::process::ExitCode;
 
 use arguments::{Action, Command, Request};
-use failure::{Failure, say};
+use failure::{Tally, say};
 
 const USAGE_STATUS: u8 = 2;
 
@@ -34,7 +40,7 @@ fn main() -> ExitCode {
     let mut tally = Tally::default();
     match arguments::parse() {
         Ok(Request::Print(text)) => tally.record(output::print(&text)),
-        Ok(Request::Run(command)) => run(command, &mut tally),
+        Ok(Request::Run(command)) => run(*command, &mut tally),
         Ok(Request::Idle) => {
             failure::say_plainly(help::SHORT_USAGE);
             return ExitCode::from(USAGE_STATUS);
@@ -44,7 +50,7 @@ fn main() -> ExitCode {
             return ExitCode::from(USAGE_STATUS);
         }
     }
-    if tally.failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    if tally.has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
 fn run(mut command: Command, tally: &mut Tally) {
@@ -59,23 +65,5 @@ fn run(mut command: Command, tally: &mut Tally) {
             let inputs = input::identities(command);
             command.files.iter().for_each(|file| tally.record(job::run(command, file, &inputs)));
         }
-    }
-}
-
-/// Reports each failure as it comes, so that one bad file does not stop the others.
-#[derive(Default)]
-struct Tally {
-    failed: bool,
-}
-
-impl Tally {
-    fn record(&mut self, outcome: Result<(), Failure>) {
-        match outcome {
-            Ok(()) => return,
-            // The reader has seen all it wants. End as other filters do, by the signal and without a word.
-            Err(Failure::ClosedPipe) => system::end_by(libc::SIGPIPE),
-            Err(Failure::Told { subject, cause }) => say(format_args!("{subject}: {cause}")),
-        }
-        self.failed = true;
     }
 }

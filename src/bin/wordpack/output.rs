@@ -102,16 +102,23 @@ impl Output {
         if self.text_only && bytes.contains(&0) {
             return self.expect_binary();
         }
-        let file = match &self.sink {
-            Sink::Direct(file) => file,
-            Sink::Staged(staged) => staged.file(),
-        };
-        Blocking(file).write_all(bytes).map_err(|error| Failure::writing(&self.name, error))
+        match &mut self.sink {
+            Sink::Direct(file) => Blocking(&*file).write_all(bytes),
+            Sink::Staged(staged) => staged.append(bytes),
+        }
+        .map_err(|error| Failure::writing(&self.name, error))
+    }
+
+    /// Makes a file take its name with its first bytes, and stay whatever happens then.
+    pub fn name_early(&mut self) {
+        if let Sink::Staged(staged) = &mut self.sink {
+            staged.name_early();
+        }
     }
 
     /// Gives a file its name. With `durably`, it is on the disk when this returns.
-    pub fn commit(self, durably: bool) -> Result<(), Failure> {
-        match self.sink {
+    pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
+        match &mut self.sink {
             Sink::Direct(_) => Ok(()),
             Sink::Staged(staged) => staged.commit(durably).map_err(|error| Failure::of(&self.name, error)),
         }

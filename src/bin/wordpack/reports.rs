@@ -4,15 +4,11 @@ use std::path::Path;
 
 use wordpack::internal::{self, ListedBlock, compare};
 
-use crate::Tally;
 use crate::arguments::{Command, Verbosity};
-use crate::failure::{Failure, say};
+use crate::failure::{Failure, Tally, say};
 use crate::input::{self, Input};
+use crate::outcome::percent;
 use crate::output::{Output, Terms};
-
-pub fn percent(part: u64, whole: u64) -> String {
-    if whole == 0 { "n/a".into() } else { format!("{:.2}%", 100.0 * part as f64 / whole as f64) }
-}
 
 /// Opens the output first, so that a refusal comes before the work.
 fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -> String) {
@@ -38,26 +34,25 @@ pub fn list(command: &Command, tally: &mut Tally) {
     let line = |stage: &str, [blocks, coded, plain]: [&str; 3], ratio: &str, name: &str| {
         format!("{stage:6} {blocks:>7} {coded:>13} {plain:>13} {ratio:>8}  {name}\n")
     };
+    let mut faults = Vec::new();
     publish(command, tally, |tally| {
         let mut rows = String::new();
         for path in &command.files {
             tally.record(Input::open(path).and_then(|input| {
                 let mut block_rows = String::new();
-                let describe = |block| {
+                let listed = internal::list(&input, input.can_seek(), |block| {
                     if command.verbosity == Verbosity::Verbose {
                         block_rows += &block_row(&block);
                     }
-                };
-                let listed = internal::list(&input, input.can_seek(), describe)
-                    .map_err(|error| Failure::of(&input.name, error))?;
+                });
+                match listed.fault.map(|error| Failure::of(&input.name, error)) {
+                    Some(fault) if listed.blocks == 0 => return Err(fault),
+                    fault => faults.extend(fault),
+                }
                 let [blocks, coded, plain] =
                     [listed.blocks, listed.coded_len, listed.plain_len].map(|count| count.to_string());
-                rows += &line(
-                    &listed.stages.join(","),
-                    [&blocks, &coded, &plain],
-                    &percent(listed.coded_len, listed.plain_len),
-                    &input.name,
-                );
+                let ratio = percent(listed.coded_len, listed.plain_len);
+                rows += &line(&listed.stages.join(","), [&blocks, &coded, &plain], &ratio, &input.name);
                 if !block_rows.is_empty() {
                     rows += &block_line(["offset", "method", "compressed", "original", "ratio", "starts at"]);
                     rows += &block_rows;
@@ -71,6 +66,8 @@ pub fn list(command: &Command, tally: &mut Tally) {
             line("stage", ["blocks", "compressed", "original"], "ratio", "name") + &rows
         }
     });
+    // What is there comes first, and then what is wrong with the rest.
+    faults.into_iter().for_each(|fault| tally.record(Err(fault)));
 }
 
 pub fn compare(command: &Command, format: compare::Format, tally: &mut Tally) {

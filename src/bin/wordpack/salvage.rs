@@ -7,7 +7,7 @@ use wordpack::internal::{self, Find};
 use crate::arguments::Command;
 use crate::failure::{Failure, say};
 use crate::input::Input;
-use crate::job::Outcome;
+use crate::outcome::Outcome;
 use crate::output::Output;
 
 enum Stop {

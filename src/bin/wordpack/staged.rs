@@ -1,60 +1,129 @@
 //! A file that gets its name only once it is complete, and that no error or signal leaves behind.
 
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File, FileTimes, Metadata, Permissions, TryLockError};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use crate::unfinished::Unfinished;
 
+const PREFIX: &str = ".wordpack-";
+/// Zeros that fill this much, from a multiple of it on, become a hole. Shorter holes would only scatter the file.
+const HOLE: u64 = 32 << 10;
+
+/// It holds a lock on the file, by which other runs know that it is not done.
 pub struct Staged {
     file: File,
+    len: u64,
     /// As relative as the destination, so that it needs no right on the folders above.
     temporary: PathBuf,
     destination: PathBuf,
     model: Option<Metadata>,
     may_replace: bool,
+    naming: Naming,
     _unfinished: Unfinished,
+}
+
+/// When the file takes its name.
+#[derive(PartialEq)]
+enum Naming {
+    OnceComplete,
+    WithFirstBytes,
+    Done,
 }
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
 }
 
+/// Whether `path` has the name of some run's unfinished output.
+pub fn is_temporary(path: &Path) -> bool {
+    let number = path.file_name().and_then(|name| name.to_str()?.strip_prefix(PREFIX));
+    number.is_some_and(|number| number.len() == 16 && number.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+/// Whether it is one, and that run is still alive.
+pub fn is_in_progress(path: &Path) -> bool {
+    let is_locked = |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
+    is_temporary(path) && path.is_file() && File::open(path).is_ok_and(is_locked)
+}
+
 impl Staged {
     /// With a `model`, only the owner can read the file until it is complete. Without, the umask decides.
     pub fn create(destination: &Path, model: Option<&Metadata>, may_replace: bool) -> io::Result<Staged> {
         let mode = model.map_or(0o666, |model| model.mode() & 0o600);
-        let temporary = folder_of(destination).join(format!(".wordpack-{:016x}", RandomState::new().hash_one(())));
+        let temporary = folder_of(destination).join(format!("{PREFIX}{:016x}", RandomState::new().hash_one(())));
         // Listed before it exists, so that a signal cannot come between.
         let _unfinished = Unfinished::new(&temporary)?;
         let file = File::options().read(true).write(true).create_new(true).mode(mode).open(&temporary)?;
-        Ok(Staged { file, temporary, destination: destination.into(), model: model.cloned(), may_replace, _unfinished })
+        // Without locks, runs that overlap lose nothing either, but may report each other's work as a failure.
+        let _ = file.try_lock();
+        let (destination, model, naming) = (destination.into(), model.cloned(), Naming::OnceComplete);
+        Ok(Staged { file, len: 0, temporary, destination, model, may_replace, naming, _unfinished })
     }
 
     pub fn file(&self) -> &File {
         &self.file
     }
 
-    pub fn commit(self, durably: bool) -> io::Result<()> {
+    /// The file is new, so zeros need not be written.
+    pub fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let (start, mut unwritten, mut done) = (self.len, 0, 0);
+        while done < bytes.len() {
+            let end = bytes.len().min(done + (HOLE - (start + done as u64) % HOLE) as usize);
+            if bytes[done..end].chunks(64).all(|piece| piece.iter().fold(0, |all, byte| all | byte) == 0) {
+                self.file.write_all_at(&bytes[unwritten..done], start + unwritten as u64)?;
+                unwritten = end;
+            }
+            done = end;
+        }
+        self.len += bytes.len() as u64;
+        match &bytes[unwritten..] {
+            [] => self.file.set_len(self.len)?,
+            rest => self.file.write_all_at(rest, start + unwritten as u64)?,
+        }
+        if self.naming == Naming::WithFirstBytes {
+            self.take_name()?;
+            let _ = self.file.unlock();
+        }
+        Ok(())
+    }
+
+    pub fn name_early(&mut self) {
+        self.naming = Naming::WithFirstBytes;
+    }
+
+    pub fn commit(&mut self, durably: bool) -> io::Result<()> {
         if let Some(model) = &self.model {
             imitate(&self.file, model);
         }
+        if durably {
+            self.file.sync_all()?;
+        }
+        if self.naming != Naming::Done {
+            self.take_name()?;
+        }
+        if durably { self.sync_name() } else { Ok(()) }
+    }
+
+    fn take_name(&mut self) -> io::Result<()> {
         // A crash must not leave a name that had good data with none.
-        if durably || self.may_replace && self.destination.exists() {
+        if self.may_replace && self.destination.exists() {
             self.file.sync_all()?;
         }
         if self.may_replace { fs::rename(&self.temporary, &self.destination) } else { self.take_free_name() }?;
-        if durably { self.sync_name() } else { Ok(()) }
+        self.naming = Naming::Done;
+        Ok(())
     }
 
     /// A link fails if the name has been taken meanwhile. File systems without links get a look and a rename.
     fn take_free_name(&self) -> io::Result<()> {
-        fs::hard_link(&self.temporary, &self.destination).or_else(|_| match self.destination.symlink_metadata() {
-            Ok(_) => Err(rustix::io::Errno::EXIST.into()),
+        match fs::hard_link(&self.temporary, &self.destination) {
+            Ok(()) => fs::remove_file(&self.temporary),
+            Err(_) if self.destination.symlink_metadata().is_ok() => Err(rustix::io::Errno::EXIST.into()),
             Err(_) => fs::rename(&self.temporary, &self.destination),
-        })
+        }
     }
 
     /// A folder that may not be read cannot be opened, and then its whole file system is synced.
@@ -71,8 +140,9 @@ impl Staged {
 
 impl Drop for Staged {
     fn drop(&mut self) {
-        // After a rename there is nothing to remove.
-        let _ = fs::remove_file(&self.temporary);
+        if self.naming != Naming::Done {
+            let _ = fs::remove_file(&self.temporary);
+        }
     }
 }
 

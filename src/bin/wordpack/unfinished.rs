@@ -10,6 +10,8 @@ use std::ptr::null_mut;
 use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
+use crate::system::{end_by, handler_of};
+
 /// Each is null or owns a path. A job writes at most its data and a codes file.
 static PATHS: [AtomicPtr<c_char>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
 
@@ -65,18 +67,16 @@ pub fn remove_all() {
 
 extern "C" fn remove_all_and_end(signal: c_int) {
     remove_all();
-    crate::system::end_by(signal);
+    end_by(signal);
 }
 
 fn catch_signals() {
-    for signal in (1..=LAST_SIGNAL).filter(|signal| !NOT_FATAL.contains(signal)) {
+    // What is ignored, as under nohup, stays so. So does a handler, such as a profiler's or Rust's for a full stack.
+    let is_fatal = |signal: &c_int| !NOT_FATAL.contains(signal) && handler_of(*signal) == Some(libc::SIG_DFL);
+    for signal in (1..=LAST_SIGNAL).filter(is_fatal) {
         // SAFETY: all zeros are a valid `sigaction`, and the handler makes only async-signal-safe calls.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
-            // What the caller has shielded the program from, as nohup does, stays ignored.
-            if libc::sigaction(signal, null_mut(), &mut action) != 0 || action.sa_sigaction == libc::SIG_IGN {
-                continue;
-            }
             // Without SIGXFSZ, a file that grows past its limit gives a write error like any other.
             let handler = remove_all_and_end as extern "C" fn(c_int) as libc::sighandler_t;
             action.sa_sigaction = if signal == libc::SIGXFSZ { libc::SIG_IGN } else { handler };
@@ -84,5 +84,20 @@ fn catch_signals() {
             libc::sigfillset(&mut action.sa_mask);
             libc::sigaction(signal, &action, null_mut());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn handlers_that_were_there_stay() {
+        signal_hook::flag::register(libc::SIGPROF, std::sync::Arc::default()).unwrap();
+        let handlers = || [libc::SIGPROF, libc::SIGSEGV, libc::SIGUSR2].map(handler_of);
+        let before = handlers();
+        catch_signals();
+        assert_eq!(handlers()[..2], before[..2]);
+        assert_ne!(handlers()[2], before[2]);
     }
 }

@@ -5,11 +5,10 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 use wordpack::Stage;
 
-use crate::Tally;
 use crate::arguments::{Action, Command, Verbosity};
-use crate::failure::{Failure, say};
-use crate::names;
+use crate::failure::{Failure, Tally, say};
 use crate::system::shown;
+use crate::{names, staged};
 
 /// The regular files at and under the command's paths. All are listed first, so no output is taken for an input.
 pub fn files(command: &Command, tally: &mut Tally) -> Vec<PathBuf> {
@@ -43,6 +42,7 @@ pub fn files(command: &Command, tally: &mut Tally) -> Vec<PathBuf> {
 fn has_work(command: &Command, path: &Path) -> bool {
     let has_suffix = |stages: &[Stage]| names::without_suffixes(path, stages).is_some();
     match command.action {
+        _ if staged::is_temporary(path) => false,
         Action::Compress => !has_suffix(&command.stages[command.stages.len() - 1..]),
         Action::List => has_suffix(&[Stage::Text]),
         _ => !command.decodes() || has_suffix(&command.stages),

@@ -3,13 +3,10 @@
 use std::io::{self, Read, Seek};
 
 use super::window::Window;
-use crate::frame::headers::{BlockHeader, Header, START_LEN, VERSION};
+use crate::frame::headers::{BlockHeader, Header, LONGEST_HEADER, START_LEN, VERSION};
 use crate::machine::buffer::Buffer;
 use crate::methods::{Method, STORED};
 use crate::stream::signature;
-
-/// Of a header as wordpack writes it.
-pub(super) const LONGEST_HEADER: usize = 13;
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {

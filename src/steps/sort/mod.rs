@@ -13,6 +13,7 @@ use libsais::{BwtConstruction, SmallAlphabet};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
+use crate::machine::refusal;
 
 const MAX_LANES: usize = 32;
 const SHORTEST_LANE: usize = 4096;
@@ -75,7 +76,7 @@ pub(crate) struct Sorted<S> {
 }
 
 /// As [`transform`], and faster on words.
-pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Sorted<u16> {
+pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Option<Sorted<u16>> {
     let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
     let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
     let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
@@ -85,10 +86,11 @@ pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> 
     symbols[0] = symbols[symbol_count - 1];
     symbols[1..whole].copy_from_slice(&before[..whole - 1]);
     symbols[whole..].copy_from_slice(&before[whole..]);
-    Sorted { symbols, starts: Starts { symbol_count, rows } }
+    Some(Sorted { symbols, starts: Starts { symbol_count, rows } })
 }
 
-pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Sorted<S> {
+/// `None`, and a [`refusal`], if the sorter gets no memory for its tables.
+pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Sorted<S>> {
     let symbol_count = symbols.len();
     // With half as much again, the library never allocates for its recursion behind the workspace's back.
     let mut work = Buffer::stale(symbol_count + symbol_count / 2);
@@ -96,11 +98,14 @@ pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Sorted<S> {
         .with_borrowed_temporary_array_buffer::<i32>(&mut work)
         .single_threaded()
         .with_aux_indices(AuxIndicesSamplingRate::new(lane_len(symbol_count) as i32))
-        .run()
-        .expect("the lengths are valid, so only allocation can fail");
+        .run();
+    #[cfg(test)]
+    let sorted = if tests::IS_REFUSED.get() { Err(libsais::LibsaisError::OutOfMemory) } else { sorted };
+    // The lengths are valid, so only allocation can fail.
+    let sorted = sorted.inspect_err(|_| refusal::note()).ok()?;
     let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
     let starts = Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() };
-    Sorted { symbols, starts }
+    Some(Sorted { symbols, starts })
 }
 
 /// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
@@ -177,6 +182,19 @@ fn link(rows: &mut [u32], counts: Box<Counts>, starts: &Starts) -> Vec<u16> {
 mod tests {
     use super::*;
 
+    thread_local! {
+        pub(super) static IS_REFUSED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+    }
+
+    #[test]
+    fn memory_that_the_sorter_is_refused_is_an_error() {
+        let compress = || crate::compress(&b"to be or not".repeat(9), &[crate::Stage::Text], &Default::default());
+        IS_REFUSED.set(true);
+        assert_eq!(compress().unwrap_err().kind(), crate::ErrorKind::System);
+        IS_REFUSED.set(false);
+        assert!(compress().is_ok());
+    }
+
     #[test]
     fn both_sorters_agree() {
         let mut random = fastrand::Rng::with_seed(1);
@@ -192,8 +210,8 @@ mod tests {
                     random.u16(..alphabet_len).min(random.u16(..alphabet_len))
                 });
             }
-            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into());
-            let general = transform(Buffer::copy_of(&text));
+            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into()).unwrap();
+            let general = transform(Buffer::copy_of(&text)).unwrap();
             assert_eq!((ours.starts.rows, &*ours.symbols), (general.starts.rows, &*general.symbols), "case {case}");
         }
     }

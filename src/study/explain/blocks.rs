@@ -60,7 +60,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
         }
         self.count += 1;
         let (mut ledger, plain_len) = (Ledger::kept(), self.block.len());
-        let outcome = match self.recipe.encode(&self.block, self.level, &mut ledger) {
+        let outcome = match self.recipe.encode(&self.block, self.level, &mut ledger)? {
             None => "stored, as coding them would save nothing".into(),
             Some(Coded { method, payload }) if method.id == self.recipe.emblem.id => {
                 format!("coded in {}", payload.len())

@@ -33,11 +33,11 @@ pub(super) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
     });
 
     // Random characters are equally common, and equal to the one at their place in the value before only by chance.
-    let (mut counts, mut total, mut echoes) = ([0usize; 128], 0, 0);
+    let (mut counts, mut total, mut echoes) = ([0u64; 128], 0, 0);
     for pair in values.windows(2) {
         for (place, &byte) in pair[1].iter().enumerate().filter(|&(place, _)| place >= PATTERN || pattern[place] == 0) {
             counts[usize::from(byte)] += 1;
-            echoes += usize::from(pair[0].get(place) == Some(&byte));
+            echoes += u64::from(pair[0].get(place) == Some(&byte));
             total += 1;
         }
     }
@@ -48,10 +48,10 @@ pub(super) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
         let whole = range.fold(0u128, |whole, character| whole | 1 << character);
         set |= if 2 * (set & whole).count_ones() > whole.count_ones() { whole } else { 0 };
     }
-    let size = set.count_ones() as usize;
-    let equal_pairs: usize = counts.iter().map(|count| count * count.saturating_sub(1)).sum();
+    let size = u64::from(set.count_ones());
+    let equal_pairs: u64 = counts.iter().map(|count| count * count.saturating_sub(1)).sum();
     let is_random = size > 11 && size * equal_pairs <= total * total * 5 / 4 && size * echoes <= 2 * total + 2 * size;
-    Alphabet::new(set, pattern).filter(|_| is_random && total >= 4 * values.len())
+    Alphabet::new(set, pattern).filter(|_| is_random && total >= 4 * values.len() as u64)
 }
 
 /// What a value costs that is in no list and takes no step. `before` is the last such one.

@@ -1,0 +1,43 @@
+//! `--rm`: the last looks at an input before it goes.
+
+use std::fs::{self, Metadata};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use crate::failure::Failure;
+use crate::input::{Input, identity};
+use crate::outcome::warn;
+use crate::route::Route;
+
+/// Refuses `path` unless it is still the file that was read, and unchanged. Returns what it is like now.
+pub fn check_unchanged(input: &Input, path: &Path) -> Result<Metadata, Failure> {
+    let state = |metadata: &Metadata| (identity(metadata), metadata.len(), metadata.modified().ok());
+    let now = fs::metadata(path).map_err(|error| Failure::of(&input.name, error))?;
+    if state(&now) != state(&input.metadata) {
+        return Err(Failure::new(&input.name, "changed while it was being read, so it is kept"));
+    }
+    Ok(now)
+}
+
+/// Removes an input whose output is safely on disk.
+pub fn remove(input: &Input, route: &Route<'_>) -> Result<(), Failure> {
+    let warn = |warning: &str| warn(route.command, &input.name, warning);
+    let attempt = || {
+        // A writer is looked for first: one that has gone by then has left its mark on the file.
+        let (has_writer, is_link) = (input.has_writer(), route.path.is_symlink());
+        let other_names = check_unchanged(input, route.path)?.nlink().saturating_sub(1);
+        if has_writer && !is_link && other_names == 0 {
+            warn("kept in spite of --rm, as a program has it open for writing, and what that adds would be lost");
+            return Ok(());
+        }
+        fs::remove_file(route.path).map_err(|error| Failure::of(&input.name, error))?;
+        match other_names {
+            _ if is_link => warn("was a symbolic link, so --rm has freed nothing: the file that it points to stays"),
+            0 => {}
+            1 => warn("has another hard link, so --rm has freed nothing"),
+            _ => warn(&format!("has {other_names} other hard links, so --rm has freed nothing")),
+        }
+        Ok(())
+    };
+    attempt().or_else(|failure| if route.is_replaced() { Ok(()) } else { Err(failure) })
+}
