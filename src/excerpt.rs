@@ -48,14 +48,14 @@ pub fn excerpt<'a>(
 }
 
 /// Plain bytes from the start of an excerpt on.
-trait Source: BufRead {
+trait PlainBytes: BufRead {
     /// Checks what can only be checked after the excerpt's end.
     fn close(&mut self) -> io::Result<()> {
         Ok(())
     }
 }
 
-impl<R: Read> Source for Reader<R> {}
+impl<R: Read> PlainBytes for Reader<R> {}
 
 /// Bytes that were counted from the end of an input, and the fault if it ends too early.
 struct Tail<R> {
@@ -63,7 +63,7 @@ struct Tail<R> {
     unfinished: Option<Error>,
 }
 
-impl<R: BufRead> Source for Tail<R> {
+impl<R: BufRead> PlainBytes for Tail<R> {
     fn close(&mut self) -> io::Result<()> {
         Ok(self.unfinished.clone().map_or(Ok(()), Err)?)
     }
@@ -88,7 +88,7 @@ impl<R: BufRead> Read for Tail<R> {
     }
 }
 
-impl<R: Read + Seek> Source for SeekableReader<R> {
+impl<R: Read + Seek> PlainBytes for SeekableReader<R> {
     fn close(&mut self) -> io::Result<()> {
         self.confirm_position()
     }
@@ -107,7 +107,7 @@ fn framed_pipe<'a>(
     input: impl Read + 'a,
     (start, len): (Start, u64),
     options: &Options,
-) -> io::Result<Box<dyn Source + 'a>> {
+) -> io::Result<Box<dyn PlainBytes + 'a>> {
     if let Start::BeforeEnd(count) = start {
         return Ok(Box::new(within(keep_tail(BufReader::with_capacity(CHUNK, input), count, options)?, start, len)?));
     }
@@ -125,7 +125,7 @@ fn decoded_file<'a>(
     start: Start,
     stages: &[Stage],
     options: &Options,
-) -> io::Result<Box<dyn Source + 'a>> {
+) -> io::Result<Box<dyn PlainBytes + 'a>> {
     let Start::BeforeEnd(count) = start else { return decoded_pipe(input, start, stages, options) };
     let (beginning, mut len) = (input.stream_position()?, 0);
     let unfinished = read_to_end(Reader::decompress(&mut input, stages, options)?, |bytes| {
@@ -142,7 +142,7 @@ fn decoded_pipe<'a>(
     start: Start,
     stages: &[Stage],
     options: &Options,
-) -> io::Result<Box<dyn Source + 'a>> {
+) -> io::Result<Box<dyn PlainBytes + 'a>> {
     let mut reader = Reader::decompress(input, stages, options)?;
     let count = match start {
         Start::After(offset) => return skip(&mut reader, offset).map(|_| Box::new(reader) as _),
@@ -213,7 +213,7 @@ impl<R: BufRead> Seek for Forward<R> {
 }
 
 struct Excerpt<'a> {
-    source: Box<dyn Source + 'a>,
+    source: Box<dyn PlainBytes + 'a>,
     left: u64,
     allowance: Allowance,
 }

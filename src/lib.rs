@@ -65,13 +65,16 @@ mod entropy;
 mod error;
 #[cfg(feature = "cli")]
 mod excerpt;
+mod finders;
 mod frame;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal;
+mod levels;
 mod machine;
 mod methods;
 mod options;
+mod records;
 mod stage;
 mod stages;
 mod steps;

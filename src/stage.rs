@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::frame::{FrameDecoder, FrameEncoder};
-use crate::methods::{self, Recipe};
+use crate::levels::{self, Recipe};
 use crate::options::Options;
 use crate::stages::{huffman, lz78, lzw, mtf, words, z};
 use crate::stream::signature;
@@ -76,9 +76,9 @@ static TABLE: &[StageRow] = &[
         name: "text",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&methods::TEXT),
+        recipe: Some(&levels::TEXT),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&methods::TEXT, options),
+        encoder: |options| FrameEncoder::boxed(&levels::TEXT, options),
         decoder: frame_decoder,
     },
     StageRow {
@@ -86,10 +86,10 @@ static TABLE: &[StageRow] = &[
         name: "words",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&methods::WORDS),
+        recipe: Some(&levels::WORDS),
         output: Output { is_text: false, concatenates: true },
         encoder: |options| match &options.codes_file {
-            None => FrameEncoder::boxed(&methods::WORDS, options),
+            None => FrameEncoder::boxed(&levels::WORDS, options),
             Some(file) => {
                 TwoPass::boxed(words::pair::Census::new(file.clone(), options.memory_limit()), options.memory_limit())
             }
@@ -104,9 +104,9 @@ static TABLE: &[StageRow] = &[
         name: "lz78",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&methods::LZ78),
+        recipe: Some(&levels::LZ78),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&methods::LZ78, options),
+        encoder: |options| FrameEncoder::boxed(&levels::LZ78, options),
         decoder: frame_decoder,
     },
     StageRow {

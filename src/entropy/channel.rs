@@ -1,8 +1,8 @@
 //! One description for both directions of a range coder.
 //!
 //! Each call takes what is to be written and returns what was coded. An encoder returns what it was given, and a
-//! decoder ignores that and returns what it read. So a model that is written once, over [`Channel`], cannot differ
-//! between the two, and the compiler drops the half that each does not need.
+//! decoder ignores that and returns what it read. So a model is written once, over [`Channel`], and the compiler
+//! drops the half that each direction does not need.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -23,7 +23,7 @@ pub(crate) trait Channel {
 
     #[inline(always)]
     fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool {
-        let flag = self.flag_at(odds.of_false, flag);
+        let flag = self.flag_at(odds.chance, flag);
         odds.learn(flag);
         flag
     }
@@ -86,13 +86,14 @@ impl Channel for RangeDecoder<'_> {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Odds {
-    of_false: u16,
+    /// That the flag is false, in 2^16.
+    chance: u16,
     seen: u16,
 }
 
 impl Default for Odds {
     fn default() -> Self {
-        Odds { of_false: 1 << 15, seen: 0 }
+        Odds { chance: 1 << 15, seen: 0 }
     }
 }
 
@@ -101,8 +102,8 @@ impl Odds {
     const MEMORY: u16 = 127;
 
     #[inline(always)]
-    pub(crate) fn of_false(self) -> u16 {
-        self.of_false
+    pub(crate) fn chance(self) -> u16 {
+        self.chance
     }
 
     #[inline(always)]
@@ -114,16 +115,16 @@ impl Odds {
     #[inline(always)]
     pub(crate) fn inherit(&mut self, other: Odds) {
         if self.seen == 0 {
-            *self = Odds { of_false: other.of_false, seen: other.seen.min(2) };
+            *self = Odds { chance: other.chance, seen: other.seen.min(2) };
         }
     }
 
     #[inline(always)]
     pub(crate) fn learn(&mut self, flag: bool) {
         let target = if flag { Self::LEAST } else { (1 << 16) - Self::LEAST };
-        let step = ((target - i32::from(self.of_false)) * super::range::rate(self.seen as u8)) >> 16;
+        let step = ((target - i32::from(self.chance)) * super::range::rate(self.seen as u8)) >> 16;
         *self = Odds {
-            of_false: (i32::from(self.of_false) + step) as u16,
+            chance: (i32::from(self.chance) + step) as u16,
             seen: self.seen + u16::from(self.seen < Self::MEMORY),
         };
     }

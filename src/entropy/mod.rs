@@ -1,4 +1,6 @@
 //! From symbols to bits, and back.
+//!
+//! Frozen: released blocks are read by this arithmetic.
 
 pub(crate) mod ans;
 pub(crate) mod bits;

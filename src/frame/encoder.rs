@@ -3,9 +3,10 @@
 use super::headers::{BlockHeader, Header};
 use super::workers::{Job, Workers};
 use crate::error::Result;
+use crate::levels::Recipe;
 use crate::machine::buffer::Buffer;
 use crate::machine::refusal;
-use crate::methods::{Ledger, Recipe, STORED};
+use crate::methods::{Ledger, STORED};
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 

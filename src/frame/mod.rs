@@ -1,4 +1,4 @@
-//! The `.wpk` frame: independent blocks with checksums, coded on several threads.
+//! Frozen in its bytes, which are in [`headers`]. The `.wpk` frame: independent blocks with checksums, coded on several threads.
 //!
 //! ```text
 //! frame  = magic version stage block* end

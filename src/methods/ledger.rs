@@ -40,7 +40,7 @@ impl Ledger {
         &self.findings
     }
 
-    pub(super) fn note(&mut self, step: impl Display, bytes: usize, subject: impl Display) {
+    pub(crate) fn note(&mut self, step: impl Display, bytes: usize, subject: impl Display) {
         if self.is_kept {
             self.costs.push(Cost { step: step.to_string(), bytes, subject: subject.to_string() });
         }
@@ -51,12 +51,12 @@ impl Ledger {
     }
 
     /// Runs `encode` on a ledger of its own, which is taken in if its result is the one chosen.
-    pub(super) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Trial {
+    pub(crate) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Trial {
         let mut ledger = Ledger { is_kept: self.is_kept, ..Ledger::default() };
         encode(&mut ledger).map(|coded| (coded, ledger))
     }
 
-    pub(super) fn adopt(&mut self, trial: Trial) -> Option<Coded> {
+    pub(crate) fn adopt(&mut self, trial: Trial) -> Option<Coded> {
         let (coded, ledger) = trial?;
         self.costs.extend(ledger.costs);
         self.findings += &ledger.findings;
@@ -64,9 +64,9 @@ impl Ledger {
     }
 }
 
-pub(super) type Trial = Option<(Coded, Ledger)>;
+pub(crate) type Trial = Option<(Coded, Ledger)>;
 
-pub(super) fn smaller(first: Trial, second: Trial) -> Trial {
+pub(crate) fn smaller(first: Trial, second: Trial) -> Trial {
     first.into_iter().chain(second).min_by_key(|(coded, _)| coded.payload.len())
 }
 

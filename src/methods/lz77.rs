@@ -7,34 +7,27 @@ use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::entropy::varint;
+use crate::finders::matches::{Parsed, parse_bytes, parse_tokens};
+use crate::finders::{classes, repeats};
 use crate::machine::buffer::Buffer;
 use crate::steps::classes::Classes;
-use crate::steps::lz77::parse::{Parsed, parse_bytes, parse_tokens};
 use crate::steps::lz77::sequences::{self, Sequences};
 use crate::steps::lz77::{self, literals};
 use crate::steps::numbering;
-use crate::steps::repeats::Repeats;
 use crate::steps::sort::Symbol;
 
-pub(super) static METHOD: Method = Method { id: 7, name: "lz77", tier: 0, needs: MODELLING, decode };
-
-/// It spares the tokenizer more time than it takes.
-const WORTHWHILE_REPEAT: usize = 256;
+pub(crate) static METHOD: Method = Method { id: 7, name: "lz77", tier: 0, needs: MODELLING, decode };
 
 /// Flowing tokens get a closer search too.
-pub(super) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
-    let mut repeats = Repeats::find_long(plain);
-    // That search sees few of the shorter repeats, but enough to tell whether a closer one would pay.
-    if unit != Unit::Bytes && repeats.seen_len() > plain.len() / 256 {
-        repeats = Repeats::find(plain, WORTHWHILE_REPEAT).if_at_least(plain.len() / 16);
-    }
+    let repeats = if unit == Unit::Bytes { repeats::long(plain) } else { repeats::for_fast_tokens(plain) };
     let body = match opening::encode(plain, &repeats, unit, &mut payload)? {
         Symbols::Tokens(tokens) => {
             let (numbering, symbols) = numbering::number(tokens);
             let parsed =
                 if unit == Unit::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
-            let classes = literals::classify(&parsed.literals, numbering.len());
+            let classes = classes::of_literals(&parsed.literals, numbering.len());
             opening::add_vocabulary(&numbering, &classes, &mut payload);
             payload.side.put_count(symbols.len());
             drop((numbering, symbols));
@@ -42,7 +35,7 @@ pub(super) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Co
         }
         Symbols::Bytes(text) => {
             let parsed = parse_bytes(&text);
-            let classes = literals::classify(&parsed.literals, 256);
+            let classes = classes::of_literals(&parsed.literals, 256);
             classes.write_for_bytes(&mut payload.side);
             write(parsed, &classes, "bytes", &mut payload)
         }

@@ -10,12 +10,12 @@ use crate::entropy::bits::{BitWriter, PartialByte, bit_length, peek, top};
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::dispatch;
 
-pub(super) static METHOD: Method =
+pub(crate) static METHOD: Method =
     Method { id: 2, name: "lz78", tier: 0, needs: Needs { budget: 6, workspace: 1 }, decode };
 
 pub(crate) const MAX_PHRASES: usize = u16::MAX as usize;
 
-pub(super) fn encode(plain: &[u8]) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8]) -> Option<Coded> {
     let mut payload = Buffer::stale(plain.len() + 2 * BitWriter::SLACK);
     let written = dispatch(
         #[inline(always)]

@@ -2,7 +2,7 @@
 //!
 //! After the [`opening`], each symbol is predicted from those before it, which takes as long to undo as to do.
 
-use super::ledger::{Payload, smaller};
+use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
@@ -12,23 +12,9 @@ use crate::steps::mixing::{self, Alphabet};
 use crate::steps::numbering;
 use crate::steps::repeats::Repeats;
 
-pub(super) static METHOD: Method = Method { id: 8, name: "mixing", tier: 0, needs: MODELLING, decode };
+pub(crate) static METHOD: Method = Method { id: 8, name: "mixing", tier: 0, needs: MODELLING, decode };
 
-/// The model follows a shorter repeat at next to no cost in size.
-const WORTHWHILE_REPEAT: usize = 512;
-/// Where repeats are nearly all of a block, their list may cost more than the model would. Then only these go.
-const LONG_REPEAT: usize = 1 << 16;
-
-pub(super) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let repeats = Repeats::find(plain, WORTHWHILE_REPEAT);
-    let is_repetitive = repeats.len() > plain.len() - plain.len() / 8;
-    let first = ledger.trial(|ledger| encode_beside(repeats, plain, ledger));
-    let again = |ledger: &mut Ledger| encode_beside(Repeats::find(plain, LONG_REPEAT), plain, ledger);
-    let second = is_repetitive.then(|| ledger.trial(again)).flatten();
-    ledger.adopt(smaller(first, second))
-}
-
-fn encode_beside(repeats: Repeats, plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8], repeats: Repeats, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
     let (alphabet, mut symbols, unit) = match opening::encode(plain, &repeats, Unit::FlowingTokens, &mut payload)? {
         Symbols::Tokens(tokens) => {

@@ -1,26 +1,22 @@
-//! One module for each kind of block. Adding one takes that module and a row of [`TABLE`].
+//! Frozen: one module for each kind of block. Adding one takes that module and a row of [`TABLE`].
 //!
-//! An encoder is a function from a block to a [`Coded`], and a decoder is its steps backwards. Neither keeps
-//! anything from one block to the next.
+//! An encoder is the list of its steps, and a decoder is that list backwards. Neither keeps anything from one block to
+//! the next. What to look for is left to the [`finders`](crate::finders), and which method to use to the levels.
 
-mod ledger;
-mod levels;
-mod lz77;
+pub(crate) mod ledger;
+pub(crate) mod lz77;
 pub(crate) mod lz78;
-mod mixing;
-mod opening;
+pub(crate) mod mixing;
+pub(crate) mod opening;
 mod part;
-mod recoded;
-mod records;
-mod survey;
-mod text;
+pub(crate) mod recoded;
+pub(crate) mod records;
+pub(crate) mod text;
 pub(crate) mod words;
 
 pub(crate) use ledger::Ledger;
 
-use crate::error::Result;
 use crate::machine::buffer::Buffer;
-use crate::machine::refusal;
 
 /// The most plain bytes in a block.
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
@@ -89,34 +85,6 @@ pub(crate) struct Coded {
 }
 
 /// An encoder that another may hand a part of its block to. It returns `None` for what is best stored.
-trait Encode: Fn(&[u8], &mut Ledger) -> Option<Coded> {}
+pub(crate) trait Encode: Fn(&[u8], &mut Ledger) -> Option<Coded> {}
 
 impl<F: Fn(&[u8], &mut Ledger) -> Option<Coded>> Encode for F {}
-
-/// How a stage codes its blocks.
-pub(crate) struct Recipe {
-    /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
-    pub(crate) emblem: &'static Method,
-    default_block: usize,
-    encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
-}
-
-pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: levels::encode };
-pub(crate) static WORDS: Recipe =
-    Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
-pub(crate) static LZ78: Recipe =
-    Recipe { emblem: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
-
-impl Recipe {
-    pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {
-        wanted.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
-    }
-
-    /// Codes a block that is not empty; `None` if it is best stored.
-    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
-        let Some(coded) = refusal::watch(|| (self.encode)(plain, level, ledger))? else { return Ok(None) };
-        let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
-        ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
-        Ok((coded.payload.len() < plain.len()).then_some(coded))
-    }
-}

@@ -6,17 +6,17 @@
 use super::ledger::Payload;
 use crate::entropy::range::RangeDecoder;
 use crate::entropy::varint;
+use crate::finders::{noise, tokens, wrapping};
 use crate::machine::buffer::Buffer;
 use crate::steps::classes::Classes;
 use crate::steps::lines::{Breaks, Joined};
-use crate::steps::noise;
 use crate::steps::numbering::{Numbering, Speller};
 use crate::steps::repeats::{Repeats, Residue};
-use crate::steps::tokens::{self, Tokens};
+use crate::steps::tokens::Tokens;
 
 /// What the symbols are to be, if the text allows it.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Unit {
+pub(crate) enum Unit {
     Bytes,
     Tokens,
     /// Tokens, after wrapped lines have been joined.
@@ -46,7 +46,7 @@ pub(super) fn encode<'a>(
         Unit::Bytes => (Joined::default(), Symbols::Bytes(text)),
         Unit::Tokens => (Joined::default(), tokens::cut(&text).map_or(Symbols::Bytes(text), Symbols::Tokens)),
         Unit::FlowingTokens => {
-            let joined = Joined::of(text.into_buffer());
+            let joined = wrapping::join(text.into_buffer());
             let symbols = tokens::cut(&joined.text).map(Symbols::Tokens);
             (joined, symbols.unwrap_or_else(|| Symbols::Bytes(repeats.remove(plain))))
         }

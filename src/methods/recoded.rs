@@ -4,14 +4,14 @@ use super::{Coded, Encode, Ledger, MAX_BLOCK, MODELLING, Method, part};
 use crate::machine::buffer::Buffer;
 use crate::steps::code_units::Form;
 
-pub(super) static METHOD: Method = Method { id: 6, name: "recoded", tier: 2, needs: MODELLING, decode };
+pub(crate) static METHOD: Method = Method { id: 6, name: "recoded", tier: 2, needs: MODELLING, decode };
 
 /// The most bytes in a part. Ideographs grow by half, and so may need two parts.
 fn longest_part(plain_len: usize) -> usize {
     (plain_len + plain_len / 2 + 8).min(MAX_BLOCK)
 }
 
-pub(super) fn encode(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
     let (mut payload, mut rest) = (Buffer::copy_of(&[form.number()]), plain);
     while !rest.is_empty() {
         let text = form.undo(&mut rest, plain.len(), longest_part(plain.len()));

@@ -10,20 +10,17 @@ use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::dictionary::front_coding::max_tokens;
+use crate::finders::{classes, merging, repeats};
 use crate::machine::buffer::Buffer;
 use crate::steps::ranks::{self, Ranked};
-use crate::steps::repeats::Repeats;
 use crate::steps::tokens::Tokens;
-use crate::steps::{merging, numbering, sort};
+use crate::steps::{numbering, sort};
 
-pub(super) static METHOD: Method = Method { id: 4, name: "text", tier: 0, needs: MODELLING, decode };
+pub(crate) static METHOD: Method = Method { id: 4, name: "text", tier: 0, needs: MODELLING, decode };
 
-/// Sorting codes a shorter repeat better, and would miss it as context.
-const WORTHWHILE_REPEAT: usize = 256;
-
-pub(super) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
-    let repeats = Repeats::find(plain, WORTHWHILE_REPEAT);
+    let repeats = repeats::for_sorting(plain);
     let (ranked, unit) = match opening::encode(plain, &repeats, Unit::FlowingTokens, &mut payload)? {
         Symbols::Tokens(tokens) => (rank_words(tokens, plain.len() - repeats.len(), &mut payload)?, "tokens"),
         Symbols::Bytes(text) => (rank_bytes(text.into_buffer(), &mut payload)?, "bytes"),
@@ -38,13 +35,14 @@ fn rank_words(tokens: Tokens, text_len: usize, payload: &mut Payload<'_>) -> Opt
     let tokens = merging::merge(tokens, max_tokens(text_len));
     let (numbering, symbols) = numbering::number(tokens);
     let sorted = sort::transform_words(symbols, numbering.len())?;
-    let ranked = ranks::rank(sorted, numbering.len());
+    let is_tabled = numbering.len() > 256 && classes::suits_tables(&sorted.symbols);
+    let ranked = ranks::rank(sorted, numbering.len(), is_tabled, classes::from_misses);
     opening::add_vocabulary(&numbering, &ranked.classes, payload);
     Some(ranked)
 }
 
 fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Option<Ranked> {
-    let ranked = ranks::rank(sort::transform(text)?, 256);
+    let ranked = ranks::rank(sort::transform(text)?, 256, false, classes::from_misses);
     ranked.classes.write_for_bytes(&mut payload.side);
     Some(ranked)
 }

@@ -1,4 +1,6 @@
 //! One module for each stage. None imports another.
+//!
+//! Frozen by others: these formats are the courses' and Unix's.
 
 pub(crate) mod huffman;
 pub(crate) mod lz78;

@@ -3,9 +3,7 @@
 //! Symbols that miss about equally often share a class. A miss is coded as its class, which the context
 //! predicts, and its place in the class as plain bits. So classes are made a power of two large.
 
-use std::collections::BinaryHeap;
-
-use crate::entropy::bits::{LOG_UNIT, bit_length, log2};
+use crate::entropy::bits::bit_length;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::table;
 
@@ -49,33 +47,8 @@ impl Classes {
 
     /// Classes of bytes that cost nothing to write down: controls, digits and punctuation, capitals, small
     /// letters, and the rest.
-    fn of_plain_bytes() -> Self {
+    pub(crate) fn of_plain_bytes() -> Self {
         Classes::from_tags((0..=u8::MAX).map(|byte| 1 + (byte / 32).min(4)).collect()).expect("five classes")
-    }
-
-    /// Groups the symbols by how often each misses.
-    pub(crate) fn from_misses(misses: &[u32], max_classes: usize) -> Self {
-        Classes::with_singles(misses, max_classes, 0)
-    }
-
-    /// The same, but that many of the commonest symbols get a class each.
-    pub(crate) fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Self {
-        let mut ranked: Vec<u32> = (0..misses.len() as u32).filter(|&symbol| misses[symbol as usize] > 0).collect();
-        ranked.sort_by_key(|&symbol| std::cmp::Reverse(misses[symbol as usize]));
-        let counts: Vec<u32> = ranked.iter().map(|&symbol| misses[symbol as usize]).collect();
-
-        // In a short text a byte misses about once, and listing it would cost more than that miss.
-        if misses.len() == 256 && counts.iter().sum::<u32>() as usize <= 4 * counts.len() {
-            return Classes::of_plain_bytes();
-        }
-        let mut tags = vec![0; misses.len()];
-        let mut members = ranked.iter();
-        let singles = singles.min(counts.len().saturating_sub(1));
-        let sizes = std::iter::repeat_n(1, singles).chain(cheapest_sizes(&counts[singles..], max_classes - singles));
-        for (size, tag) in sizes.zip(1..) {
-            members.by_ref().take(size).for_each(|&symbol| tags[symbol as usize] = tag);
-        }
-        Classes::from_tags(tags).expect("no more classes than allowed")
     }
 
     pub(crate) fn tags(&self) -> &[u8] {
@@ -137,41 +110,4 @@ impl Classes {
         };
         Classes::from_tags((0..256).map(next_tag).collect())
     }
-}
-
-/// Cuts falling `counts` into classes. Starting from one class for all, it makes the cut that saves the most
-/// bits, at a power of two from either end of a class, until none is worth a class more.
-fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {
-    let sums: Vec<u64> = std::iter::once(0)
-        .chain(counts.iter().scan(0, |sum, &count| {
-            *sum += u64::from(count);
-            Some(*sum)
-        }))
-        .collect();
-    let total = sums[counts.len()];
-    // Naming the class and the place for each miss, and the class for each member.
-    let cost = |start: usize, end: usize| {
-        let (misses, size) = (sums[end] - sums[start], (end - start) as u64);
-        let per_miss = log2(total) - log2(misses) + i64::from(bit_length(size as u32 - 1)) * LOG_UNIT;
-        misses as i64 * per_miss + size as i64 * (log2(counts.len() as u64) - log2(size))
-    };
-    // The models must learn or list one more event in every context.
-    let class_cost = 10 * LOG_UNIT * i64::from(bit_length(total as u32));
-
-    let best_cut = |start: usize, end: usize| {
-        let steps = (0..17).map(|bits| 1 << bits).take_while(|&step| step < end - start);
-        let cuts = steps.flat_map(|step| [start + step, end - step]);
-        cuts.map(|cut| (cost(start, end) - cost(start, cut) - cost(cut, end), cut, start, end)).max()
-    };
-
-    let mut cuts = vec![0, counts.len()];
-    let mut candidates: BinaryHeap<_> = best_cut(0, counts.len()).into_iter().collect();
-    while cuts.len() <= max_classes
-        && let Some((_, cut, start, end)) = candidates.pop().filter(|best| best.0 > class_cost)
-    {
-        cuts.push(cut);
-        candidates.extend([best_cut(start, cut), best_cut(cut, end)].into_iter().flatten());
-    }
-    cuts.sort_unstable();
-    cuts.windows(2).map(|class| class[1] - class[0]).collect()
 }

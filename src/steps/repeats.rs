@@ -1,39 +1,31 @@
 //! Takes long matches out of a block. Sorting would code them well too, but at a price in time for every
 //! symbol and a fraction of a bit on top.
-//!
-//! The search looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
-//! the same places often enough wherever they start.
 
 use std::ops::Deref;
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
-use crate::machine::buffer::{Buffer, common_prefix, load};
-use crate::machine::cpu::{Cpu, dispatch, prefetch};
+use crate::machine::buffer::Buffer;
 
 /// The shortest match that the format has, which bounds their number.
-const SHORTEST: usize = 24;
-const LONG: usize = 4096;
-const HASHED: usize = 32;
-/// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
-/// learn that a repeat goes on.
-const SHORT_BLOCK: usize = 16 << 10;
+pub(crate) const SHORTEST: usize = 24;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Match {
+pub(crate) struct Match {
     /// The bytes between the last match and this one.
-    gap: u32,
-    len: u32,
-    distance: u32,
+    pub(crate) gap: u32,
+    pub(crate) len: u32,
+    pub(crate) distance: u32,
 }
 
 /// The matches of one block.
+#[derive(Default)]
 pub(crate) struct Repeats {
-    matches: Buffer<Match>,
+    pub(crate) matches: Buffer<Match>,
     /// The bytes of the matches that were too short to take.
-    passed_over: usize,
+    pub(crate) passed_over: usize,
 }
 
 /// A block without its matches.
@@ -62,110 +54,7 @@ impl Deref for Residue<'_> {
     }
 }
 
-struct Search {
-    found: Repeats,
-    /// By hash: a position in 24 bits, under eight more bits of the hash.
-    seen: Buffer<u32>,
-}
-
-impl Search {
-    fn with_slots(count: usize) -> Self {
-        let found = Repeats { matches: Buffer::default(), passed_over: 0 };
-        Search { found, seen: Buffer::filled(count.next_power_of_two(), 0) }
-    }
-
-    fn everywhere(&mut self, plain: &[u8]) {
-        let mut position = 0;
-        let mut covered = 0;
-        while let Some(bytes) = plain[position..].first_chunk::<16>() {
-            covered = self.probe(plain, position, hash(bytes), covered, SHORTEST).unwrap_or(covered);
-            position = covered.max(position + 1);
-        }
-    }
-
-    /// A search for `ONLY_LONG` matches skips most places, and hashes bytes from further on too, so that the short
-    /// matches in every line of a log cost it no time.
-    #[inline(always)]
-    fn at_anchors<const ONLY_LONG: bool>(&mut self, cpu: Cpu, plain: &[u8], worthwhile: usize) {
-        let (mut covered, mut chunk) = (0, 0);
-        let mut probes = [(0, 0); 16];
-        while chunk + 64 + HASHED <= plain.len() {
-            // Several at a time, so that their cache misses overlap.
-            let mut count = 0;
-            while count < probes.len() && chunk + 64 + HASHED <= plain.len() {
-                let anchor = chunk + first_anchor(cpu, plain, chunk);
-                let mut key = hash(&load::<HASHED>(plain, anchor));
-                if ONLY_LONG {
-                    key ^= hash(&load::<HASHED>(plain, anchor + 500)).rotate_left(7);
-                    // Scattered, or copies at some distances would never be seen at the same place.
-                    chunk += 64 * (hash(&(chunk as u64 * chunk as u64).to_le_bytes()) >> 60) as usize;
-                }
-                prefetch(&self.seen, self.slot(key));
-                (probes[count], count, chunk) = ((anchor, key), count + 1, chunk + 64);
-            }
-            for &(anchor, hash) in &probes[..count] {
-                if anchor >= covered {
-                    covered = self.probe(plain, anchor, hash, covered, worthwhile).unwrap_or(covered);
-                }
-            }
-            chunk = chunk.max(covered);
-        }
-    }
-
-    #[inline(always)]
-    fn slot(&self, hash: u64) -> usize {
-        (hash >> 32) as usize & (self.seen.len() - 1)
-    }
-
-    /// Notes the bytes at `anchor`. If they are in a match that starts after `covered`, adds it and returns its end.
-    #[inline(always)]
-    fn probe(&mut self, plain: &[u8], anchor: usize, hash: u64, covered: usize, shortest: usize) -> Option<usize> {
-        let slot = self.slot(hash);
-        let check = (hash >> 56) as u32;
-        let earlier = std::mem::replace(&mut self.seen[slot], check << 24 | anchor as u32);
-        let source = (earlier & 0x00FF_FFFF) as usize;
-        if earlier >> 24 != check || source >= anchor {
-            return None;
-        }
-        let ahead = common_prefix(&plain[source..], &plain[anchor..]);
-        let before = plain[..source].iter().rev().zip(plain[covered..anchor].iter().rev());
-        let behind = before.take_while(|(a, b)| a == b).count();
-        if (HASHED..shortest).contains(&(ahead + behind)) {
-            self.found.passed_over += ahead + behind;
-        }
-        (ahead + behind >= shortest).then(|| {
-            let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
-            self.found.matches.push(Match { gap, len, distance });
-            anchor + ahead
-        })
-    }
-}
-
 impl Repeats {
-    /// Finds matches of `worthwhile` bytes or more. Shorter ones may be taken in a short block.
-    pub(crate) fn find(plain: &[u8], worthwhile: usize) -> Self {
-        let mut search = Search::with_slots((plain.len() / 64).max(plain.len().min(SHORT_BLOCK)));
-        if plain.len() <= SHORT_BLOCK {
-            search.everywhere(plain);
-        } else {
-            dispatch(
-                #[inline(always)]
-                |cpu| search.at_anchors::<false>(cpu, plain, worthwhile),
-            );
-        }
-        search.found
-    }
-
-    /// Finds most matches of several pages, and none unless together they are worth a copy of the block.
-    pub(crate) fn find_long(plain: &[u8]) -> Self {
-        let mut search = Search::with_slots(plain.len() / 256);
-        dispatch(
-            #[inline(always)]
-            |cpu| search.at_anchors::<true>(cpu, plain, LONG),
-        );
-        search.found.if_at_least(plain.len() / 64)
-    }
-
     /// No matches, unless they come to `len` bytes.
     pub(crate) fn if_at_least(mut self, len: usize) -> Self {
         if self.len() < len {
@@ -251,19 +140,4 @@ impl Repeats {
             }
         }
     }
-}
-
-/// The first of 64 places whose three bytes pass a test that one in 32 does; the very first if none does.
-#[inline(always)]
-fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
-    let [a, b, c]: [[u8; 64]; 3] = [load(plain, chunk), load(plain, chunk + 1), load(plain, chunk + 2)];
-    let mixed = std::array::from_fn(|i| (a[i].wrapping_add(a[i]).wrapping_add(b[i]) ^ c[i]).wrapping_add(c[i] >> 3));
-    cpu.mask(&mixed, |byte| byte % 32 == 11).trailing_zeros() as usize % 64
-}
-
-/// Unseeded, since the matches found depend on it. A slot is never probed twice, so collisions cost no time.
-#[inline(always)]
-fn hash(bytes: &[u8]) -> u64 {
-    let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    bytes.as_chunks().0.iter().fold(0, mix)
 }

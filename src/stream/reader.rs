@@ -17,10 +17,10 @@ pub struct Reader<R> {
     pump: Pump,
     input: Box<[u8]>,
     unread: Range<usize>,
-    source: Source,
+    inflow: Inflow,
 }
 
-enum Source {
+enum Inflow {
     Open,
     /// It is not read until the stages have passed on what they can.
     Paused,
@@ -31,7 +31,7 @@ enum Source {
 
 impl<R: Read> Reader<R> {
     pub(crate) fn new(inner: R, pump: Pump) -> Self {
-        Reader { inner, pump, input: vec![0; CHUNK].into(), unread: 0..0, source: Source::Open }
+        Reader { inner, pump, input: vec![0; CHUNK].into(), unread: 0..0, inflow: Inflow::Open }
     }
 
     /// Lets a coder that needs its input twice read it ahead, rather than spool it.
@@ -60,14 +60,14 @@ impl<R: Read> Reader<R> {
 
     fn refill(&mut self) -> io::Result<()> {
         match self.read_inner() {
-            Ok(0) => self.source = Source::Ended,
+            Ok(0) => self.inflow = Inflow::Ended,
             Ok(count) => self.unread = 0..count,
             Err(error) if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut) => {
                 return Err(error);
             }
             Err(error) => {
                 self.pump.abort();
-                self.source = Source::Failed(error);
+                self.inflow = Inflow::Failed(error);
             }
         }
         Ok(())
@@ -98,8 +98,8 @@ impl<R> Reader<R> {
 
     /// It is for a reader whose inner one has just timed out, and which so has no input in hand.
     pub(crate) fn flush_stages(&mut self) {
-        if matches!(self.source, Source::Open) && self.unread.is_empty() {
-            self.source = Source::Paused;
+        if matches!(self.inflow, Inflow::Open) && self.unread.is_empty() {
+            self.inflow = Inflow::Paused;
         }
     }
 
@@ -111,24 +111,24 @@ impl<R> Reader<R> {
 impl<R: Read> BufRead for Reader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.pump.pending().is_empty() {
-            match &mut self.source {
-                Source::Open => {
+            match &mut self.inflow {
+                Inflow::Open => {
                     self.unread.start += self.pump.step(&self.input[self.unread.clone()], Mode::Run)?;
                     if self.unread.is_empty() && self.pump.pending().is_empty() {
                         self.refill()?;
                     }
                 }
-                Source::Paused => {
+                Inflow::Paused => {
                     self.pump.step(&[], Mode::Flush)?;
                     if self.pump.pending().is_empty() {
-                        self.source = Source::Open;
+                        self.inflow = Inflow::Open;
                     }
                 }
-                Source::Ended => {
+                Inflow::Ended => {
                     self.pump.step(&[], Mode::Finish)?;
                     break;
                 }
-                Source::Failed(error) => {
+                Inflow::Failed(error) => {
                     let repeat = io::Error::new(error.kind(), error.to_string());
                     return Err(std::mem::replace(error, repeat));
                 }

@@ -25,10 +25,10 @@ pub(crate) trait Survey: Send + Sync {
 pub(crate) struct TwoPass {
     survey: Box<dyn Survey>,
     second_pass: Option<Box<dyn Coder>>,
-    source: Source,
+    second_input: SecondInput,
 }
 
-enum Source {
+enum SecondInput {
     Spool(Spool),
     Reread(Reread),
 }
@@ -36,31 +36,31 @@ enum Source {
 impl TwoPass {
     pub(crate) fn boxed(survey: impl Survey + 'static, memory: MemoryLimit) -> Box<dyn Coder> {
         let file = SpooledTempFile::new(SPOOL_IN_MEMORY.min(memory.fitting(2)));
-        let source = Source::Spool(Spool { file, piece: Vec::new(), passed: 0 });
-        Box::new(TwoPass { survey: Box::new(survey), second_pass: None, source })
+        let second_input = SecondInput::Spool(Spool { file, piece: Vec::new(), passed: 0 });
+        Box::new(TwoPass { survey: Box::new(survey), second_pass: None, second_input })
     }
 }
 
 impl Coder for TwoPass {
     fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        let coder = match (&mut self.second_pass, &mut self.source) {
+        let coder = match (&mut self.second_pass, &mut self.second_input) {
             (Some(coder), _) => coder,
-            (None, Source::Spool(spool)) if mode != Mode::Finish => {
+            (None, SecondInput::Spool(spool)) if mode != Mode::Finish => {
                 let input = at_most(input, CHUNK);
                 self.survey.see(input)?;
                 spool.file.write_all(input).map_err(spool_error)?;
                 return Ok(input.len());
             }
-            (empty, source) => {
-                if let Source::Spool(spool) = source {
+            (empty, second_input) => {
+                if let SecondInput::Spool(spool) = second_input {
                     spool.file.rewind().map_err(spool_error)?;
                 }
                 empty.insert(self.survey.conclude()?)
             }
         };
-        match &mut self.source {
-            Source::Spool(spool) => spool.replay(coder.as_mut(), out).map(|()| 0),
-            Source::Reread(reread) => reread.step(coder.as_mut(), input, mode, out),
+        match &mut self.second_input {
+            SecondInput::Spool(spool) => spool.replay(coder.as_mut(), out).map(|()| 0),
+            SecondInput::Reread(reread) => reread.step(coder.as_mut(), input, mode, out),
         }
     }
 
@@ -71,10 +71,10 @@ impl Coder for TwoPass {
     }
 
     fn preview(&mut self, input: &[u8]) -> Result<bool> {
-        if let Source::Spool(_) = self.source {
-            self.source = Source::Reread(Reread::default());
+        if let SecondInput::Spool(_) = self.second_input {
+            self.second_input = SecondInput::Reread(Reread::default());
         }
-        if let Source::Reread(reread) = &mut self.source {
+        if let SecondInput::Reread(reread) = &mut self.second_input {
             reread.first.update(input);
             reread.remaining += input.len() as u64;
         }

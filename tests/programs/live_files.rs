@@ -52,7 +52,8 @@ fn an_endless_writer_is_left_behind() {
 
 #[test]
 fn an_input_that_shrinks_or_is_filled_anew_is_an_error() {
-    let changes: [(fn(&File), &str); 2] = [
+    type Change = fn(&File);
+    let changes: [(Change, &str); 2] = [
         (|file| file.set_len(1000).unwrap(), "shrank from 1048576 to 1000 bytes"),
         (|file| file.set_len(0).and(file.write_all_at(b"new", 2 << 20)).unwrap(), "written anew"),
     ];

@@ -17,6 +17,7 @@ pub use report::{Find, Gap};
 use super::checking::checksum_after;
 use super::headers::START_LEN;
 use super::workers::Job;
+use crate::error::Error;
 use crate::methods::STORED;
 use crate::options::{MemoryLimit, Options};
 use crate::stream::{Allowance, CHUNK, signature};
@@ -69,6 +70,28 @@ struct Frame {
     last: Option<Candidate>,
 }
 
+/// How much speaks for a header, short of decoding its block.
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    /// It stands where one should, or its neighbours bear it out.
+    Likely,
+    LongShot,
+    /// It is a header only once a bit is flipped back.
+    Repaired,
+}
+
+/// What a block's checksum turns out to run on from.
+#[derive(Clone, Copy, PartialEq)]
+enum Proof {
+    /// The last block that was proved, so nothing is lost between them.
+    LastBlock,
+    /// The block that is held, which is then proved too.
+    HeldBlock,
+    FrameStart,
+    /// The header of a block that is lost.
+    LostBlock,
+}
+
 struct Search<'a, R, E> {
     window: Window<R>,
     trials: Trials,
@@ -97,7 +120,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             Sight::EndOfFile => return self.finish(offset).map(|()| None),
             Sight::FrameStart => Some(self.open_frame(offset)?),
             Sight::FrameEnd(total, next) if is_expected => self.close_frame(offset, total, next)?,
-            Sight::Block(block) => self.try_block(&block, is_expected)?,
+            Sight::Block(block) => self.try_block(&block)?,
             Sight::FrameEnd(..) | Sight::Nothing => None,
         };
         match next {
@@ -121,7 +144,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     /// Returns where the block at `offset` ends, if it is proved once a bit of its header is flipped back.
     fn repair(&mut self, offset: u64) -> Result<Option<u64>, E> {
         for block in self.window.repairs(offset)? {
-            if self.fits(&block) && self.is_firm(&block)? && self.prove(&block, true)? {
+            if self.check_memory(&block).is_ok() && self.is_firm(&block)? && self.prove(&block, Standing::Repaired)? {
                 return Ok(Some(block.end()));
             }
         }
@@ -149,7 +172,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         // A stored block may hold a .wpk file, whose blocks are not ours. So the place after one is tried first.
         if let Some(last) = self.frame.and_then(|frame| frame.last).filter(|last| last.method.id == STORED.id)
             && let Sight::Block(next) = self.window.look(offset + clues::stored_size(last.header.plain_len))?
-            && self.fits(&next)
+            && self.check_memory(&next).is_ok()
             && self.is_firm(&next)?
         {
             return Ok(Some(next.offset));
@@ -201,8 +224,8 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         self.close_gap(offset)
     }
 
-    fn fits(&self, block: &Candidate) -> bool {
-        self.memory.check("a block", block.header.plain_len * block.method.needs.budget).is_ok()
+    fn check_memory(&self, block: &Candidate) -> Result<(), Error> {
+        self.memory.check("a block", block.header.plain_len * block.method.needs.budget)
     }
 
     /// Whether it is as long as the last block that was proved.
@@ -231,28 +254,19 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     }
 
     /// Returns where the block ends, if it is proved or at least surely there.
-    fn try_block(&mut self, block: &Candidate, is_expected: bool) -> Result<Option<u64>, E> {
-        let Candidate { header, offset, .. } = *block;
+    fn try_block(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
+        let (Candidate { header, offset, .. }, is_expected) = (*block, block.offset == self.expected);
         while self.anchors.first().is_some_and(|&(end, _)| end < offset) {
             self.anchors.pop_first();
         }
-        if !self.fits(block) {
-            // It is no damage, and a higher limit mends it.
+        if let Err(refusal) = self.check_memory(block) {
+            // A real block is no damage, and a higher limit mends it.
             let is_real = is_expected && self.gap.is_none() && self.is_firm(block)?;
-            let refusal = self.memory.check("a block", header.plain_len * block.method.needs.budget);
-            return Ok(refusal
-                .or_else(|error| if is_real { Err(io::Error::from(error)) } else { Ok(()) })
-                .map(|()| None)?);
+            return if is_real { Err(io::Error::from(refusal).into()) } else { Ok(None) };
         }
-        let is_anchored = self.anchors.first().is_some_and(|&(end, _)| end == offset);
-        let is_usual = self.is_usual(block);
-        let is_followed = !matches!(self.window.sequel(block)?, Sight::Nothing);
-        if !(is_expected || is_anchored || is_usual || is_followed) {
-            return Ok(None);
-        }
+        let Some(standing) = self.standing(block)? else { return Ok(None) };
         let is_firm = self.is_firm(block)?;
-        let is_likely = is_expected || is_firm || is_usual || is_anchored && is_followed;
-        if self.trials.can_afford(block, !is_likely) && self.prove(block, false)? {
+        if self.prove(block, if is_firm { Standing::Likely } else { standing })? {
             return Ok(Some(block.end()));
         }
         if self.anchors.len() < MAX_ANCHORS {
@@ -270,45 +284,68 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         Ok(Some(block.end()))
     }
 
-    /// Decodes the block, and hands it over if it is right.
-    fn prove(&mut self, block: &Candidate, is_repaired: bool) -> Result<bool, E> {
-        let is_on_track = self.gap.is_none() && !is_repaired;
-        if is_repaired && !self.trials.can_afford(block, true) {
-            return Ok(false);
-        }
-        let Some(job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
-        let follows = |before: u32| checksum_after(&job, before) == Some(block.header.checksum);
-        let mut anchors = self.anchors.range((block.offset, 0)..=(block.offset, u32::MAX));
-        let goes_on = self.frame.is_some_and(|frame| follows(frame.checksum));
-        let confirms_held = self.held.as_ref().is_some_and(|&(_, checksum)| follows(checksum));
-        let opens_frame = !goes_on && (self.gap.is_some() || self.frame.is_none()) && follows(0);
-        let is_proved = goes_on
-            || confirms_held
-            || opens_frame
-            || self.gap.is_some() && (follows(self.broken_checksum) || anchors.any(|&(_, checksum)| follows(checksum)));
-        self.trials.account(block, is_proved);
-        if !is_proved {
-            match self.frame.filter(|_| is_on_track).and_then(|frame| checksum_after(&job, frame.checksum)) {
-                Some(checksum) => self.held = Some((job, checksum)),
-                None => self.trials.workers.discard(job),
-            }
-            return Ok(false);
-        }
+    /// `None` if nothing speaks for it.
+    fn standing(&mut self, block: &Candidate) -> io::Result<Option<Standing>> {
+        let is_anchored = self.anchors.first().is_some_and(|&(end, _)| end == block.offset);
+        Ok(match (is_anchored, self.window.sequel(block)?) {
+            _ if block.offset == self.expected || self.is_usual(block) => Some(Standing::Likely),
+            (false, Sight::Nothing) => None,
+            (true, Sight::Nothing) | (false, _) => Some(Standing::LongShot),
+            (true, _) => Some(Standing::Likely),
+        })
+    }
 
-        let (held, mut len) = (self.held.take().filter(|_| confirms_held && !goes_on), self.frame_len());
-        if goes_on || held.is_some() {
-            len = self.frame.and_then(|frame| frame.len);
-            self.gap.iter_mut().for_each(|gap| gap.plain_len = Some(0));
-        } else if opens_frame {
-            // If no more than a frame's start is damaged, no block was there.
-            let (is_start, last_frame) = (|gap: &Gap| block.offset == gap.coded.start + START_LEN as u64, self.frame);
-            let gap = self.open_gap(block.offset);
-            (gap.plain_len, len) = ((last_frame.is_none() && is_start(gap)).then_some(0), Some(0));
+    /// Decodes the block, and hands it over if it is right.
+    fn prove(&mut self, block: &Candidate, standing: Standing) -> Result<bool, E> {
+        if !self.trials.can_afford(block, standing != Standing::Likely) {
+            return Ok(false);
         }
-        if is_repaired {
+        let is_on_track = self.gap.is_none() && standing != Standing::Repaired;
+        let Some(job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
+        let proof = self.proof_of(block, &job);
+        self.trials.account(block, proof.is_some());
+        match (proof, self.frame.filter(|_| is_on_track).and_then(|frame| checksum_after(&job, frame.checksum))) {
+            (Some(proof), _) => self.accept(block, job, standing, proof)?,
+            (None, Some(checksum)) => self.held = Some((job, checksum)),
+            (None, None) => self.trials.workers.discard(job),
+        }
+        Ok(proof.is_some())
+    }
+
+    fn proof_of(&self, block: &Candidate, job: &Job) -> Option<Proof> {
+        let follows = |before: u32| checksum_after(job, before) == Some(block.header.checksum);
+        let anchors = self.anchors.range((block.offset, 0)..=(block.offset, u32::MAX)).map(|&(_, checksum)| checksum);
+        if self.frame.is_some_and(|frame| follows(frame.checksum)) {
+            Some(Proof::LastBlock)
+        } else if self.held.as_ref().is_some_and(|&(_, checksum)| follows(checksum)) {
+            Some(Proof::HeldBlock)
+        } else if (self.gap.is_some() || self.frame.is_none()) && follows(0) {
+            Some(Proof::FrameStart)
+        } else {
+            (self.gap.is_some() && anchors.chain([self.broken_checksum]).any(follows)).then_some(Proof::LostBlock)
+        }
+    }
+
+    /// Reports the gap before a block that is proved, and writes the block.
+    fn accept(&mut self, block: &Candidate, job: Job, standing: Standing, proof: Proof) -> Result<(), E> {
+        let held = self.held.take().filter(|_| proof == Proof::HeldBlock);
+        let mut len = match proof {
+            Proof::LastBlock | Proof::HeldBlock => {
+                self.gap.iter_mut().for_each(|gap| gap.plain_len = Some(0));
+                self.frame.and_then(|frame| frame.len)
+            }
+            Proof::FrameStart => {
+                // If no more than a frame's start is damaged, no block was there.
+                let (is_between_frames, gap) = (self.frame.is_none(), self.open_gap(block.offset));
+                gap.plain_len = (is_between_frames && block.offset == gap.coded.start + START_LEN as u64).then_some(0);
+                Some(0)
+            }
+            Proof::LostBlock => self.frame_len(),
+        };
+        if standing == Standing::Repaired {
             self.open_gap(block.offset);
         }
-        self.close_gap(if is_repaired { block.payload } else { block.offset })?;
+        self.close_gap(if standing == Standing::Repaired { block.payload } else { block.offset })?;
         for job in held.map(|(job, _)| job).into_iter().chain([job]) {
             len = len.map(|len| len + job.output.len() as u64);
             self.write(&job.output)?;
@@ -316,7 +353,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         }
         self.frame = Some(Frame { checksum: block.header.checksum, len, last: Some(*block) });
         self.expected = block.end();
-        Ok(true)
+        Ok(())
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), E> {

@@ -20,7 +20,7 @@ use crate::steps::course_tokens::{CourseTokenizer, in_word};
 use crate::steps::edges::pieces;
 use table::{DecodingTable, LONGEST_CODE, STREAMS, Stream};
 
-pub(super) static METHOD: Method = Method { id: 3, name: "words", tier: 0, needs: MODELLING, decode };
+pub(crate) static METHOD: Method = Method { id: 3, name: "words", tier: 0, needs: MODELLING, decode };
 
 /// More distinct tokens than this would not fit the workspace. Such a block has no words worth the name,
 /// and its bytes are taken as its tokens.
@@ -64,7 +64,7 @@ impl BlockCode {
     }
 }
 
-pub(super) fn encode(plain: &[u8]) -> Option<Coded> {
+pub(crate) fn encode(plain: &[u8]) -> Option<Coded> {
     let BlockCode { vocabulary, ids, parts, order, lengths, .. } = BlockCode::of(plain);
     let (mut coder, mut payload) = (RangeEncoder::new(), Buffer::default());
     front_coding::write(&mut coder, &vocabulary, &order, &lengths);

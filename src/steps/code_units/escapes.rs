@@ -1,6 +1,6 @@
 //! `\u` and four hexadecimal digits, as many programs write all that is not ASCII. Other escapes stay as they are.
 
-use super::{Form, Item, item_at, push_character, samples, take_raw};
+use super::{Item, item_at, push_character, take_raw};
 use crate::machine::buffer::{Buffer, flag_first, load};
 
 const LEN: usize = 6;
@@ -18,24 +18,10 @@ static VALUES: [[u8; 256]; 2] = {
 
 /// The unit of the escape that `bytes` start with, if [`redo`] would spell it so.
 #[inline(always)]
-fn escaped(bytes: &[u8], is_upper_case: bool) -> Option<u16> {
+pub(crate) fn escaped(bytes: &[u8], is_upper_case: bool) -> Option<u16> {
     let &[b'\\', b'u', a, b, c, d, ..] = bytes else { return None };
     let [a, b, c, d] = [a, b, c, d].map(|digit| u16::from(VALUES[usize::from(is_upper_case)][usize::from(digit)]));
     Some(a << 12 | b << 8 | c << 4 | d).filter(|&unit| a | b | c | d < 16 && unit >= 0x80)
-}
-
-/// Undoing them pays if they are common, and the bytes that would have to be quoted are not.
-pub(super) fn detect(plain: &[u8]) -> Option<Form> {
-    let (mut counts, mut high, mut total) = ([0; 2], 0, 0);
-    for sample in samples(plain) {
-        for start in memchr::memchr_iter(b'\\', sample) {
-            counts[0] += usize::from(escaped(&sample[start..], false).is_some());
-            counts[1] += usize::from(escaped(&sample[start..], true).is_some());
-        }
-        (high, total) = (high + sample.iter().filter(|byte| !byte.is_ascii()).count(), total + sample.len());
-    }
-    let count = counts[0].max(counts[1]);
-    (count > 2 + 2 * high + total / 1000).then_some(Form::Escapes { is_upper_case: counts[1] > counts[0] })
 }
 
 /// How many bytes at the start are ASCII and no backslash. It looks at eight at most.

@@ -3,8 +3,8 @@
 //! Any bytes come back. A surrogate without its partner takes three bytes like any other unit, and a byte that is no
 //! part of a unit is quoted by [`RAW`], which UTF-8 never has.
 
-mod escapes;
-mod utf16;
+pub(crate) mod escapes;
+pub(crate) mod utf16;
 
 use std::fmt;
 
@@ -27,11 +27,6 @@ pub(crate) enum Form {
 }
 
 impl Form {
-    /// The form that samples of `plain` show, if it is worth undoing.
-    pub(crate) fn of(plain: &[u8]) -> Option<Form> {
-        utf16::detect(plain).or_else(|| escapes::detect(plain))
-    }
-
     pub(crate) fn number(self) -> u8 {
         match self {
             Form::Utf16 { is_big_endian, .. } => is_big_endian.into(),
@@ -76,11 +71,6 @@ impl fmt::Display for Form {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(["UTF-16LE", "UTF-16BE", "\\u escapes", "\\u escapes"][usize::from(self.number())])
     }
-}
-
-/// Short stretches from all over `plain`, at even offsets.
-fn samples(plain: &[u8]) -> impl Iterator<Item = &[u8]> {
-    plain.chunks((plain.len() / 64).next_multiple_of(2).max(256)).map(|stretch| &stretch[..stretch.len().min(256)])
 }
 
 fn take_raw(rest: &mut &[u8], text: &mut Buffer) {

@@ -1,41 +1,14 @@
 //! UTF-16, in either byte order.
 
-use super::{Form, Item, LONGEST_STEP, item_at, push_character, samples, take_raw};
+use super::{Item, LONGEST_STEP, item_at, push_character, take_raw};
 use crate::machine::buffer::Buffer;
 
 /// This many ASCII characters are converted at once.
 const RUN: usize = 16;
 
 #[inline(always)]
-fn unit(bytes: [u8; 2], is_big_endian: bool) -> u16 {
+pub(crate) fn unit(bytes: [u8; 2], is_big_endian: bool) -> u16 {
     if is_big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
-}
-
-/// Text has blanks or punctuation in every line, and next to no control characters. Other data has not both.
-pub(super) fn detect(plain: &[u8]) -> Option<Form> {
-    if plain.len() < 64 || !samples(plain).any(|sample| sample.iter().any(|&byte| byte == 0 || byte == 2)) {
-        return None;
-    }
-    let score = |&(is_shifted, is_big_endian): &(bool, bool)| {
-        let (mut units, mut separators, mut controls) = (0, 0, 0);
-        for pairs in samples(plain).map(|sample| sample[usize::from(is_shifted)..].as_chunks().0) {
-            // Archives pad text with zeros.
-            for pair in pairs.windows(2).filter(|pair| pair != &[[0; 2]; 2]) {
-                match unit(pair[0], is_big_endian) {
-                    0x09 | 0x0A | 0x0D | 0x20 | 0x2C | 0x3B | 0x7C | 0x3001 | 0x3002 | 0xFF0C => separators += 1,
-                    ..=0x1A | 0x1C..0x20 | 0x7F..0xA0 | 0xFFFE.. => controls += 1,
-                    _ => {}
-                }
-                units += 1;
-            }
-        }
-        // ASCII reads as well in the other order and one byte on.
-        if 100 * separators > units && 50 * controls < units { separators * (9 - usize::from(is_shifted)) } else { 0 }
-    };
-    let readings = [(true, true), (true, false), (false, true), (false, false)];
-    let (_, (is_shifted, is_big_endian)) =
-        readings.map(|reading| (score(&reading), reading)).into_iter().filter(|best| best.0 > 0).max()?;
-    Some(Form::Utf16 { is_big_endian, is_shifted })
 }
 
 pub(super) fn undo(rest: &mut &[u8], is_big_endian: bool, max_len: usize, text: &mut Buffer) {

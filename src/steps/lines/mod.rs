@@ -7,18 +7,18 @@
 //! Wrapped stretches are *passages*, each with its own width and its own bytes for a break.
 
 mod breaks;
-mod wrapping;
+mod joined;
 
 pub(crate) use breaks::Breaks;
-pub(crate) use wrapping::Joined;
+pub(crate) use joined::{Joined, Wrapped};
 
 use crate::entropy::bits::select_bit;
 use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
 
 /// The most bytes that one break stands for: blanks, CR, LF and the next line's indentation.
-const LONGEST_BREAK: usize = 16;
-const WIDEST: usize = 255;
+pub(crate) const LONGEST_BREAK: usize = 16;
+pub(crate) const WIDEST: usize = 255;
 
 /// The line keeps its own newline.
 const UNBROKEN: usize = 0;
@@ -75,7 +75,7 @@ impl Outlook {
 }
 
 #[inline(always)]
-fn starts_character(byte: u8) -> bool {
+pub(crate) fn starts_character(byte: u8) -> bool {
     byte as i8 >= -0x40
 }
 

@@ -5,21 +5,13 @@
 use crate::entropy::ans::{self, CONTEXTS, Cursor, Repertoire, STEPS};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
-use crate::machine::buffer::{Buffer, table};
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
-use crate::steps::classes::{Classes, MAX_CLASSES};
-use crate::steps::sort::{Counts, Symbol};
+use crate::steps::classes::Classes;
+use crate::steps::sort::Symbol;
 
 /// Fewer literals than this cannot pay for a table in each context.
-const FEWEST_FOR_CONTEXTS: usize = 8192;
-
-pub(crate) fn classify<S: Symbol>(literals: &[S], alphabet_len: usize) -> Classes {
-    let mut counts: Box<Counts> = table();
-    literals.iter().for_each(|&literal| counts[usize::from(literal.into())] += 1);
-    // A byte tells much about the next, if it has a context to itself.
-    let singles = if size_of::<S>() == 1 && literals.len() >= FEWEST_FOR_CONTEXTS { CONTEXTS } else { 0 };
-    Classes::with_singles(&counts[..alphabet_len], MAX_CLASSES, singles)
-}
+pub(crate) const FEWEST_FOR_CONTEXTS: usize = 8192;
 
 /// A step is a class less one. The commonest classes come first, and are a context each.
 fn repertoire(classes: &Classes, count: usize) -> Repertoire {

@@ -1,7 +1,6 @@
-//! LZ77 over bytes or the symbols of tokens: a [`parse`] into [`literals`] and [`sequences`], and the copying back.
+//! LZ77 over bytes or the symbols of tokens: [`literals`] and [`sequences`], and the copying back.
 
 pub(crate) mod literals;
-pub(crate) mod parse;
 pub(crate) mod sequences;
 
 use bytemuck::{Pod, Zeroable};
@@ -12,15 +11,15 @@ use crate::machine::cpu::dispatch;
 use sequences::Sequences;
 
 /// This many symbols are copied at once, wanted or not.
-const WIDE: usize = 16;
+pub(crate) const WIDE: usize = 16;
 
 /// Some literals, and then a match.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Sequence {
-    literals: u32,
-    len: u32,
-    distance: u32,
+    pub(crate) literals: u32,
+    pub(crate) len: u32,
+    pub(crate) distance: u32,
 }
 
 /// Fills the empty `out` with `count` symbols. `literals` must come out even.

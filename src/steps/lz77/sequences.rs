@@ -9,7 +9,7 @@ use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
 
 /// Every number is below 2^24.
-pub(super) const FARTHEST: usize = (1 << 24) - 1 - RECENT;
+pub(crate) const FARTHEST: usize = (1 << 24) - 1 - RECENT;
 /// Numbers below this are a step each.
 const SMALL: usize = 32;
 /// Of the steps after those, each of which begins where the one before ends. They are narrow where lengths cluster.
@@ -62,14 +62,14 @@ fn context_after(context: usize, step: usize) -> usize {
 
 /// The last distances, the latest first. Their places are their names, and the names of other distances follow.
 #[derive(Clone, Copy)]
-pub(super) struct Recent(pub(super) [u32; RECENT]);
+pub(crate) struct Recent(pub(crate) [u32; RECENT]);
 
 impl Recent {
-    pub(super) const START: Recent = Recent([1; RECENT]);
+    pub(crate) const START: Recent = Recent([1; RECENT]);
 
     /// Moves `distance` to the front, and returns its name from before.
     #[inline(always)]
-    pub(super) fn name(&mut self, distance: u32) -> u32 {
+    pub(crate) fn name(&mut self, distance: u32) -> u32 {
         let mut name = distance + RECENT as u32 - 1;
         for place in (0..RECENT).rev() {
             name = select_unpredictable(self.0[place] == distance, place as u32, name);

@@ -17,7 +17,7 @@ use crate::entropy::channel::Channel;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use history::History;
-use model::Model;
+use model::Predictor;
 use tree::Tree;
 
 /// The symbols in the order of the tree's leaves. A place in it is a *rank*.
@@ -63,7 +63,7 @@ pub(crate) fn code<C: Channel>(
     let ranks = symbols;
     ranks.iter_mut().for_each(|symbol| *symbol = rank_of[usize::from(*symbol)]);
     let pairs = (2 * ranks.len()).min(text_len / 14 + 16_384);
-    let mut model = Model::new(Tree::new(&alphabet.tags, ranks.len())?, pairs.max(1));
+    let mut model = Predictor::new(Tree::new(&alphabet.tags, ranks.len())?, pairs.max(1));
     let mut history = History::new(&alphabet.endings, ranks.len());
     dispatch(
         #[inline(always)]

@@ -23,7 +23,7 @@ pub(super) struct Contexts {
     pub(super) expected: Option<(u16, usize)>,
 }
 
-pub(super) struct Model {
+pub(super) struct Predictor {
     tree: Tree,
     followers: Followers,
     counters: Memory,
@@ -43,10 +43,10 @@ struct Path {
     cell: usize,
 }
 
-impl Model {
+impl Predictor {
     pub(super) fn new(tree: Tree, pairs: usize) -> Self {
         let (followers, counters) = (Followers::new(pairs), Memory::new(pairs / 3 + 1));
-        Model { tree, followers, counters, fulfilled: [3 << 14; _], mixer: Mixer::new() }
+        Predictor { tree, followers, counters, fulfilled: [3 << 14; _], mixer: Mixer::new() }
     }
 
     /// Starts to fetch what a symbol in `contexts` needs first.

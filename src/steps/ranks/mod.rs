@@ -9,6 +9,8 @@ use super::sort::{Sorted, Starts, Symbol, Unranked};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
 
+type Classify = fn(&[u32], usize) -> Classes;
+
 /// Symbols that have been sorted and ranked, and wait for their classes to be written.
 pub(crate) struct Ranked {
     pub(crate) classes: Classes,
@@ -17,12 +19,18 @@ pub(crate) struct Ranked {
     steps: Buffer<u32>,
 }
 
-pub(crate) fn rank<S: Symbol>(Sorted { symbols, starts }: Sorted<S>, alphabet_len: usize) -> Ranked {
-    let (is_tabled, mut steps) = (alphabet_len > 256 && suits_tables(&symbols), Buffer::stale(symbols.len()));
+/// `classify` is given how often each symbol misses, and the most classes.
+pub(crate) fn rank<S: Symbol>(
+    Sorted { symbols, starts }: Sorted<S>,
+    alphabet_len: usize,
+    is_tabled: bool,
+    classify: Classify,
+) -> Ranked {
+    let mut steps = Buffer::stale(symbols.len());
     let (count, classes) = if is_tabled {
-        (symbols.len(), tabled::rank(&symbols, alphabet_len, &mut steps))
+        (symbols.len(), tabled::rank(&symbols, alphabet_len, classify, &mut steps))
     } else {
-        runs::rank(&symbols, alphabet_len, &mut steps)
+        runs::rank(&symbols, alphabet_len, classify, &mut steps)
     };
     steps.truncate(count);
     steps.release_spare();
@@ -44,12 +52,6 @@ impl Ranked {
             runs::encode(&self.steps, &self.classes)
         }
     }
-}
-
-/// Whether there are enough sorted symbols to pay for tables, and few enough runs among them.
-fn suits_tables<S: Symbol>(sorted: &[S]) -> bool {
-    let repeats: u32 = sorted.iter().zip(&sorted[1..]).map(|(&a, &b)| u32::from(a.into() == b.into())).sum();
-    sorted.len() >= 1 << 16 && 10 * repeats as usize <= 3 * sorted.len()
 }
 
 /// Reads at most `max_count` symbols.

@@ -6,6 +6,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::Classify;
 use crate::entropy::bits::{BitWriter, PartialByte, peek, top};
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
 use crate::entropy::varint;
@@ -132,7 +133,12 @@ impl Models {
 
 /// Turns `symbols` into events, each with its plain bits or its symbol above it. Returns how many there
 /// are, and the classes that the misses among them need.
-pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, events: &mut [u32]) -> (usize, Classes) {
+pub(super) fn rank<S: Symbol>(
+    symbols: &[S],
+    alphabet_len: usize,
+    classify: Classify,
+    events: &mut [u32],
+) -> (usize, Classes) {
     const RUNS: [u16; WINDOW] = events_by_value(0, LONG_RUN);
     const RANKS: [u16; WINDOW] = events_by_value(FIRST_RANK, SUCCESSOR - 1);
     let mut misses: Box<Counts> = table();
@@ -162,7 +168,7 @@ pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, events: &mut [
             count
         },
     );
-    (count, Classes::from_misses(&misses[..alphabet_len], SYMBOLS - MISS))
+    (count, classify(&misses[..alphabet_len], SYMBOLS - MISS))
 }
 
 /// How many plain bits follow each event.

@@ -1,6 +1,7 @@
 //! The fast coder for sorted symbols, for long stretches of prose: there the statistics hold steady and runs
 //! are short, so fixed tables lose next to nothing and a loop without branches wins.
 
+use super::Classify;
 use super::window::{self, MISS};
 use crate::entropy::ans::{self, CONTEXTS, Repertoire, STEPS, Shares};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
@@ -23,8 +24,8 @@ fn repertoire(classes: &Classes) -> Repertoire {
 }
 
 /// Turns `symbols` into one step each, and returns the classes that the misses among them need.
-pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, steps: &mut [u32]) -> Classes {
-    Classes::from_misses(&window::encode(symbols, steps)[..alphabet_len], MAX_CLASSES)
+pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, classify: Classify, steps: &mut [u32]) -> Classes {
+    classify(&window::encode(symbols, steps)[..alphabet_len], MAX_CLASSES)
 }
 
 /// Codes what [`rank`] made. The tables go to `side`, and the bits are returned.

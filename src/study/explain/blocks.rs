@@ -1,9 +1,10 @@
 //! The framed stages, which are told block by block.
 
-use super::{Format, Narrator, codes, lz78};
+use super::Narrator;
 use crate::error::Result;
+use crate::levels::Recipe;
 use crate::machine::buffer::Buffer;
-use crate::methods::{Coded, Ledger, Recipe};
+use crate::methods::{Coded, Ledger};
 use crate::options::MemoryLimit;
 use crate::stream::gather;
 use crate::{Options, Stage};
@@ -18,15 +19,7 @@ pub(super) trait BlockNarrator: Send + Sync + 'static {
     fn tell(&mut self, plain: &[u8], ledger: &Ledger, out: &mut Buffer) -> Result<()>;
 }
 
-pub(super) fn of_stage(stage: Stage, options: &Options, format: Format) -> Box<dyn Narrator> {
-    match stage {
-        Stage::Words => by_block(stage, options, codes::WordsBlock(format)),
-        Stage::Lz78 => by_block(stage, options, lz78::Lz78Block(options.memory_limit())),
-        _ => by_block(stage, options, Costs),
-    }
-}
-
-fn by_block(stage: Stage, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
+pub(super) fn by_block(stage: Stage, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
     let recipe = stage.row().recipe.expect("the stage is framed");
     let (block_size, limit) = (recipe.block_size(options.block_size), options.memory_limit());
     Box::new(Blocks { narrator, recipe, level: options.level, block_size, limit, block: Vec::new(), count: 0 })
@@ -75,7 +68,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
 }
 
 /// What each step of the block's method costs.
-struct Costs;
+pub(super) struct Costs;
 
 impl BlockNarrator for Costs {
     fn tell(&mut self, _: &[u8], ledger: &Ledger, out: &mut Buffer) -> Result<()> {

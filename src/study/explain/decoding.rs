@@ -1,6 +1,6 @@
 //! `-d --explain`. The real decoder runs first, so a narrator sees only good input, and faults get their usual words.
 
-use super::{Format, Narrator, blocks, codes, list, lz78, lzw};
+use super::{Format, Narrator, codes, list, lz78, lzw};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Note, at_most};
@@ -35,7 +35,7 @@ pub(super) fn narrated(stage: Stage, decoder: Box<dyn Coder>, options: &Options)
         (Stage::Mtf, _) => (Box::new(list::Searches::new(options.memory_limit(), true)), Subject::Plain),
         // A block's tags or codes are the same in both directions.
         (Stage::Text | Stage::Words | Stage::Lz78, _) => {
-            (blocks::of_stage(stage, options, Format::Text), Subject::Blocks)
+            (super::of_framed_stage(stage, options, Format::Text), Subject::Blocks)
         }
     };
     Box::new(Narrated { decoder, narrator, subject, plain: Buffer::default(), opened: false, ended: false })

@@ -38,7 +38,7 @@ pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: For
     let (&last, before) = stages.split_last().ok_or_else(|| Error::invalid_options("there is no stage to explain"))?;
     let narrator: Box<dyn Narrator> = match last {
         Stage::Words if options.codes_file.is_some() => Box::new(codes::WordsPair::new(options, format)),
-        Stage::Text | Stage::Words | Stage::Lz78 => blocks::of_stage(last, options, format),
+        Stage::Text | Stage::Words | Stage::Lz78 => of_framed_stage(last, options, format),
         Stage::Huffman => Box::new(codes::Bytes::new(format)),
         Stage::Lz78Tags | Stage::Lz78Bits => Box::new(lz78::Lz78::new(usize::MAX, options.memory_limit())),
         Stage::Lzw => Box::new(lzw::Encoding::new()),
@@ -58,6 +58,14 @@ pub fn decoding_steps<R: Read>(inner: R, stages: &[Stage], options: &Options) ->
     // More than one block at a time would only wait for the narrator.
     let options = Options { threads: 1, ..options.clone() };
     Ok(Reader::new(inner, chain::decoder(&stages[stages.len().saturating_sub(1)..], &options, decoding::narrated)?))
+}
+
+fn of_framed_stage(stage: Stage, options: &Options, format: Format) -> Box<dyn Narrator> {
+    match stage {
+        Stage::Words => blocks::by_block(stage, options, codes::WordsBlock(format)),
+        Stage::Lz78 => blocks::by_block(stage, options, lz78::Lz78Block(options.memory_limit())),
+        _ => blocks::by_block(stage, options, blocks::Costs),
+    }
 }
 
 /// Tells one stage's steps.

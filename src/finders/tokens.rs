@@ -1,0 +1,175 @@
+//! Cuts text into tokens: runs of letters, runs of separators, pairs of digits, and single characters of the
+//! scripts that put no blanks between words. A lone blank between two runs of letters is left out.
+
+use crate::dictionary::front_coding;
+use crate::dictionary::interner::Interner;
+use crate::dictionary::vocabulary::Vocabulary;
+use crate::machine::buffer::{Buffer, common_prefix, load};
+use crate::machine::cpu::{Cpu, dispatch};
+use crate::steps::edges::{Offsets, is_digit, is_letter};
+use crate::steps::tokens::Tokens;
+
+/// The offsets of a piece this long stay in the first-level cache.
+const PIECE: usize = 8 << 10;
+/// In less text than this, too few words repeat to pay for a vocabulary.
+const SHORTEST_TEXT: usize = 16 << 10;
+/// Keeps the vocabulary within the workspace.
+const MAX_TOKENS: usize = 1 << 20;
+
+/// Which of 64 bytes are of each kind. Separators are the rest.
+#[derive(Clone, Copy, Default)]
+struct Kinds {
+    word: u64,
+    digit: u64,
+    /// The first digits of pairs.
+    pair_start: u64,
+    /// The first, second and third bytes of an ideograph, kana or Hangul syllable.
+    ideograph: [u64; 3],
+    /// The first bytes of two-byte punctuation, and the first and second of three-byte punctuation.
+    punctuation: [u64; 3],
+    blank: u64,
+    /// Blanks that follow a blank.
+    indent: u64,
+    line_end: u64,
+}
+
+#[inline(always)]
+fn leads_ideograph(byte: u8) -> bool {
+    byte.wrapping_sub(0xE3) <= 0xEF - 0xE3
+}
+
+/// Whether a token that starts with `byte` is a word. In code pages other than UTF-8 all high bytes are letters.
+#[inline(always)]
+fn starts_word(byte: u8, is_utf8: bool) -> bool {
+    is_letter(byte) | (byte >= 0x80) & !(is_utf8 & ((byte == 0xC2) | (byte == 0xE2) | leads_ideograph(byte)))
+}
+
+/// Each bit moved up one place, with the top bit of the 64 bytes before coming in.
+#[inline(always)]
+fn after(mask: u64, previous: u64) -> u64 {
+    mask << 1 | previous >> 63
+}
+
+impl Kinds {
+    /// Classifies the bytes that follow those of `self`, and returns where tokens start in them.
+    #[inline(always)]
+    fn advance(&mut self, cpu: Cpu, bytes: &[u8; 64], next_byte: u8, is_utf8: bool) -> u64 {
+        const EVEN: u64 = 0x5555_5555_5555_5555;
+        let old = std::mem::take(self);
+        let high = cpu.mask(bytes, |byte| byte >= 0x80);
+        self.word = cpu.mask(bytes, is_letter) | high;
+        if is_utf8 && high != 0 {
+            let trailing = cpu.mask(bytes, |byte| (byte as i8) < -0x40);
+            let first = cpu.mask(bytes, leads_ideograph);
+            let second = trailing & after(first, old.ideograph[0]);
+            self.ideograph = [first, second, trailing & after(second, old.ideograph[1])];
+            let (short, long) = (cpu.mask(bytes, |byte| byte == 0xC2), cpu.mask(bytes, |byte| byte == 0xE2));
+            let middle = trailing & after(long, old.punctuation[1]);
+            self.punctuation = [short, long, middle];
+            let last = trailing & after(short | middle, old.punctuation[0] | old.punctuation[2]);
+            self.word &= !(self.ideographs() | short | long | middle | last);
+        }
+
+        // Adding one at the start of a run of digits carries through the run, and so picks it out.
+        self.digit = cpu.mask(bytes, is_digit);
+        let run_start = self.digit & !(self.digit << 1) & !(old.pair_start >> 63);
+        let even_runs = self.digit & !self.digit.wrapping_add(run_start & EVEN);
+        self.pair_start = self.digit & (even_runs ^ !EVEN);
+
+        let after_word = after(self.word, old.word);
+        let before_word = self.word >> 1 | u64::from(starts_word(next_byte, is_utf8)) << 63;
+        self.blank = cpu.mask(bytes, |byte| byte == b' ');
+        let implied_blank = self.blank & after_word & before_word;
+        let changes = (self.word ^ after_word)
+            | (self.digit ^ after(self.digit, old.digit))
+            | (self.ideographs() ^ after(self.ideographs(), old.ideographs()));
+
+        // Layout is kept apart from the punctuation around it, or every combination would be a token.
+        self.indent = self.blank & after(self.blank, old.blank);
+        self.line_end = cpu.mask(bytes, |byte| (byte == b'\n') | (byte == b'\r'));
+        let layout = self.line_end & !after(self.line_end, old.line_end)
+            | after(self.indent, old.indent) & !(self.blank | self.line_end);
+        (changes | layout | self.pair_start | self.ideograph[0]) & !implied_blank
+    }
+
+    #[inline(always)]
+    fn ideographs(&self) -> u64 {
+        self.ideograph[0] | self.ideograph[1] | self.ideograph[2]
+    }
+}
+
+/// `None` if the text is better coded as bytes.
+pub(crate) fn cut(text: &[u8]) -> Option<Tokens> {
+    if text.len() < SHORTEST_TEXT || looks_binary(text) {
+        return None;
+    }
+    let (is_utf8, max_tokens) = (looks_like_utf8(text), front_coding::max_tokens(text.len()).min(MAX_TOKENS));
+    let is_word: [bool; 256] = std::array::from_fn(|byte| starts_word(byte as u8, is_utf8));
+    let (mut starts, mut spans) = (Offsets::with_capacity(PIECE), Buffer::with_capacity(PIECE + 1));
+    let mut ids = Buffer::with_capacity(2 * text.len() / 3 + PIECE + 1);
+    let mut interner = Interner::with_capacity(max_tokens + PIECE + 1, text.len());
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            let (mut kinds, mut start) = (Kinds::default(), 0);
+            for (piece, base) in text.chunks(PIECE).zip((0..).step_by(PIECE)) {
+                starts.collect(
+                    piece,
+                    #[inline(always)]
+                    |bytes, offset| {
+                        let next_byte = load::<1>(text, base + offset + 64)[0];
+                        kinds.advance(cpu, bytes, next_byte, is_utf8) & !u64::from(base + offset == 0)
+                    },
+                );
+                // Each start ends a token. The piece's length, which comes after them, ends only the very last.
+                let is_last = base + piece.len() == text.len();
+                let ends = &starts.as_slice()[..starts.as_slice().len() - usize::from(!is_last)];
+                let spans = spans.scratch(ends.len());
+                for (span, &end) in spans.iter_mut().zip(ends) {
+                    let end = base + end as usize;
+                    // A word's span takes in the implied blank after it.
+                    let blank = is_word[usize::from(text[start])] & (text[end - 1] == b' ');
+                    (*span, start) = ([start as u32, end as u32 - u32::from(blank)], end);
+                }
+                interner.intern_all(text, spans, ids.room(spans.len()));
+                ids.advance(spans.len());
+                if interner.len() > max_tokens || 3 * ids.len() >= 2 * text.len() {
+                    return None;
+                }
+            }
+            Some(())
+        },
+    )?;
+    ids.release_spare();
+    let vocabulary = Some(interner.into_vocabulary()).filter(|vocabulary| 2 * novel_bytes(vocabulary) < text.len())?;
+    let wordness = (0..vocabulary.len()).map(|id| is_word[usize::from(vocabulary.get(id)[0])].into()).collect();
+    Some(Tokens { vocabulary, wordness, ids })
+}
+
+/// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
+/// the text if the tokens are not real words, but little of a sorted list.
+fn novel_bytes(vocabulary: &Vocabulary) -> usize {
+    let tokens = (0..vocabulary.len()).map(|id| vocabulary.get(id));
+    let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);
+    tokens.clone().map(<[u8]>::len).sum::<usize>() - tokens.clone().zip(tokens.skip(1)).map(shared).sum::<usize>()
+}
+
+/// Pairs of neighbouring bytes from all over the text.
+fn sample(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.chunks(text.len() / 256 + 256).flat_map(|stretch| stretch.windows(2).take(128))
+}
+
+/// Whether control bytes are common. Runs of them count once, since archives pad text with zeros.
+fn looks_binary(text: &[u8]) -> bool {
+    let is_control = |byte: u8| byte < b' ' && !byte.is_ascii_whitespace();
+    sample(text).map(|pair| if is_control(pair[0]) && pair[0] != pair[1] { 30 } else { -1 }).sum::<i32>() > 0
+}
+
+/// Whether most lead bytes are followed as UTF-8 demands.
+fn looks_like_utf8(text: &[u8]) -> bool {
+    sample(text)
+        .filter(|pair| pair[0] >= 0xC2)
+        .map(|pair| if (0x80..0xC0).contains(&pair[1]) { 1 } else { -4 })
+        .sum::<i32>()
+        >= 0
+}

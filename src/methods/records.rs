@@ -1,0 +1,108 @@
+//! `records`: logs, JSON lines and tables, as [templates and columns](crate::records). The records are coded in their
+//! order, and the strings that are left go to a method for prose.
+//!
+//! `mixed-records` is the same with [mixed](Mixed) odds.
+
+use super::ledger::Payload;
+use super::{Coded, Encode, Ledger, MODELLING, Method, part};
+use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
+use crate::entropy::varint;
+use crate::finders;
+use crate::machine::buffer::Buffer;
+use crate::records::cut;
+use crate::records::give::{self, Encoded};
+use crate::records::model::decoder;
+use crate::records::model::mixed::Mixed;
+use crate::records::model::plan::{Plan, PlanModels};
+use crate::records::model::templates::{self, Templates};
+use crate::records::plan::{self, Care};
+use crate::records::report::Report;
+use crate::steps::repeats::Repeats;
+
+pub(crate) static METHOD: Method =
+    Method { id: 5, name: "records", tier: 1, needs: MODELLING, decode: decode::<false> };
+pub(super) static MIXED: Method = Method { id: 9, name: "mixed-records", decode: decode::<true>, ..METHOD };
+
+/// What a level asks for.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    pub(crate) glues: bool,
+    pub(crate) care: Care,
+    pub(crate) mixes: bool,
+}
+
+/// `None` if the block is too dense with fields, or so nearly all strings that it is prose.
+pub(crate) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
+    let mut payload = Payload::new(ledger);
+    let repeats = finders::repeats::long(plain);
+    let residue = repeats.remove(plain);
+    let text = &*residue;
+    payload.add_repeats(&repeats);
+
+    let records = cut::cut(text, templates::max_columns(text.len()), effort.glues)?;
+    let plans = plan::plan(text, &records, effort.care);
+    let texts = templates::texts(&records, text.len())?;
+    payload.add("templates", format_args!("{} of them", records.template_count()), |side| {
+        templates::write(&records, side)
+    });
+    payload.add("plans", format_args!("{} columns", plans.len()), |side| {
+        let mut models = PlanModels::default();
+        for (column, plan) in plans.iter().enumerate() {
+            plan.code(side, &mut models, column, plans.len());
+        }
+    });
+
+    let (method, Encoded { stream, pools, costs }) = match effort.mixes {
+        false => (&METHOD, give::encode(RangeEncoder::new(), text, &records, plans.clone())),
+        true => {
+            let coder = Mixed::new(RangeEncoder::new(), plans.len(), text.len());
+            (&MIXED, give::encode(coder, text, &records, plans.clone()))
+        }
+    };
+    payload.ledger.note("fields", stream.len(), format_args!("{} records", records.counts[0]));
+    let pools: Vec<Buffer> = [texts].into_iter().chain(pools.into_iter().skip(1)).collect();
+    let size_alone = |strings: &[u8]| Some(prose(strings, &mut Ledger::default())?.payload.len());
+    let report = payload.ledger.is_kept().then(|| Report::new(&records, &plans, costs, &pools, size_alone));
+    drop((records, residue));
+
+    let pool = gather(pools, plain.len(), &mut payload.side)?;
+    let mut body = Buffer::default();
+    part::put(&pool, prose(&pool, &mut Ledger::default()), &mut body);
+    payload.ledger.note("strings", body.len(), format_args!("{} bytes of templates and new values", pool.len()));
+    report.into_iter().for_each(|report| payload.ledger.add_findings(&report.render(body.len())));
+    drop(pool);
+    body.extend(&stream);
+    Some(payload.finish(method, &body))
+}
+
+/// Joins the templates' texts and the columns' strings, and writes the lengths of the latter.
+fn gather(pools: Vec<Buffer>, plain_len: usize, side: &mut RangeEncoder) -> Option<Buffer> {
+    // The method for the strings must fit into the workspace beside them.
+    let len = Some(pools.iter().map(|pool| pool.len()).sum()).filter(|&len| len <= plain_len - plain_len / 8)?;
+    let (mut all, mut lens) = (Buffer::with_capacity(len), Model::default());
+    pools[1..].iter().for_each(|strings| side.put_number(&mut lens, strings.len()));
+    pools.into_iter().for_each(|strings| all.extend(&strings));
+    Some(all)
+}
+
+fn decode<const IS_MIXED: bool>(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
+    let side = &mut RangeDecoder::new(varint::take_section(&mut coded)?);
+    let pool = part::take(&mut coded, &METHOD, plain_len)?;
+    let repeats = Repeats::read(side, plain_len)?;
+    let text_len = plain_len - repeats.len();
+
+    let templates = Templates::read(side, &pool, text_len)?;
+    let (count, mut models) = (templates.column_count, PlanModels::default());
+    let plans =
+        (0..count).map(|column| Plan::default().code(side, &mut models, column, count)).collect::<Option<_>>()?;
+    let (mut strings, mut lens) = (&pool[templates.len..], Model::default());
+    let pools = (0..count).map(|column| strings.split_off(..if column == 0 { 0 } else { side.get_number(&mut lens) }));
+    let pools = pools.collect::<Option<_>>().filter(|_| strings.is_empty())?;
+
+    let stream = RangeDecoder::new(coded);
+    match IS_MIXED {
+        false => decoder::decode(stream, &templates, (plans, pools), text_len, out)?,
+        true => decoder::decode(Mixed::new(stream, count, text_len), &templates, (plans, pools), text_len, out)?,
+    }
+    (out.len() == text_len).then(|| repeats.restore(out))
+}

@@ -1,0 +1,208 @@
+//! Rows of cells between commas, semicolons, tabs or bars. A table is known by its next few lines.
+
+use super::Syntax;
+use super::columns::Scope;
+use super::cutter::{Cutter, LONG_RECORD};
+use super::scan::line_end;
+use crate::machine::buffer::{flag_first, load};
+use crate::machine::cpu::Cpu;
+
+const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
+/// How many rows are asked, and how far they may reach.
+const JURY: usize = 24;
+const REACH: usize = 32 << 10;
+/// After a look that finds no table, at least this much is passed before the next.
+const PAUSE: usize = 2 << 10;
+/// A quote that is not closed within this is an ordinary byte.
+const LONGEST_CELL: usize = 64 << 10;
+
+#[derive(Clone, Copy, PartialEq)]
+struct Table {
+    separator: u8,
+    cells: usize,
+    /// Bit `i` tells that cell `i`, counted modulo 64, is always quoted. Its quotes then go to the template.
+    quoted: u64,
+    /// In the same way: that it may start with a digit.
+    numeric: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Tables {
+    /// The table that is being cut, and its number.
+    current: Option<(Table, u16)>,
+    /// Whether the last row had a wrong count of cells.
+    is_in_doubt: bool,
+    /// No look is taken before this place.
+    next_look: usize,
+    /// How many templates there were at the last look. While no line is of a new kind, no table has begun.
+    known_templates: usize,
+}
+
+impl Syntax for Tables {
+    #[inline(always)]
+    fn cut(&mut self, cpu: Cpu, cutter: &mut Cutter<'_>) -> bool {
+        // Zeros pad a file in an archive, and the next may be another table of the same width.
+        if cutter.text[cutter.start] == 0 && self.current.take().is_some() {
+            self.is_in_doubt = true;
+        }
+        let has_news = self.current.is_none() && (cutter.start == 0 || cutter.templates.len() > self.known_templates);
+        if (self.is_in_doubt || has_news) && cutter.start >= self.next_look && self.look(cutter) {
+            return true;
+        }
+        let Some((table, number)) = self.current else { return false };
+        let (text, mut position, mut cell) = (cutter.text, cutter.start, 0);
+        let scope =
+            |cell: usize| Scope::Cells { table: number, first: (cell / LONG_RECORD * LONG_RECORD).min(1 << 15) as u16 };
+        loop {
+            // Cells with no quotes are read off a mask, all but the last of the row.
+            let bytes = &load(text, position);
+            let stops = cpu.mask(bytes, |byte| (byte == b'\n') | (byte == b'"'));
+            let mut ends = cpu.mask(bytes, |byte| byte == table.separator) & stops.wrapping_sub(1) & !stops;
+            if ends != 0 && cutter.field_count() + (ends.count_ones() as usize) < LONG_RECORD {
+                let window = position;
+                while ends != 0 {
+                    let end = window + ends.trailing_zeros() as usize;
+                    cutter.field(position, end);
+                    (position, cell, ends) = (end + 1, cell + 1, ends & (ends - 1));
+                }
+            }
+            let end = cell_end(text, position, table.separator);
+            match text[position..end] {
+                [b'"', .., b'"'] if table.quoted >> (cell % 64) & 1 == 1 => cutter.field(position + 1, end - 1),
+                _ => cutter.field(position, end),
+            }
+            position = end;
+            if text.get(end) != Some(&table.separator) {
+                break;
+            }
+            if cutter.field_count() == LONG_RECORD {
+                cutter.end_record(end, scope(cell));
+            }
+            (position, cell) = (end + 1, cell + 1);
+        }
+        self.is_in_doubt = cell + 1 != table.cells;
+        if cell == 0 || cell < table.cells / 2 && cell < LONG_RECORD {
+            cutter.start_again();
+            return false;
+        }
+        cutter.end_record(line_end(text, position), scope(cell));
+        true
+    }
+}
+
+impl Tables {
+    /// Decides anew which table this is. Returns whether it has cut a header, which is all template.
+    fn look(&mut self, cutter: &mut Cutter<'_>) -> bool {
+        let ahead = &cutter.text[cutter.start..];
+        let ahead = &ahead[..ahead.len().min(REACH.max(4 * line_end(ahead, 0)))];
+        let looked_at = (0..JURY).fold(0, |position, _| line_end(ahead, position));
+        let occurs = |&separator: &u8| memchr::memchr_iter(separator, &ahead[..looked_at]).nth(1).is_some();
+        let tables = SEPARATORS.into_iter().filter(occurs).filter_map(|separator| detect(ahead, separator));
+        let found = tables.max_by_key(|table| table.cells);
+        self.next_look =
+            cutter.start + if found.is_some() { looked_at } else { PAUSE + cutter.start.min(64 * looked_at) };
+        (self.is_in_doubt, self.known_templates) = (false, cutter.templates.len());
+        if found.map(|table| (table.separator, table.cells))
+            == self.current.map(|(table, _)| (table.separator, table.cells))
+        {
+            return false;
+        }
+        self.current = None;
+        let Some(table) = found else { return false };
+
+        let first: Vec<&[u8]> = cells(ahead, &mut 0, table.separator).collect();
+        let is_name = |cell: &&[u8]| cell.len() < 64 && !starts_with_digit(cell);
+        let second_is_names = cells(ahead, &mut line_end(ahead, 0), table.separator).all(|cell| is_name(&cell));
+        let is_header = first.len() == table.cells && first.iter().all(is_name) && !second_is_names;
+        let names = if is_header { &first[..] } else { &[] };
+        let name = |cell: &&[u8]| String::from_utf8_lossy(cell).trim_matches([' ', '"', '\u{FEFF}']).into();
+        let key = [&[table.separator][..], &(table.cells as u64).to_le_bytes(), &table.numeric.to_le_bytes()].concat();
+        self.current =
+            Some((table, cutter.templates.columns.table(&key, || names.iter().take(4096).map(name).collect())));
+        if is_header {
+            cutter.end_record(line_end(cutter.text, cutter.start), Scope::Words);
+        }
+        is_header
+    }
+}
+
+fn starts_with_digit(cell: &[u8]) -> bool {
+    cell.iter().find(|&&byte| byte != b'"').is_some_and(u8::is_ascii_digit)
+}
+
+/// Where the cell at `start` ends: at a separator, or before the line's CR or LF.
+#[inline(always)]
+fn cell_end(text: &[u8], start: usize, separator: u8) -> usize {
+    let mut end = if text.get(start) == Some(&b'"') { after_quoted(text, start, separator) } else { start };
+    while end < text.len() {
+        let found = flag_first(u64::from_le_bytes(load(text, end)), [separator, b'\n']);
+        end += found.trailing_zeros() as usize / 8;
+        if found != 0 {
+            return end - usize::from(end > start && text[end - 1] == b'\r' && text[end] == b'\n');
+        }
+    }
+    text.len()
+}
+
+/// The place after the quote that closes the cell, or `open` if none does.
+fn after_quoted(text: &[u8], open: usize, separator: u8) -> usize {
+    let inside = &text[open + 1..text.len().min(open + LONGEST_CELL)];
+    let mut quotes = memchr::memchr_iter(b'"', inside);
+    while let Some(quote) = quotes.next() {
+        match inside.get(quote + 1) {
+            Some(b'"') => drop(quotes.next()),
+            Some(&next) if next != separator && next != b'\r' && next != b'\n' => {
+                if inside[..quote].last() != Some(&b'\\') {
+                    break;
+                }
+            }
+            _ => return open + quote + 2,
+        }
+    }
+    open
+}
+
+/// The cells of the row at `position`, which moves on to the next row.
+fn cells<'a>(text: &'a [u8], position: &mut usize, separator: u8) -> impl Iterator<Item = &'a [u8]> {
+    let mut is_done = false;
+    std::iter::from_fn(move || {
+        let cell = (!is_done).then(|| &text[*position..cell_end(text, *position, separator)])?;
+        *position += cell.len();
+        is_done = text.get(*position) != Some(&separator);
+        *position = if is_done { line_end(text, *position) } else { *position + 1 };
+        Some(cell)
+    })
+}
+
+/// The table that most rows at the start of `text` belong to, unless they look like a log that has that separator.
+fn detect(text: &[u8], separator: u8) -> Option<Table> {
+    let (mut rows, mut position) = (Vec::new(), 0);
+    while rows.len() < JURY && position < text.len() {
+        let (mut row, mut wordy) = (Table { separator, cells: 0, quoted: u64::MAX, numeric: 0 }, 0);
+        let is_object = matches!(text[position], b'{' | b'[');
+        for cell in cells(text, &mut position, separator) {
+            let cell = cell.trim_ascii();
+            if cell.first() != Some(&b'"') {
+                row.quoted &= !(1 << (row.cells % 64));
+                wordy +=
+                    cell.iter().map(|&byte| u32::from((byte == b' ') | (byte == b'=') | (byte == b'"'))).sum::<u32>()
+                        as usize;
+            }
+            row.numeric |= u64::from(starts_with_digit(cell)) << (row.cells % 64);
+            row.cells += 1;
+        }
+        let is_log = is_object || wordy > row.cells * if separator == b'\t' { row.cells / 2 } else { row.cells / 5 };
+        rows.extend((row.cells > 1 || wordy > 0).then_some((row, is_log)));
+    }
+    let alike = |cells: usize| rows.iter().filter(move |(row, _)| row.cells == cells);
+    let cells = rows.iter().map(|(row, _)| row.cells).max_by_key(|&cells| alike(cells).count())?;
+    let (count, logs) = (alike(cells).count(), alike(cells).filter(|(_, is_log)| *is_log).count());
+    let quoted = alike(cells).skip(1).fold(u64::MAX, |quoted, (row, _)| quoted & row.quoted);
+    let numeric = alike(cells).fold(0, |numeric, (row, _)| numeric | row.numeric);
+    (cells > 1 && count > 1 && 2 * count > rows.len() && 3 * logs < count).then_some(Table {
+        separator,
+        cells,
+        quoted,
+        numeric,
+    })
+}

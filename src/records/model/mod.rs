@@ -1,0 +1,23 @@
+//! Frozen: what the bytes of `records` and `mixed-records` blocks mean. Both directions go through this code.
+//!
+//! Every number and every rule here is part of a released format. The modules are the sections of
+//! `docs/records-format.md`, and use its words.
+
+pub(crate) mod coder;
+pub(crate) mod decoder;
+pub(crate) mod digits;
+pub(crate) mod guesses;
+pub(crate) mod identifiers;
+pub(crate) mod keys;
+pub(crate) mod learning;
+pub(crate) mod mixed;
+pub(crate) mod output;
+pub(crate) mod plan;
+mod records;
+pub(crate) mod state;
+pub(crate) mod templates;
+mod value;
+pub(crate) mod ways;
+
+pub(crate) use records::{MARK, Records};
+pub(crate) use value::Value;

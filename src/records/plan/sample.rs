@@ -1,0 +1,91 @@
+//! Samples each column: stretches of its values, each beside the values that might predict it.
+
+use crate::machine::buffer::Buffer;
+use crate::records::model::plan::Source;
+use crate::records::model::{Records, Value};
+
+/// The most sources that are weighed for a column.
+pub(super) const SOURCES: usize = 20;
+pub(super) const LARGEST: usize = 4096;
+const STRETCHES: usize = 4;
+/// How many fields back a source is looked for.
+const TRAIL: usize = 64;
+
+/// One column's sample.
+#[derive(Default)]
+pub(super) struct Sample {
+    /// The first is the column's own latest value.
+    pub(super) sources: Vec<Source>,
+    /// For each value in turn: where it is among the records' values, and then where that of each source is.
+    pub(super) rows: Buffer<u32>,
+    wanted: usize,
+    /// Of every `period` values, the last `stretch` are taken.
+    period: usize,
+    stretch: usize,
+}
+
+impl Sample {
+    pub(super) fn len(&self) -> usize {
+        self.rows.len() / (self.sources.len() + 1)
+    }
+
+    /// The column's values for 0, and those of a source for its index plus one.
+    #[inline(always)]
+    pub(super) fn values<'a>(&'a self, records: &'a Records, which: usize) -> impl Iterator<Item = Value> + 'a {
+        let value = move |row: &[u32]| records.values.get(row[which] as usize).copied().unwrap_or_default();
+        self.rows.chunks_exact(self.sources.len() + 1).map(value)
+    }
+}
+
+/// Takes about `budget` values in all.
+pub(super) fn take(records: &Records, budget: usize) -> Vec<Sample> {
+    // A column's share grows with the root of its size.
+    let roots: usize = records.counts.iter().map(|count| count.isqrt()).sum();
+    let mut samples: Vec<Sample> = Vec::new();
+    for &count in &records.counts {
+        let wanted = (budget * count.isqrt() / roots).clamp(16, LARGEST);
+        let (period, stretch) = if wanted >= count { (count, count) } else { (count / STRETCHES, wanted / STRETCHES) };
+        samples.push(Sample { wanted: wanted.min(count), period, stretch, ..Sample::default() });
+    }
+    // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
+    let mut waits: Vec<isize> = samples.iter().map(|sample| ((sample.period - sample.stretch) / 2) as isize).collect();
+    let (mut places, mut trail, mut place) = (vec![u32::MAX; 2 * samples.len() + 2], [0u16; TRAIL], 0);
+    for (_, columns, _) in records.iter() {
+        for (index, column) in [0].iter().chain(columns).map(|&column| usize::from(column)).enumerate() {
+            let wait = &mut waits[column];
+            *wait -= 1;
+            if *wait < 0 {
+                let sample = &mut samples[column];
+                if sample.sources.is_empty() {
+                    let earlier = (1..=TRAIL.min(place)).map(|back| trail[(place - back) % TRAIL]);
+                    sample.sources = sources_for(column, earlier.chain(columns[index..].iter().rev().copied()));
+                    sample.rows = Buffer::with_capacity(sample.wanted * (sample.sources.len() + 1));
+                }
+                sample.rows.push(place as u32);
+                sample.sources.iter().for_each(|source| sample.rows.push(places[usize::from(source.0)]));
+                if wait.unsigned_abs() == sample.stretch {
+                    *wait = if sample.len() + sample.stretch > sample.wanted {
+                        isize::MAX
+                    } else {
+                        (sample.period - sample.stretch) as isize
+                    };
+                }
+            }
+            (places[2 * column + 3], places[2 * column + 2]) = (places[2 * column + 2], place as u32);
+            trail[place % TRAIL] = column as u16;
+            place += 1;
+        }
+    }
+    samples
+}
+
+/// The column itself, the template, and the `nearest` other columns.
+fn sources_for(column: usize, nearest: impl Iterator<Item = u16>) -> Vec<Source> {
+    let mut sources = vec![Source::latest(column), Source::earlier(column)];
+    for source in [0].into_iter().chain(nearest).map(|other| Source::latest(other.into())) {
+        if sources.len() < SOURCES && !sources.contains(&source) {
+            sources.push(source);
+        }
+    }
+    sources
+}
