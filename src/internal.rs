@@ -1,10 +1,10 @@
-//! What the two programs need beyond the public API. It is no part of that API and changes without notice.
+//! What the programs need beyond the public API. It is no part of that API and changes without notice.
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 pub use crate::excerpt::{Start, excerpt};
 use crate::frame::Listing;
-pub use crate::frame::{Find, Gap, ListedBlock, salvage};
+pub use crate::frame::{Find, Gap, ListedBlock, salvage, streams_at_once};
 pub use crate::machine::pages::mapped_bytes;
 pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;

@@ -53,7 +53,7 @@
 //! # Ok::<(), wordpack::Error>(())
 //! ```
 //!
-//! The `cli` feature, on by default, builds the two programs. A library user can turn it off.
+//! The `cli` feature, on by default, builds the programs. A library user can turn it off.
 
 // The views of the programs read some of what the coders work out. With them, nothing is unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

@@ -158,7 +158,11 @@ pub(crate) fn read(coder: &mut RangeDecoder<'_>, plain_len: usize) -> Option<(Vo
     let alphabet: Vec<_> = (0..coder.get_count(LETTERS)?).map(|_| spelling(coder.get_below(LETTERS))).collect();
     dispatch(
         #[inline(always)]
-        |_| read_tokens(coder, &alphabet, count, plain_len),
+        |_| {
+            // A copy can stay in registers.
+            let mut copy = *coder;
+            read_tokens(&mut copy, &alphabet, count, plain_len).inspect(|_| *coder = copy)
+        },
     )
 }
 

@@ -4,15 +4,18 @@
 //! before, and it is folded into the state: a table entry leads straight into the next context's table. An event
 //! then costs the decoder one load and one shift, as it would with no context at all.
 
-use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
-use super::bits::{peek, top};
+use super::bits::{peek, select_bit, top};
 use super::range::{Model, RangeDecoder, RangeEncoder};
-use crate::machine::buffer::{Buffer, table};
+use crate::machine::buffer::{Buffer, Table, table};
 use crate::machine::cpu::dispatch;
 
 const STATE_BITS: u32 = 9;
 const STATES: usize = 1 << STATE_BITS;
+const STRIDE: usize = STATES / 2 + STATES / 8 + 3;
+/// Fewer events than this for each context are coded sooner than the table of next states is built.
+const WORTH_A_TABLE: usize = 40;
 /// All tables together fill a first-level cache.
 pub(crate) const CONTEXTS: usize = 16;
 /// There are at most this many kinds of step.
@@ -37,7 +40,7 @@ fn spread(shares: &Shares) -> [u8; STATES] {
     for (&share, step) in shares.iter().zip(0..) {
         for _ in 0..share {
             steps[state] = step;
-            state = (state + STATES / 2 + STATES / 8 + 3) % STATES;
+            state = (state + STRIDE) % STATES;
         }
     }
     steps
@@ -52,19 +55,44 @@ fn apportion(counts: &Shares) -> Shares {
     let mut shares = counts.map(|count| ((u64::from(count) * STATES as u64 / total) as u32).max(count.min(1)));
     // What one state more than `share` is worth to a step.
     let worth = |step: usize, share: u32| (u64::from(counts[step]) << 16) / u64::from(2 * share + 1);
-    loop {
-        match shares.iter().sum::<u32>().cmp(&(STATES as u32)) {
-            Ordering::Equal => return shares,
-            Ordering::Less => {
-                shares[(0..STEPS).max_by_key(|&step| worth(step, shares[step])).expect("steps exist")] += 1
-            }
-            Ordering::Greater => {
-                let spare =
-                    (0..STEPS).filter(|&step| shares[step] > 1).min_by_key(|&step| worth(step, shares[step] - 1));
-                shares[spare.expect("there are more states than steps")] -= 1;
-            }
-        }
+    let (given, mut worths) = (shares.iter().sum::<u32>() as usize, [0; STEPS]);
+    let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+    if given < STATES {
+        (0..used).filter(|&step| counts[step] > 0).for_each(|step| worths[step] = worth(step, shares[step]));
     }
+    for _ in given..STATES {
+        let step = (0..used).max_by_key(|&step| worths[step]).expect("a step occurs");
+        shares[step] += 1;
+        worths[step] = worth(step, shares[step]);
+    }
+    for _ in STATES..given {
+        let spare = (0..used).filter(|&step| shares[step] > 1).min_by_key(|&step| worth(step, shares[step] - 1));
+        shares[spare.expect("there are more states than steps")] -= 1;
+    }
+    shares
+}
+
+/// For each count of states that have been [`spread`]: which they are, as bits.
+static SPREAD: [[u64; STATES / 64]; STATES + 1] = {
+    let (mut sets, mut count) = ([[0; STATES / 64]; STATES + 1], 0);
+    while count < STATES {
+        let state = count * STRIDE % STATES;
+        sets[count + 1] = sets[count];
+        sets[count + 1][state / 64] |= 1 << (state % 64);
+        count += 1;
+    }
+    sets
+};
+
+/// The state that has `rank` lower ones among the `share` that were spread after the `first`.
+#[inline(always)]
+fn state_by_rank(first: usize, share: usize, mut rank: u32) -> u32 {
+    let (before, after, mut word) = (&SPREAD[first], &SPREAD[first + share], 0);
+    for half in [4, 2, 1] {
+        let below: u32 = (word..word + half).map(|word| (before[word % 8] ^ after[word % 8]).count_ones()).sum();
+        (word, rank) = select_unpredictable(rank >= below, (word + half, rank.wrapping_sub(below)), (word, rank));
+    }
+    (STATES + 64 * word) as u32 + select_bit(before[word % 8] ^ after[word % 8], rank)
 }
 
 #[derive(Clone, Copy, Default)]
@@ -79,7 +107,9 @@ struct Transition {
 pub(crate) struct Encoder {
     /// By context and step.
     transitions: [Transition; CONTEXTS * STEPS],
-    next_states: [u16; CONTEXTS * STATES],
+    /// `None` if there are few events. Each step's states are then worked out from its share.
+    next_states: Option<Table<u16, { CONTEXTS * STATES }>>,
+    shares: [Shares; CONTEXTS],
     /// For all the events that were counted.
     most_bits: usize,
 }
@@ -87,15 +117,24 @@ pub(crate) struct Encoder {
 impl Encoder {
     /// `counts` has how often each step occurs in each context. The tables go to `side`.
     pub(crate) fn new(counts: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) -> Self {
-        let mut tables = Encoder { transitions: [Transition::default(); _], next_states: [0; _], most_bits: 0 };
         let (all_shares, mut models) = (counts.each_ref().map(apportion), [Model::default(); 2]);
-        for (shares, counts) in all_shares.iter().zip(counts) {
-            for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
-                side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
-                let most_bits = STATE_BITS - shares[step].max(1).ilog2() + plain_bits;
-                tables.most_bits += counts[step] as usize * most_bits as usize;
-            }
-        }
+        let used_contexts = all_shares.iter().filter(|shares| **shares != [0; STEPS]).count();
+        let has_table = counts.as_flattened().iter().sum::<u32>() as usize >= WORTH_A_TABLE * used_contexts;
+        let next_states = has_table.then(|| Table::zeroed_up_to(0));
+        let mut tables =
+            Encoder { transitions: [Transition::default(); _], next_states, shares: all_shares, most_bits: 0 };
+        dispatch(
+            #[inline(always)]
+            |_| {
+                for (shares, counts) in all_shares.iter().zip(counts) {
+                    for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
+                        side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
+                        let most_bits = STATE_BITS - shares[step].max(1).ilog2() + plain_bits;
+                        tables.most_bits += counts[step] as usize * most_bits as usize;
+                    }
+                }
+            },
+        );
         for (context, shares) in all_shares.iter().enumerate().filter(|(_, shares)| **shares != [0; STEPS]) {
             let (mut next, mut first) = ([0; STEPS], context * STATES);
             for (step, &share) in shares.iter().enumerate().filter(|(_, share)| **share > 0) {
@@ -108,8 +147,9 @@ impl Encoder {
                 next[step] = first;
                 first += share as usize;
             }
+            let Some(next_states) = tables.next_states.as_deref_mut() else { continue };
             for (step, state) in spread(shares).into_iter().zip(STATES as u16..) {
-                tables.next_states[next[usize::from(step)]] = state;
+                next_states[next[usize::from(step)]] = state;
                 next[usize::from(step)] += 1;
             }
         }
@@ -139,13 +179,20 @@ impl Encoder {
             room[end - 8..end].copy_from_slice(&pending.to_be_bytes());
             (end, pending, count) = (end - count as usize / 8, pending >> (count & !7), count % 8);
         };
-        let mut state = STATES as u32;
+        let (mut state, next_states) = (STATES as u32, self.next_states.as_deref());
         for &event in events.iter().rev() {
             let transition = self.transitions[event as usize % self.transitions.len()];
             let (shed, plain_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.plain_bits));
             prepend((state & ((1 << shed) - 1)) << plain_bits | event >> SHIFT, shed + plain_bits);
             let next = transition.offset.wrapping_add((state >> shed) as u16);
-            state = self.next_states[usize::from(next) % self.next_states.len()].into();
+            state = match next_states {
+                Some(next_states) => next_states[usize::from(next) % next_states.len()].into(),
+                None => {
+                    let share = self.shares.as_flattened()[event as usize % self.transitions.len()];
+                    let first = usize::from(transition.offset.wrapping_add(share as u16)) % STATES;
+                    state_by_rank(first, share as usize, (state >> shed) - share)
+                }
+            };
         }
         // The state's leading one marks where the bits start in the first byte.
         prepend(state, STATE_BITS + 1);

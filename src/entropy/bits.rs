@@ -41,6 +41,20 @@ pub(crate) const fn log2(value: u64) -> i64 {
     log
 }
 
+/// As [`log2`], from a table for the small values that short inputs have.
+#[inline(always)]
+pub(crate) fn tabled_log2(value: u64) -> i64 {
+    static LOGS: [i32; 4096] = {
+        let (mut logs, mut value) = ([0; 4096], 1);
+        while value < logs.len() {
+            logs[value] = log2(value as u64) as i32;
+            value += 1;
+        }
+        logs
+    };
+    usize::try_from(value).ok().and_then(|index| LOGS.get(index)).map_or_else(|| log2(value), |&log| log.into())
+}
+
 /// The position of the set bit of `word` that has `rank` set bits below it. There must be one.
 #[inline(always)]
 pub(crate) fn select_bit(word: u64, rank: u32) -> u32 {

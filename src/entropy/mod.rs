@@ -3,6 +3,7 @@
 //! Frozen: released blocks are read by this arithmetic.
 
 pub(crate) mod ans;
+pub(crate) mod bins;
 pub(crate) mod bits;
 pub(crate) mod channel;
 pub(crate) mod code_tree;

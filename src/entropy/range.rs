@@ -138,7 +138,7 @@ pub(crate) struct Contexts<const N: usize> {
 
 impl<const N: usize> Contexts<N> {
     pub(crate) fn new() -> Self {
-        Contexts { places: table(), models: Buffer::default() }
+        Contexts { places: table(), models: Buffer::with_capacity(N.min(4096)) }
     }
 
     #[inline(always)]
@@ -209,6 +209,7 @@ impl RangeEncoder {
     }
 
     /// Codes a number below 2^27: its magnitude under `model`, and the bits after its leading one as they are.
+    #[inline(always)]
     pub(crate) fn put_number(&mut self, model: &mut Model, number: usize) {
         let number = number as u32;
         if number < SMALL_NUMBERS {
@@ -258,6 +259,7 @@ impl RangeEncoder {
 }
 
 /// Reads what a [`RangeEncoder`] wrote. Any bytes decode to something; callers check what they read.
+#[derive(Clone, Copy)]
 pub(crate) struct RangeDecoder<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -316,10 +318,12 @@ impl<'a> RangeDecoder<'a> {
         value as usize
     }
 
+    #[inline(always)]
     pub(crate) fn get_bits(&mut self, count: u32) -> u32 {
         self.get_below(1 << count) as u32
     }
 
+    #[inline(always)]
     pub(crate) fn get_number(&mut self, model: &mut Model) -> usize {
         match self.get(model) as u32 {
             small @ ..SMALL_NUMBERS => small as usize,

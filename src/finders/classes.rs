@@ -3,14 +3,13 @@
 use std::collections::BinaryHeap;
 
 use crate::entropy::ans::CONTEXTS;
-use crate::entropy::bits::{LOG_UNIT, bit_length, log2};
-use crate::machine::buffer::table;
+use crate::entropy::bits::{LOG_UNIT, bit_length, tabled_log2 as log2};
 use crate::steps::classes::{Classes, MAX_CLASSES};
 use crate::steps::lz77::literals::FEWEST_FOR_CONTEXTS;
 use crate::steps::sort::{Counts, Symbol};
 
 pub(crate) fn of_literals<S: Symbol>(literals: &[S], alphabet_len: usize) -> Classes {
-    let mut counts: Box<Counts> = table();
+    let counts = &mut *Counts::zeroed_up_to(alphabet_len);
     literals.iter().for_each(|&literal| counts[usize::from(literal.into())] += 1);
     // A byte tells much about the next, if it has a context to itself.
     let singles = if size_of::<S>() == 1 && literals.len() >= FEWEST_FOR_CONTEXTS { CONTEXTS } else { 0 };
@@ -42,10 +41,19 @@ fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Classes {
     Classes::from_tags(tags).expect("no more classes than allowed")
 }
 
+/// How many sorted symbols are the one before them again.
+pub(crate) fn echoes<S: Symbol>(sorted: &[S]) -> usize {
+    sorted.iter().zip(&sorted[1..]).map(|(&a, &b)| u32::from(a.into() == b.into())).sum::<u32>() as usize
+}
+
 /// Whether there are enough sorted symbols to pay for tables, and few enough runs among them.
-pub(crate) fn suits_tables<S: Symbol>(sorted: &[S]) -> bool {
-    let repeats: u32 = sorted.iter().zip(&sorted[1..]).map(|(&a, &b)| u32::from(a.into() == b.into())).sum();
-    sorted.len() >= 1 << 16 && 10 * repeats as usize <= 3 * sorted.len()
+pub(crate) fn suits_tables(echoes: usize, count: usize) -> bool {
+    count >= 1 << 16 && 10 * echoes <= 3 * count
+}
+
+/// Whether a symbol tells next to nothing of its neighbours, as in a shuffled list. Sorting then gains nothing.
+pub(crate) fn lacks_contexts(echoes: usize, count: usize) -> bool {
+    10 * echoes < count
 }
 
 /// Cuts falling `counts` into classes. Starting from one class for all, it makes the cut that saves the most

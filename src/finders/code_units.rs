@@ -16,7 +16,7 @@ fn samples(plain: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// Text has blanks or punctuation in every line, and next to no control characters. Other data has not both.
 fn utf16(plain: &[u8]) -> Option<Form> {
-    if plain.len() < 64 || !samples(plain).any(|sample| sample.iter().any(|&byte| byte == 0 || byte == 2)) {
+    if plain.len() < 64 || !samples(plain).any(|sample| memchr::memchr2(0, 2, sample).is_some()) {
         return None;
     }
     let score = |&(is_shifted, is_big_endian): &(bool, bool)| {
@@ -43,14 +43,16 @@ fn utf16(plain: &[u8]) -> Option<Form> {
 
 /// Undoing them pays if they are common, and the bytes that would have to be quoted are not.
 fn escapes(plain: &[u8]) -> Option<Form> {
-    let (mut counts, mut high, mut total) = ([0; 2], 0, 0);
+    let (mut counts, mut total) = ([0; 2], 0);
     for sample in samples(plain) {
         for start in memchr::memchr_iter(b'\\', sample) {
             counts[0] += usize::from(escaped(&sample[start..], false).is_some());
             counts[1] += usize::from(escaped(&sample[start..], true).is_some());
         }
-        (high, total) = (high + sample.iter().filter(|byte| !byte.is_ascii()).count(), total + sample.len());
+        total += sample.len();
     }
     let count = counts[0].max(counts[1]);
-    (count > 2 + 2 * high + total / 1000).then_some(Form::Escapes { is_upper_case: counts[1] > counts[0] })
+    let high = || samples(plain).flatten().filter(|byte| !byte.is_ascii()).count();
+    (count > 2 && count > 2 + 2 * high() + total / 1000)
+        .then_some(Form::Escapes { is_upper_case: counts[1] > counts[0] })
 }

@@ -42,7 +42,7 @@ impl Queue {
 /// The result of a task, once it is done.
 pub(super) struct Promise<T> {
     /// The lock only makes it `Sync`.
-    channel: Mutex<Receiver<T>>,
+    channel: Option<Mutex<Receiver<T>>>,
     result: Option<T>,
 }
 
@@ -65,7 +65,7 @@ impl Crew {
         let (result, channel) = channel();
         // Nobody may be waiting any more.
         self.queue.push(Some(Box::new(move || drop(result.send(task())))));
-        Promise { channel: Mutex::new(channel), result: None }
+        Promise { channel: Some(Mutex::new(channel)), result: None }
     }
 
     /// Drops the tasks that have not begun, and waits until the threads have ended and their memory is free.
@@ -86,18 +86,18 @@ impl Drop for Crew {
 
 impl<T> Promise<T> {
     pub(super) fn kept(result: T) -> Self {
-        Promise { channel: Mutex::new(channel().1), result: Some(result) }
+        Promise { channel: None, result: Some(result) }
     }
 
     pub(super) fn is_kept(&mut self) -> bool {
-        if self.result.is_none() {
-            self.result = self.channel.get_mut().unwrap_or_else(PoisonError::into_inner).try_recv().ok();
+        if let (None, Some(channel)) = (&self.result, &mut self.channel) {
+            self.result = channel.get_mut().unwrap_or_else(PoisonError::into_inner).try_recv().ok();
         }
         self.result.is_some()
     }
 
     pub(super) fn wait(self) -> T {
-        let channel = self.channel.into_inner().unwrap_or_else(PoisonError::into_inner);
-        self.result.or_else(|| channel.recv().ok()).expect("the thread that had this block panicked")
+        let received = || self.channel?.into_inner().unwrap_or_else(PoisonError::into_inner).recv().ok();
+        self.result.or_else(received).expect("the thread that had this block panicked")
     }
 }

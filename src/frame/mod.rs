@@ -1,4 +1,5 @@
-//! Frozen in its bytes, which are in [`headers`]. The `.wpk` frame: independent blocks with checksums, coded on several threads.
+//! Frozen in its bytes, which are in [`headers`]. The `.wpk` frame: independent blocks with checksums, coded on several
+//! threads.
 //!
 //! ```text
 //! frame  = magic version stage block* end
@@ -31,3 +32,4 @@ pub(crate) use listing::Listing;
 pub use salvage::{Find, Gap, salvage};
 pub use seekable::SeekableReader;
 pub(crate) use tail::keep_tail;
+pub use workers::streams_at_once;

@@ -8,7 +8,8 @@ use super::place::{Passed, Place, Skim};
 use super::walk::in_wpk;
 use crate::options::Options;
 
-/// A reader for the last `len` plain bytes of `input`, and perhaps some before them. It finds what is wrong with the end.
+/// A reader for the last `len` plain bytes of `input`, and perhaps some before them. It finds what is wrong with the
+/// end.
 pub(crate) fn keep_tail(
     mut input: impl BufRead,
     len: u64,

@@ -12,11 +12,14 @@ use crate::machine::buffer::Buffer;
 use crate::machine::pages::{map_ahead, system_could_give};
 use crate::machine::workspace::Workspace;
 use crate::machine::{container, refusal};
-use crate::methods::{Needs, SLACK};
+use crate::methods::{MODELLING, Needs, SLACK};
 use crate::options::{MemoryLimit, Options};
 
 /// A smaller block is coded on the spot, in about the time that it takes to hand it over.
 const WORTH_A_THREAD: usize = 16 << 10;
+/// A block up to this long that the calling thread codes shares one workspace with all others, and its input grows as
+/// it comes. So a short stream costs no mapping and no faults, and an open one holds nothing but its bytes.
+const SHORT_BLOCK: usize = 256 << 10;
 /// The part of a workspace that does not grow with the block.
 const FIXED_WORKSPACE: usize = 3 << 20;
 /// That, a stack, and the fixed tables that are on the heap.
@@ -55,6 +58,14 @@ impl Demand {
         let memory = container.map_or(memory, |limit| memory.at_most(limit - limit / 8));
         memory.fitting(self.budget + FIXED_MEMORY).max(1)
     }
+}
+
+/// How many streams may be coded at once on a thread each, if their blocks have up to `block` bytes.
+pub fn streams_at_once(options: &Options, block: usize) -> usize {
+    let demand = Demand { block, workspace: block * MODELLING.workspace, budget: block * MODELLING.budget };
+    let mut workers = Workers { demand, ..Workers::new(options) };
+    let fits = |&threads: &usize| system_could_give(threads.saturating_mul(demand.budget + FIXED_MEMORY + HEADROOM));
+    (2..=workers.most_threads().min(1024)).rev().find(fits).unwrap_or(1)
 }
 
 /// A queue of jobs.
@@ -141,7 +152,7 @@ impl Workers {
         work: impl FnOnce(&mut Job) + Send + 'static,
     ) -> Result<()> {
         reserve(&mut job.output, job.header.plain_len + SLACK)?;
-        let is_small = job.header.plain_len < WORTH_A_THREAD;
+        let [is_small, is_short] = [WORTH_A_THREAD, SHORT_BLOCK + 1].map(|bound| job.header.plain_len < bound);
         if !is_small && (self.crew.len() > 0 || !is_last) {
             self.hire();
         }
@@ -150,7 +161,9 @@ impl Workers {
             job
         };
         let flight = match self.crew.len() {
-            _ if is_small => Promise::kept(task()),
+            threads if is_small || threads == 0 && is_short => {
+                Promise::kept(Workspace::lend_spare(SHORT_BLOCK * MODELLING.workspace + FIXED_WORKSPACE, task))
+            }
             0 => Promise::kept(self.own_workspace()?.lend(task)),
             _ => self.crew.assign(task),
         };
@@ -223,10 +236,11 @@ pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
 impl Job {
     /// Appends to an input that may grow to `full_len` bytes. Short inputs get short buffers.
     pub(super) fn append(&mut self, bytes: &[u8], full_len: usize) -> Result<()> {
-        if self.input.len() + bytes.len() > WORTH_A_THREAD {
+        let is_long = self.input.len() + bytes.len() > SHORT_BLOCK;
+        if is_long {
             reserve(&mut self.input, full_len)?;
         }
-        if !self.is_used {
+        if is_long && !self.is_used {
             map_ahead(self.input.room(bytes.len()));
         }
         self.input.extend(bytes);

@@ -1,81 +1,194 @@
 //! Carries out a level's strategy on a block.
 
-use super::survey::{self, Verdict};
-use super::table::{LEVELS, Strategy, USUAL};
-use crate::finders::{code_units, repeats};
+use super::coders;
+use super::samples::{self, Look};
+use super::survey::{self, Suits, Verdict};
+use super::table::{BRIEF, Effort, LEVELS, SIFTING, Strategy, USUAL};
+use crate::finders::{self, alphabets, code_units};
 use crate::methods::ledger::{Trial, smaller};
-use crate::methods::opening::Unit;
-use crate::methods::records::{self, Effort};
-use crate::methods::{Coded, Ledger, lz77, mixing, recoded, text};
+use crate::methods::lz77::Search;
+use crate::methods::{Coded, Ledger, base64, lz77, recoded, text};
+
+/// A block up to this long is its own sample: it is coded in each way that may win.
+const SHORT: usize = 96 << 10;
+/// Up to here, the usual planning would take as long as all else together.
+const PLANNED_BRIEFLY: usize = 256 << 10;
+/// Below this, records gain a few percent at most, and would take most of the time.
+const TINY: usize = 3 << 10;
 
 /// `level` is 1 to 9.
 pub(super) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
-    let encode_text = |text: &[u8], ledger: &mut Ledger| match LEVELS[level as usize - 1] {
-        Strategy::Matching(unit) => fast(text, unit, ledger),
-        Strategy::Sorting(effort) => usual(text, effort, ledger),
-        Strategy::Mixing(effort) => best(text, effort, ledger),
+    let strategy = LEVELS[level as usize - 1];
+    let encode_text = |text: &[u8], ledger: &mut Ledger| match code_units::form_of(text) {
+        Some(form) => {
+            recoded::encode(text, form, ledger, |text: &[u8], ledger: &mut Ledger| follow(strategy, text, ledger))
+        }
+        None => follow(strategy, text, ledger),
     };
-    match code_units::form_of(plain) {
-        Some(form) => recoded::encode(plain, form, ledger, encode_text),
-        None => encode_text(plain, ledger),
+    if finders::base64::is_common(plain) {
+        // Most attachments are compressed already, and all that is left to find in them is copies.
+        let encode_bytes = |bytes: &[u8], ledger: &mut Ledger| match strategy {
+            Strategy::Trying(_) | Strategy::Mixing(_) => encode_text(bytes, ledger),
+            _ if samples::is_text(bytes) => encode_text(bytes, ledger),
+            _ => lz77::encode(bytes, Search::Bytes, ledger),
+        };
+        if let trial @ Some(_) = ledger.trial(|ledger| base64::encode(plain, encode_text, encode_bytes, ledger)) {
+            return ledger.adopt(trial);
+        }
     }
+    encode_text(plain, ledger)
 }
 
-fn mix(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let repeats = repeats::for_mixing(text);
-    let is_repetitive = repeats.len() > text.len() - text.len() / 8;
-    let first = ledger.trial(|ledger| mixing::encode(text, repeats, ledger));
-    let second = is_repetitive.then(|| ledger.trial(|ledger| mixing::encode(text, repeats::very_long(text), ledger)));
-    ledger.adopt(smaller(first, second.flatten()))
-}
-
-fn fast(text: &[u8], unit_of_prose: Unit, ledger: &mut Ledger) -> Option<Coded> {
-    lz77::encode(text, if survey::is_wordy(text) { unit_of_prose } else { Unit::Bytes }, ledger)
-}
-
-/// It looks at samples, and codes the block once.
-fn usual(text: &[u8], effort: Effort, ledger: &mut Ledger) -> Option<Coded> {
-    let as_records = |ledger: &mut Ledger| records::encode(text, effort, &text::encode, ledger);
-    let trial = (survey::verdict(text) == Verdict::Records).then(|| ledger.trial(as_records)).flatten();
-    ledger.adopt(trial).or_else(|| text::encode(text, ledger))
-}
-
-/// Mixing takes ten times as long as any other step. So samples choose what to mix, and only in doubt is it both.
-fn best(text: &[u8], effort: Effort, ledger: &mut Ledger) -> Option<Coded> {
-    let verdict = survey::verdict(text);
-    let is_worth_trying = match verdict {
-        Verdict::Records => true,
-        Verdict::Doubtful => survey::nearly_wins_as_records(text),
-        Verdict::Prose => false,
-    };
-    let as_records = is_worth_trying.then(|| best_as_records(text, effort, ledger)).flatten();
-    let Some(records_len) = as_records.as_ref().map(|(coded, _)| coded.payload.len()) else {
-        return best_as_prose(text, ledger);
-    };
-    // Mixing seldom gains a tenth on sorting, but on a text that is nearly all repeats it may, and is quick.
-    let is_repetitive = records_len < text.len() / 256;
-    if verdict == Verdict::Records && !is_repetitive {
-        return ledger.adopt(as_records);
+fn follow(strategy: Strategy, text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
+    let mut contest = Contest { text, best: None, ledger };
+    match strategy {
+        Strategy::Matching(search) => return coders::matched(text, search, ledger),
+        Strategy::Sifting(search) => contest.sift(search),
+        Strategy::Sampling => _ = contest.sample(),
+        Strategy::Planning(efforts) => {
+            if matches!(contest.sample().suits, Suits::Records | Suits::Columns) {
+                contest.plan(efforts);
+            }
+        }
+        Strategy::Trying(efforts) => contest.try_all(efforts),
+        Strategy::Mixing(effort) => contest.mix(effort),
     }
-    let sorted = ledger.trial(|ledger| text::encode(text, ledger));
-    let may_win =
-        is_repetitive || sorted.as_ref().is_some_and(|(sorted, _)| 9 * sorted.payload.len() <= 10 * records_len);
-    let as_prose = may_win.then(|| smaller(ledger.trial(|ledger| mix(text, ledger)), sorted)).flatten();
-    ledger.adopt(smaller(as_records, as_prose))
+    contest.ledger.adopt(contest.best)
 }
 
-/// A larger sample does not always make a better plan, and a short text teaches a mixer little.
-fn best_as_records(text: &[u8], effort: Effort, ledger: &Ledger) -> Trial {
-    let mixed = ledger.trial(|ledger| records::encode(text, effort, &best_as_prose, ledger));
-    let as_usual = |ledger: &mut Ledger| records::encode(text, USUAL, &text::encode, ledger);
-    let may_win = mixed.is_none() || text.len() < 1 << 20;
-    smaller(mixed, may_win.then(|| ledger.trial(as_usual)).flatten())
+fn fastest(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
+    coders::matched(text, Search::Tokens, ledger)
 }
 
-/// Sorting may win on a short text, from which a model learns too little, and on one that is not made of words.
-fn best_as_prose(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let mixed = ledger.trial(|ledger| mix(text, ledger));
-    let may_win = mixed.is_some() && (text.len() < 256 << 10 || !survey::is_wordy(text));
-    let sorted = may_win.then(|| ledger.trial(|ledger| text::encode(text, ledger))).flatten();
-    ledger.adopt(smaller(mixed, sorted))
+/// The smallest coding of a text so far.
+struct Contest<'a> {
+    text: &'a [u8],
+    best: Trial,
+    ledger: &'a mut Ledger,
+}
+
+impl Contest<'_> {
+    /// Returns whether that coder took the text at all.
+    fn enter(&mut self, encode: impl FnOnce(&[u8], &mut Ledger) -> Option<Coded>) -> bool {
+        let trial = self.ledger.trial(|ledger| encode(self.text, ledger));
+        let has_result = trial.is_some();
+        if let (Some((best, _)), Some((other, _))) = (&self.best, &trial) {
+            let [first, second] = [best, other].map(|coded| (coded.method.name, coded.payload.len()));
+            self.ledger.say(format_args!(
+                "coded whole, it came to {} by {} and {} by {}",
+                first.1, first.0, second.1, second.0
+            ));
+        }
+        self.best = smaller(self.best.take(), trial);
+        has_result
+    }
+
+    fn size(&self) -> usize {
+        self.best.as_ref().map_or(self.text.len(), |(coded, _)| coded.payload.len())
+    }
+
+    /// Enters what the fastest level would make, if that may be smaller.
+    fn spread_net(&mut self, verdict: &Verdict) -> bool {
+        let is_doubtful = self.best.as_ref().is_some_and(|(_, ledger)| ledger.is_doubtful);
+        let may_lose =
+            verdict.sizes.is_some_and(|sizes| sizes.matching_may_beat(verdict.suits, self.size(), self.text.len()));
+        (is_doubtful || may_lose) && self.enter(fastest)
+    }
+
+    fn sift(&mut self, search: Search) {
+        let verdict = survey::judge_quickly(self.text);
+        self.ledger.say(&verdict);
+        if verdict.suits == Suits::Columns && self.enter(coders::fast_columns) {
+            self.spread_net(&verdict);
+        } else {
+            self.enter(|text, ledger| coders::matched(text, search, ledger));
+            // Joining lines can harm markup, whose lines are short for other reasons than a margin.
+            if verdict.sizes.is_some() && samples::is_wordy(self.text) {
+                self.enter(fastest);
+            }
+        }
+    }
+
+    /// The usual block is coded once.
+    fn sample(&mut self) -> Verdict {
+        let effort = if self.text.len() <= PLANNED_BRIEFLY { BRIEF } else { USUAL };
+        if self.text.len() <= SHORT {
+            return Verdict { suits: self.try_short(effort), sizes: None };
+        }
+        let mut verdict = survey::judge(self.text);
+        self.ledger.say(&verdict);
+        let is_coded = match verdict.suits {
+            Suits::Prose => false,
+            Suits::Sequences => self.enter(|text, ledger| lz77::encode(text, Search::BytesClosely, ledger)),
+            Suits::Records | Suits::Columns => {
+                verdict.suits == Suits::Columns
+                    && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger))
+                    || self.enter(|text, ledger| coders::records(text, effort, ledger))
+            }
+        };
+        if !is_coded {
+            verdict.suits = Suits::Prose;
+            self.enter(text::encode);
+        }
+        if self.spread_net(&verdict) && is_coded && verdict.sizes.is_some_and(|sizes| !sizes.has_tried_records()) {
+            self.enter(text::encode);
+        }
+        verdict
+    }
+
+    fn try_short(&mut self, effort: Effort) -> Suits {
+        let look =
+            if self.text.len() < TINY { Look::Prose } else { samples::glimpse(self.text).unwrap_or(Look::Unclear) };
+        self.ledger.say(if look == Look::Prose { "taken for prose" } else { "tried as records, since it is short" });
+        let are_records = look != Look::Prose && self.enter(|text, ledger| coders::records(text, effort, ledger));
+        // Sorting has not been seen to beat records that are a twelfth of the text, or well below matching.
+        if !are_records
+            || 12 * self.size() > self.text.len() && 8 * self.size() > 7 * samples::rough_matched_size(self.text)
+        {
+            self.enter(text::encode);
+        }
+        if are_records { Suits::Records } else { Suits::Prose }
+    }
+
+    fn plan(&mut self, efforts: &[Effort]) {
+        for &effort in efforts {
+            self.enter(|text, ledger| coders::records(text, effort, ledger));
+        }
+    }
+
+    fn try_all(&mut self, efforts: &[Effort]) {
+        let verdict = self.sample();
+        if verdict.suits != Suits::Prose {
+            self.enter(text::encode);
+        }
+        if verdict.suits != Suits::Prose || verdict.sizes.is_some() || self.text.len() <= SHORT {
+            self.plan(efforts);
+            self.enter(|text, ledger| coders::usual_columns(text, efforts[0], ledger));
+        }
+    }
+
+    /// Mixing takes ten times as long as any other step. So samples choose what to mix, and only in doubt is it both.
+    fn mix(&mut self, effort: Effort) {
+        let is_prose =
+            |text| samples::glimpse(text).is_some() && samples::is_wordy(text) && !alphabets::is_sequences(text);
+        if self.text.len() > SHORT && is_prose(self.text) {
+            self.enter(coders::mixed_or_sorted);
+            return;
+        }
+        let verdict = self.sample();
+        if self.text.len() <= PLANNED_BRIEFLY && verdict.suits != Suits::Prose {
+            self.plan(&[USUAL]);
+        }
+        let records_are_below = |percent: usize| verdict.sizes.and_then(|sizes| sizes.records_are_below(percent));
+        let are_records = verdict.suits != Suits::Prose;
+        let is_mixed = (are_records || self.text.len() <= SHORT || records_are_below(125) == Some(true))
+            && self.enter(|text, ledger| coders::mixed_records(text, effort, ledger));
+        // A text that is nearly all repeats is quickly mixed, and that may win by far.
+        let is_repetitive = self.size() < self.text.len() / 256;
+        let is_in_doubt =
+            self.text.len() <= SHORT || verdict.suits == Suits::Sequences || records_are_below(90) == Some(false);
+        if !(is_mixed && are_records) || is_in_doubt || is_repetitive {
+            self.enter(coders::mixed);
+        }
+    }
 }

@@ -3,6 +3,8 @@
 //! Every block names its method, so no decoder knows of anything here.
 
 mod choice;
+mod coders;
+mod samples;
 mod survey;
 mod table;
 

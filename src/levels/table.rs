@@ -1,41 +1,66 @@
 //! What each level of the `text` stage does.
 
-use crate::methods::opening::Unit;
-use crate::methods::records::Effort;
+use crate::methods::lz77::Search;
+use crate::records::cut::Gluing;
 use crate::records::plan::Care;
 
 #[derive(Clone, Copy)]
 pub(super) enum Strategy {
-    /// LZ77, over that unit if the text is wordy.
-    Matching(Unit),
-    /// Block sorting, or records with that effort.
-    Sorting(Effort),
-    /// Context mixing, or records with that effort.
+    /// `lz77`, with that search if the text is wordy.
+    Matching(Search),
+    /// The same, or `columns` for records.
+    Sifting(Search),
+    /// What samples point to: `text`, `records`, `columns` or `lz77`.
+    Sampling,
+    /// The same, and then records once more with each of these efforts.
+    Planning(&'static [Effort]),
+    /// The same, and every other method that may win.
+    Trying(&'static [Effort]),
+    /// The same as `Sampling`, and then `mixing` or `mixed-records`.
     Mixing(Effort),
+}
+
+/// How records are cut and planned.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    pub(super) gluing: Gluing,
+    pub(super) care: Care,
 }
 
 /// A choice must pay for the time that it takes, and not only for its bits.
 pub(super) const USUAL: Effort = Effort {
-    glues: true,
-    care: Care { sampling_period: 40, least_sample: 6000, finalists: 4, time_discount: 1 },
-    mixes: false,
+    gluing: Gluing::Ready,
+    care: Care {
+        sampling_period: 40,
+        least_sample: 6000,
+        least_per_column: 16,
+        sources: 20,
+        finalists: 4,
+        time_discount: 1,
+    },
 };
-
-const BEST: Effort = Effort {
-    glues: false,
-    care: Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16 },
-    mixes: true,
+/// For `columns` at the fast levels. Static codes gain less from a close look.
+pub(super) const QUICK: Effort = Effort { care: Care { sampling_period: 64, ..USUAL.care }, ..USUAL };
+/// For `columns` at the default level.
+pub(super) const SIFTING: Effort = Effort { gluing: Gluing::Sparing, ..USUAL };
+/// For short blocks and for samples, where planning would be half of the time. It costs 2% in size.
+pub(super) const BRIEF: Effort =
+    Effort { care: Care { least_sample: 1500, least_per_column: 10, sources: 7, finalists: 3, ..USUAL.care }, ..USUAL };
+/// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
+const CAREFUL: Effort = Effort {
+    gluing: Gluing::None,
+    care: Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..USUAL.care },
 };
 
 /// From level 1 on.
 pub(super) const LEVELS: [Strategy; 9] = [
-    Strategy::Matching(Unit::Tokens),
-    Strategy::Matching(Unit::FlowingTokens),
-    Strategy::Matching(Unit::FlowingTokens),
-    Strategy::Sorting(USUAL),
-    Strategy::Sorting(USUAL),
-    Strategy::Sorting(USUAL),
-    Strategy::Sorting(USUAL),
-    Strategy::Sorting(USUAL),
-    Strategy::Mixing(BEST),
+    Strategy::Matching(Search::Tokens),
+    Strategy::Sifting(Search::TokensClosely),
+    Strategy::Sifting(Search::TokensClosely),
+    Strategy::Sampling,
+    Strategy::Sampling,
+    Strategy::Sampling,
+    Strategy::Planning(&[CAREFUL]),
+    Strategy::Trying(&[CAREFUL, Effort { gluing: Gluing::Ready, ..CAREFUL }]),
+    Strategy::Mixing(CAREFUL),
 ];

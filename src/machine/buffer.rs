@@ -195,6 +195,34 @@ pub(crate) fn table<T: Copy + Default, const N: usize>() -> Box<[T; N]> {
     }
 }
 
+/// As [`table`], but from the workspace, and at a cost in proportion to the part that is used.
+pub(crate) struct Table<T, const N: usize>(Buffer<T>);
+
+impl<T: Pod, const N: usize> Table<T, N> {
+    /// The first `used` items are zero, and the others arbitrary.
+    pub(crate) fn zeroed_up_to(used: usize) -> Self {
+        let mut items = Buffer::stale(N);
+        items[..used.min(N)].fill(T::zeroed());
+        Table(items)
+    }
+}
+
+impl<T: Pod, const N: usize> Deref for Table<T, N> {
+    type Target = [T; N];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T; N] {
+        self.0.first_chunk().expect("it has N items")
+    }
+}
+
+impl<T: Pod, const N: usize> DerefMut for Table<T, N> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T; N] {
+        self.0.first_chunk_mut().expect("it has N items")
+    }
+}
+
 /// The `N` bytes from `start` on, with zeros for those past the end.
 #[inline(always)]
 pub(crate) fn load<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {

@@ -18,6 +18,8 @@ thread_local! {
     /// It has no destructor, so it is still there when a `Writer` in another thread-local finishes its stream.
     /// It is empty between loans, so nothing leaks.
     static LENT: RefCell<ManuallyDrop<Option<Arc<Region>>>> = const { RefCell::new(ManuallyDrop::new(None)) };
+    /// It is kept from one short block to the next, whatever stream they are of.
+    static SPARE: Cell<Option<Workspace>> = const { Cell::new(None) };
     static MAY_FAIL: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -32,6 +34,17 @@ impl Workspace {
     /// `None` if the system refuses that much.
     pub(crate) fn try_new(len: usize) -> Option<Self> {
         Region::try_new(len).map(Workspace)
+    }
+
+    /// Runs `work` in the thread's spare workspace, which has `len` bytes on every call. Only the pages that were used
+    /// take memory. They are the allocator's, so no advice on them outlives the call.
+    pub(crate) fn lend_spare<R>(len: usize, work: impl FnOnce() -> R) -> R {
+        let spare = SPARE.try_with(Cell::take).ok().flatten().or_else(|| Region::try_allocated(len).map(Workspace));
+        let Some(spare) = spare else { return work() };
+        let result = spare.lend(work);
+        // While the thread ends there is nowhere to keep it.
+        let _ = SPARE.try_with(|place| place.set(Some(spare)));
+        result
     }
 
     /// Runs `work`. The buffers that it makes on this thread come from here, and from the heap only if that fails.
@@ -73,12 +86,14 @@ unsafe impl Sync for Region {}
 impl Region {
     /// With room for a piece of `len` bytes.
     fn try_new(len: usize) -> Option<Arc<Self>> {
-        Region::mapped(len).or_else(|| {
-            MAY_FAIL.set(true);
-            let memory = bytemuck::try_zeroed_slice_box(padded(len) + ALIGNMENT);
-            MAY_FAIL.set(false);
-            Some(Region::of(Box::leak(memory.ok()?).into(), None, len))
-        })
+        Region::mapped(len).or_else(|| Region::try_allocated(len))
+    }
+
+    fn try_allocated(len: usize) -> Option<Arc<Self>> {
+        MAY_FAIL.set(true);
+        let memory = bytemuck::try_zeroed_slice_box(padded(len) + ALIGNMENT);
+        MAY_FAIL.set(false);
+        Some(Region::of(Box::leak(memory.ok()?).into(), None, len))
     }
 
     /// As [`try_new`](Self::try_new), but a refusal is the allocator's to deal with.
@@ -117,7 +132,11 @@ impl Region {
         let first = place - usize::from(place > 0 && free[place - 1].end == range.start);
         let after = place + usize::from(free.get(place).is_some_and(|next| next.start == range.end));
         let merged = free[first..after].iter().fold(range, |a, b| a.start.min(b.start)..a.end.max(b.end));
-        free.splice(first..after, [merged]);
+        match after - first {
+            0 => free.insert(first, merged),
+            1 => free[first] = merged,
+            _ => (free[first], _) = (merged, free.remove(first + 1)),
+        }
     }
 }
 

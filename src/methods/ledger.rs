@@ -15,6 +15,9 @@ pub(crate) struct Ledger {
     costs: Vec<Cost>,
     /// Lines on what the method has found in the block.
     findings: String,
+    reasons: String,
+    /// A method has seen that its own means gain little on this block. Every ledger keeps this.
+    pub(crate) is_doubtful: bool,
 }
 
 pub(crate) struct Cost {
@@ -46,6 +49,17 @@ impl Ledger {
         }
     }
 
+    /// Adds a line on why the method was chosen.
+    pub(crate) fn say(&mut self, reason: impl Display) {
+        if self.is_kept {
+            self.reasons += &format!("{reason}\n");
+        }
+    }
+
+    pub(crate) fn reasons(&self) -> &str {
+        &self.reasons
+    }
+
     pub(super) fn add_findings(&mut self, lines: &str) {
         self.findings += lines;
     }
@@ -60,6 +74,7 @@ impl Ledger {
         let (coded, ledger) = trial?;
         self.costs.extend(ledger.costs);
         self.findings += &ledger.findings;
+        self.reasons += &ledger.reasons;
         Some(coded)
     }
 }

@@ -7,7 +7,7 @@ use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::entropy::varint;
-use crate::finders::matches::{Parsed, parse_bytes, parse_tokens};
+use crate::finders::matches::{Parsed, parse_bytes, parse_closely, parse_tokens};
 use crate::finders::{classes, repeats};
 use crate::machine::buffer::Buffer;
 use crate::steps::classes::Classes;
@@ -18,9 +18,23 @@ use crate::steps::sort::Symbol;
 
 pub(crate) static METHOD: Method = Method { id: 7, name: "lz77", tier: 0, needs: MODELLING, decode };
 
-/// Flowing tokens get a closer search too.
-pub(crate) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Coded> {
+/// What is matched, and how hard matches are looked for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Search {
+    Bytes,
+    BytesClosely,
+    Tokens,
+    /// Wrapped lines are joined first.
+    TokensClosely,
+}
+
+pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
+    let unit = match search {
+        Search::Bytes | Search::BytesClosely => Unit::Bytes,
+        Search::Tokens => Unit::Tokens,
+        Search::TokensClosely => Unit::FlowingTokens,
+    };
     let repeats = if unit == Unit::Bytes { repeats::long(plain) } else { repeats::for_fast_tokens(plain) };
     let body = match opening::encode(plain, &repeats, unit, &mut payload)? {
         Symbols::Tokens(tokens) => {
@@ -34,7 +48,7 @@ pub(crate) fn encode(plain: &[u8], unit: Unit, ledger: &mut Ledger) -> Option<Co
             write(parsed, &classes, "tokens", &mut payload)
         }
         Symbols::Bytes(text) => {
-            let parsed = parse_bytes(&text);
+            let parsed = if search == Search::BytesClosely { parse_closely(&text) } else { parse_bytes(&text) };
             let classes = classes::of_literals(&parsed.literals, 256);
             classes.write_for_bytes(&mut payload.side);
             write(parsed, &classes, "bytes", &mut payload)

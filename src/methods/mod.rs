@@ -3,6 +3,8 @@
 //! An encoder is the list of its steps, and a decoder is that list backwards. Neither keeps anything from one block to
 //! the next. What to look for is left to the [`finders`](crate::finders), and which method to use to the levels.
 
+pub(crate) mod base64;
+pub(crate) mod columns;
 pub(crate) mod ledger;
 pub(crate) mod lz77;
 pub(crate) mod lz78;
@@ -44,7 +46,7 @@ pub(crate) struct Needs {
 }
 
 /// The same for every method that the `text` stage may choose, so that no limit depends on the choice.
-const MODELLING: Needs = Needs { budget: 15, workspace: 12 };
+pub(crate) const MODELLING: Needs = Needs { budget: 15, workspace: 12 };
 
 pub(crate) static STORED: Method = Method {
     id: 1,
@@ -64,6 +66,8 @@ static TABLE: &[&Method] = &[
     &lz77::METHOD,
     &mixing::METHOD,
     &records::MIXED,
+    &columns::METHOD,
+    &base64::METHOD,
 ];
 
 impl Method {

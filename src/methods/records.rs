@@ -9,42 +9,57 @@ use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
 use crate::finders;
 use crate::machine::buffer::Buffer;
-use crate::records::cut;
+use crate::records::cut::{self, Gluing};
 use crate::records::give::{self, Encoded};
-use crate::records::model::decoder;
 use crate::records::model::mixed::Mixed;
 use crate::records::model::plan::{Plan, PlanModels};
 use crate::records::model::templates::{self, Templates};
+use crate::records::model::{Records, decoder};
 use crate::records::plan::{self, Care};
 use crate::records::report::Report;
-use crate::steps::repeats::Repeats;
+use crate::steps::repeats::{Repeats, Residue};
 
 pub(crate) static METHOD: Method =
     Method { id: 5, name: "records", tier: 1, needs: MODELLING, decode: decode::<false> };
 pub(super) static MIXED: Method = Method { id: 9, name: "mixed-records", decode: decode::<true>, ..METHOD };
 
-/// What a level asks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Effort {
-    pub(crate) glues: bool,
-    pub(crate) care: Care,
-    pub(crate) mixes: bool,
+/// A block without its long repeats, as records. Each method for records starts from it.
+pub(crate) struct Cut<'a> {
+    repeats: Repeats,
+    pub(super) text: Residue<'a>,
+    pub(crate) records: Records,
 }
 
-/// `None` if the block is too dense with fields, or so nearly all strings that it is prose.
-pub(crate) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
-    let mut payload = Payload::new(ledger);
-    let repeats = finders::repeats::long(plain);
-    let residue = repeats.remove(plain);
-    let text = &*residue;
-    payload.add_repeats(&repeats);
+impl<'a> Cut<'a> {
+    /// `None` if the block is too dense with fields.
+    pub(crate) fn new(plain: &'a [u8], gluing: Gluing) -> Option<Self> {
+        let repeats = finders::repeats::long(plain);
+        let text = repeats.remove(plain);
+        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, repeats, text })
+    }
 
-    let records = cut::cut(text, templates::max_columns(text.len()), effort.glues)?;
-    let plans = plan::plan(text, &records, effort.care);
-    let texts = templates::texts(&records, text.len())?;
-    payload.add("templates", format_args!("{} of them", records.template_count()), |side| {
-        templates::write(&records, side)
-    });
+    pub(super) fn plain_len(&self) -> usize {
+        self.text.len() + self.repeats.len()
+    }
+
+    /// Writes the repeats and the templates, and returns the start of the pool.
+    pub(super) fn write_opening(&self, payload: &mut Payload<'_>) -> Option<Buffer> {
+        let texts = templates::texts(&self.records, self.text.len())?;
+        payload.ledger.say(format_args!("cut as {}", self.records.syntax));
+        payload.add_repeats(&self.repeats);
+        let subject = format_args!("{} of them", self.records.template_count());
+        payload.add("templates", subject, |side| templates::write(&self.records, side));
+        Some(texts)
+    }
+}
+
+/// `None` if the block is past a cap, or so nearly all strings that it is prose.
+pub(crate) fn encode(cut: Cut<'_>, care: Care, mixes: bool, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
+    let mut payload = Payload::new(ledger);
+    let (plain_len, texts) = (cut.plain_len(), cut.write_opening(&mut payload)?);
+    let Cut { text: residue, records, .. } = cut;
+    let text = &*residue;
+    let plans = plan::plan(text, &records, care);
     payload.add("plans", format_args!("{} columns", plans.len()), |side| {
         let mut models = PlanModels::default();
         for (column, plan) in plans.iter().enumerate() {
@@ -52,7 +67,7 @@ pub(crate) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: 
         }
     });
 
-    let (method, Encoded { stream, pools, costs }) = match effort.mixes {
+    let (method, Encoded { stream, pools, costs }) = match mixes {
         false => (&METHOD, give::encode(RangeEncoder::new(), text, &records, plans.clone())),
         true => {
             let coder = Mixed::new(RangeEncoder::new(), plans.len(), text.len());
@@ -62,10 +77,10 @@ pub(crate) fn encode(plain: &[u8], effort: Effort, prose: &impl Encode, ledger: 
     payload.ledger.note("fields", stream.len(), format_args!("{} records", records.counts[0]));
     let pools: Vec<Buffer> = [texts].into_iter().chain(pools.into_iter().skip(1)).collect();
     let size_alone = |strings: &[u8]| Some(prose(strings, &mut Ledger::default())?.payload.len());
-    let report = payload.ledger.is_kept().then(|| Report::new(&records, &plans, costs, &pools, size_alone));
+    let report = payload.ledger.is_kept().then(|| Report::of_records(&records, &plans, costs, &pools, &size_alone));
     drop((records, residue));
 
-    let pool = gather(pools, plain.len(), &mut payload.side)?;
+    let pool = gather(pools, plain_len, &mut payload.side)?;
     let mut body = Buffer::default();
     part::put(&pool, prose(&pool, &mut Ledger::default()), &mut body);
     payload.ledger.note("strings", body.len(), format_args!("{} bytes of templates and new values", pool.len()));

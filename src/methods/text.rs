@@ -35,14 +35,29 @@ fn rank_words(tokens: Tokens, text_len: usize, payload: &mut Payload<'_>) -> Opt
     let tokens = merging::merge(tokens, max_tokens(text_len));
     let (numbering, symbols) = numbering::number(tokens);
     let sorted = sort::transform_words(symbols, numbering.len())?;
-    let is_tabled = numbering.len() > 256 && classes::suits_tables(&sorted.symbols);
+    let echoes = classes::echoes(&sorted.symbols);
+    payload.ledger.is_doubtful = classes::lacks_contexts(echoes, sorted.symbols.len());
+    let is_tabled = numbering.len() > 256 && classes::suits_tables(echoes, sorted.symbols.len());
     let ranked = ranks::rank(sorted, numbering.len(), is_tabled, classes::from_misses);
     opening::add_vocabulary(&numbering, &ranked.classes, payload);
     Some(ranked)
 }
 
 fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Option<Ranked> {
-    let ranked = ranks::rank(sort::transform(text)?, 256, false, classes::from_misses);
+    /// Below this, the general sorter takes longer to set up than ours takes to sort.
+    const SHORT: usize = 8 << 10;
+    let ranked = if text.len() < SHORT {
+        ranks::rank(
+            sort::transform_words(text.iter().map(|&byte| byte.into()).collect(), 256)?,
+            256,
+            false,
+            classes::from_misses,
+        )
+    } else {
+        let sorted = sort::transform(text)?;
+        payload.ledger.is_doubtful = classes::lacks_contexts(classes::echoes(&sorted.symbols), sorted.symbols.len());
+        ranks::rank(sorted, 256, false, classes::from_misses)
+    };
     ranked.classes.write_for_bytes(&mut payload.side);
     Some(ranked)
 }

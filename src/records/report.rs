@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::fmt::Write;
 
+use super::model::columns::plan as sifting;
 use super::model::plan::{Guess, Listing, Plan, Source};
+use super::sift::Outcome;
 use crate::machine::buffer::Buffer;
 use crate::records::model::{MARK, Records};
 
@@ -33,30 +35,52 @@ fn shortened(text: &str, limit: usize) -> String {
     text.chars().take(limit).map(visible).chain(text.chars().nth(limit).map(|_| "...".into())).collect()
 }
 
+fn names_of(records: &Records) -> Vec<String> {
+    records.names.iter().map(|name| shortened(name, LONGEST_NAME)).collect()
+}
+
+/// What strings would take by themselves.
+type SizeAlone<'a> = &'a dyn Fn(&[u8]) -> Option<usize>;
+
+fn size_of_strings(strings: &[u8], size_alone: SizeAlone<'_>) -> usize {
+    Some(strings).filter(|strings| strings.len() > 256).and_then(size_alone).unwrap_or(strings.len())
+}
+
+fn describe(count: usize, name: &str, kind: &str, predictors: &str) -> String {
+    format!("{count:9}  {name:LONGEST_NAME$}  {kind:10}  {predictors}")
+}
+
 impl Report {
     /// `costs` and `pools` are by column.
-    pub(crate) fn new(
+    pub(crate) fn of_records(
         records: &Records,
         plans: &[Plan],
         costs: Vec<usize>,
         pools: &[Buffer],
-        size_alone: impl Fn(&[u8]) -> Option<usize>,
+        size_alone: SizeAlone<'_>,
     ) -> Self {
-        let names: Vec<String> = records.names.iter().map(|name| shortened(name, LONGEST_NAME)).collect();
-        let row = |column: usize| {
-            let (plan, pool, count) = (&plans[column], &pools[column], records.counts[column]);
-            let alone = Some(pool).filter(|pool| pool.len() > 256).and_then(|pool| size_alone(pool));
-            let strings = alone.unwrap_or(pool.len());
+        let names = names_of(records);
+        let row = |(column, plan): (usize, &Plan)| {
+            let (strings, count) = (size_of_strings(&pools[column], size_alone), records.counts[column]);
             let kind = kind(column, plan, strings > costs[column] && count > 1);
-            let rest = format!(
-                "{count:9}  {:1$}  {kind:10}  {2}",
-                names[column],
-                LONGEST_NAME,
-                predictors(column, plan, &names)
-            );
-            Row { coded: costs[column], strings, rest }
+            Row {
+                coded: costs[column],
+                strings,
+                rest: describe(count, &names[column], kind, &predictors(column, plan, &names)),
+            }
         };
-        Report { rows: (0..plans.len()).map(row).collect(), templates: templates(records, &names) }
+        Report { rows: plans.iter().enumerate().map(row).collect(), templates: templates(records, &names) }
+    }
+
+    pub(crate) fn of_columns(records: &Records, columns: &[Outcome], pool: &[u8], size_alone: SizeAlone<'_>) -> Self {
+        let names = names_of(records);
+        let row = |(column, outcome): (usize, &Outcome)| {
+            // The texts of the templates come before all that was sifted.
+            let strings = &pool[if column == 0 { 0 } else { outcome.strings.start }..outcome.strings.end];
+            let rest = describe(records.counts[column], &names[column], outcome.kind, &sieves(&outcome.plan, &names));
+            Row { coded: outcome.bytes, strings: size_of_strings(strings, size_alone), rest }
+        };
+        Report { rows: columns.iter().enumerate().map(row).collect(), templates: templates(records, &names) }
     }
 
     pub(crate) fn render(self, all_strings: usize) -> String {
@@ -110,6 +134,22 @@ fn predictors(own: usize, plan: &Plan, names: &[String]) -> String {
         Listing::Indexed if plan.alphabet.is_none() => "how common each value is".into(),
         _ => "nothing".into(),
     }
+}
+
+fn sieves(plan: &sifting::Plan, names: &[String]) -> String {
+    let guess = |guess: &sifting::Guess| match guess {
+        sifting::Guess::Repeat => "a copy of its last value".into(),
+        sifting::Guess::Sequel => "what last came with its last value".into(),
+        sifting::Guess::Copy(link) => format!("a copy of {}", names[link.column]),
+        sifting::Guess::Follower(link) => format!("what last came with {}", names[link.column]),
+    };
+    let listing = match (plan.listing, plan.context) {
+        (sifting::Listing::None, _) => plan.guesses.is_empty().then(|| "nothing".into()),
+        (_, Some((link, _))) => Some(format!("its odds beside {}", names[link.column])),
+        (sifting::Listing::Indexed, None) => Some("how common each value is".into()),
+        (sifting::Listing::Recent, None) => Some("its recent values".into()),
+    };
+    plan.guesses.iter().map(guess).chain(listing).collect::<Vec<String>>().join("; ")
 }
 
 fn templates(records: &Records, names: &[String]) -> String {

@@ -5,7 +5,7 @@
 
 use crate::entropy::bits::bit_length;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
-use crate::machine::buffer::table;
+use crate::machine::buffer::Table;
 
 /// A symbol's tag is its class, from 1, or 0 if it never misses.
 pub(crate) const MAX_CLASSES: usize = 30;
@@ -20,7 +20,7 @@ pub(crate) struct Classes {
 
 /// A zero, and then the symbols of each class in turn.
 pub(crate) struct Members {
-    symbols: Box<[u16; 1 << 17]>,
+    symbols: Table<u16, { 1 << 17 }>,
     firsts: [u32; MAX_CLASSES + 1],
 }
 
@@ -66,8 +66,8 @@ impl Classes {
     }
 
     /// For each symbol: its place among the members of its class in the high half, and the class in the low.
-    pub(crate) fn places(&self) -> Box<[u32; 1 << 16]> {
-        let (mut places, mut filled): (Box<[u32; 1 << 16]>, _) = (table(), [0; MAX_CLASSES + 1]);
+    pub(crate) fn places(&self) -> Table<u32, { 1 << 16 }> {
+        let (mut places, mut filled) = (Table::zeroed_up_to(0), [0; MAX_CLASSES + 1]);
         for (place, &tag) in places.iter_mut().zip(&self.tags) {
             *place = filled[usize::from(tag)] << 16 | u32::from(tag);
             filled[usize::from(tag)] += 1;
@@ -76,7 +76,9 @@ impl Classes {
     }
 
     pub(crate) fn members(&self) -> Members {
-        let mut members = Members { symbols: table(), firsts: [0; MAX_CLASSES + 1] };
+        // A damaged place may lie up to a class past the last.
+        let mut members =
+            Members { symbols: Table::zeroed_up_to(2 * self.tags.len() + 2), firsts: [0; MAX_CLASSES + 1] };
         let mut next = 1;
         for (first, size) in members.firsts.iter_mut().zip(self.sizes).skip(1) {
             (*first, next) = (next, next + size);

@@ -2,6 +2,7 @@
 //!
 //! The code may get faster, but what it reads from given bytes is part of a released format.
 
+pub(crate) mod base64;
 pub(crate) mod classes;
 pub(crate) mod code_units;
 pub(crate) mod course_tokens;

@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use super::{CHUNK, Mode, Pump};
 
+const FIRST_READ: usize = 16 << 10;
+
 /// Compresses or decompresses the bytes of another reader as they are read.
 ///
 /// Bad input gives the good bytes before the fault, and then the same error on every read. If the inner
@@ -15,6 +17,7 @@ use super::{CHUNK, Mode, Pump};
 pub struct Reader<R> {
     inner: R,
     pump: Pump,
+    /// It starts short, and grows once a read has filled it.
     input: Box<[u8]>,
     unread: Range<usize>,
     inflow: Inflow,
@@ -31,7 +34,7 @@ enum Inflow {
 
 impl<R: Read> Reader<R> {
     pub(crate) fn new(inner: R, pump: Pump) -> Self {
-        Reader { inner, pump, input: vec![0; CHUNK].into(), unread: 0..0, inflow: Inflow::Open }
+        Reader { inner, pump, input: vec![0; FIRST_READ].into(), unread: 0..0, inflow: Inflow::Open }
     }
 
     /// Lets a coder that needs its input twice read it ahead, rather than spool it.
@@ -59,6 +62,9 @@ impl<R: Read> Reader<R> {
     }
 
     fn refill(&mut self) -> io::Result<()> {
+        if self.unread.end == self.input.len() && self.input.len() < CHUNK {
+            self.input = vec![0; CHUNK].into();
+        }
         match self.read_inner() {
             Ok(0) => self.inflow = Inflow::Ended,
             Ok(count) => self.unread = 0..count,

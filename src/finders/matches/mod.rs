@@ -4,9 +4,11 @@
 //! refused without a look at the text.
 
 mod bytes;
+mod close;
 mod tokens;
 
 pub(crate) use bytes::parse_bytes;
+pub(crate) use close::parse_closely;
 pub(crate) use tokens::parse_tokens;
 
 use crate::machine::buffer::{Buffer, common_prefix};

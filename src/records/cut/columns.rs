@@ -15,10 +15,15 @@ const DEEPEST: usize = 8;
 /// How the fields of a record are told apart. It is part of the template's identity.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Scope {
-    /// By the words before them.
-    Words,
+    /// By the words before them, and by the name of what the record lies within.
+    Words { within: u16 },
     /// By their places, counted from `first`, in the table of that number.
     Cells { table: u16, first: u16 },
+}
+
+impl Scope {
+    /// That of a record that lies within nothing.
+    pub(super) const LINE: Scope = Scope::Words { within: 0 };
 }
 
 pub(super) struct Columns {
@@ -38,6 +43,12 @@ pub(super) const CATCH_ALL: u16 = 1;
 fn hash(seed: u64, bytes: &[u8]) -> u64 {
     let words = (0..bytes.len()).step_by(8).map(|start| u64::from_le_bytes(load(bytes, start)));
     words.fold(mix(seed, bytes.len() as u64 + 1), mix)
+}
+
+/// A small number for a key or a tag. Two that collide only share columns.
+#[inline(always)]
+pub(super) fn name_of(key: &[u8]) -> u16 {
+    (hash(0, key) >> 48) as u16
 }
 
 impl Columns {
@@ -93,7 +104,10 @@ impl Columns {
 
     /// Calls `assign` with the column of each field of `skeleton`.
     pub(super) fn of_template(&mut self, skeleton: &[u8], scope: Scope, mut assign: impl FnMut(u16)) {
-        let Scope::Cells { table, first } = scope else { return self.by_words(skeleton, assign) };
+        let (table, first) = match scope {
+            Scope::Words { within } => return self.by_words(skeleton, within, assign),
+            Scope::Cells { table, first } => (table, first),
+        };
         for (_, cell) in memchr::memchr_iter(MARK, skeleton).zip(usize::from(first)..) {
             assign(self.number(u64::from(table) << 32 | cell as u64, |columns| {
                 let given = columns.cell_names.get(usize::from(table)).and_then(|names| names.get(cell));
@@ -103,7 +117,7 @@ impl Columns {
     }
 
     /// A field is known by the word or the key before it, the keys that this is nested in, and its place after it.
-    fn by_words(&mut self, skeleton: &[u8], mut assign: impl FnMut(u16)) {
+    fn by_words(&mut self, skeleton: &[u8], within: u16, mut assign: impl FnMut(u16)) {
         let (mut path, mut depth, mut word, mut place, mut position) = (Vec::new(), 0usize, &[][..], 0u8, 0);
         while let Some(&byte) = skeleton.get(position) {
             let rest = &skeleton[position..];
@@ -130,8 +144,8 @@ impl Columns {
                     path.truncate(depth);
                 }
                 MARK => {
-                    let key = path.iter().skip(1).chain([&word]).fold(0, |key, word| hash(key, word));
-                    assign(self.number(hash(key, &[place]), |_| name_of(&path, word, place)));
+                    let key = path.iter().skip(1).chain([&word]).fold(within.into(), |key, word| hash(key, word));
+                    assign(self.number(hash(key, &[place]), |_| title(&path, word, place)));
                     place = place.saturating_add(1);
                 }
                 _ => {}
@@ -141,7 +155,7 @@ impl Columns {
     }
 }
 
-fn name_of(path: &[&[u8]], word: &[u8], place: u8) -> String {
+fn title(path: &[&[u8]], word: &[u8], place: u8) -> String {
     let show = |word: &&[u8]| String::from_utf8_lossy(&word[..word.len().min(40)]).trim_matches('"').to_string();
     let keys: Vec<String> = path.iter().skip(1).chain([&word]).map(show).collect();
     match place {

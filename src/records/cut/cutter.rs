@@ -1,6 +1,7 @@
 //! What every syntax cuts with. It marks fields and ends of records, and all between them is kept as it is.
 
 use super::columns::Scope;
+use super::gluing::Gluing;
 use super::templates::Templates;
 use crate::machine::buffer::Buffer;
 use crate::records::model::{MARK, Records, Value};
@@ -10,7 +11,12 @@ pub(super) const LONG_RECORD: usize = 128;
 
 /// The record that is being cut, and those before it.
 pub(super) struct Cutter<'a> {
+    /// What a syntax reads: the text, with LF for whatever ends its records.
     pub(super) text: &'a [u8],
+    /// What is kept.
+    plain: &'a [u8],
+    /// For a syntax to note that of the open record in. Each record starts as a line.
+    pub(super) scope: Scope,
     pub(super) templates: Templates,
     values: Buffer<Value>,
     /// The scope in four bytes, and then the record so far with a [`MARK`] for each field.
@@ -26,17 +32,28 @@ pub(super) struct Cutter<'a> {
 
 /// Keeps the values within the workspace.
 fn most_values(text: &[u8]) -> usize {
-    text.len() / 2 + 32
+    text.len() / 2 + text.len() / 8 + 32
 }
 
 impl<'a> Cutter<'a> {
-    pub(super) fn new(text: &'a [u8], max_columns: usize) -> Self {
+    pub(super) fn new(plain: &'a [u8], text: &'a [u8], max_columns: usize) -> Self {
         let (mut values, mut skeleton) =
             (Buffer::with_capacity(most_values(text) + 4 * LONG_RECORD), Buffer::with_capacity(4096));
         values.push(Value::NONE);
         skeleton.extend(&[0; 4]);
         let templates = Templates::new(text.len(), max_columns);
-        Cutter { text, templates, values, skeleton, start: 0, first_value: 0, copied: 0, is_full: false }
+        Cutter {
+            text,
+            plain,
+            scope: Scope::LINE,
+            templates,
+            values,
+            skeleton,
+            start: 0,
+            first_value: 0,
+            copied: 0,
+            is_full: false,
+        }
     }
 
     #[inline(always)]
@@ -44,16 +61,22 @@ impl<'a> Cutter<'a> {
         self.start == self.text.len() || self.is_full
     }
 
+    /// Where the record's first byte is that is no blank or tab.
+    #[inline(always)]
+    pub(super) fn after_indent(&self) -> usize {
+        self.start + self.text[self.start..].iter().take_while(|&&byte| byte == b' ' || byte == b'\t').count()
+    }
+
     /// `None` if there were too many values.
-    pub(super) fn finish(mut self, glues: bool) -> Option<Records> {
+    pub(super) fn finish(mut self, gluing: Gluing) -> Option<Records> {
         if self.is_full {
             return None;
         }
         self.values.truncate(self.first_value);
-        if glues {
-            self.templates.glue(&self.values, self.text);
+        if gluing != Gluing::None {
+            self.templates.glue(&self.values, self.plain, gluing);
         }
-        Some(self.templates.finish(self.values, self.text))
+        Some(self.templates.finish(self.values, self.plain))
     }
 
     /// Makes a field of `start..end`, which comes after all others.
@@ -61,13 +84,20 @@ impl<'a> Cutter<'a> {
     pub(super) fn field(&mut self, start: usize, end: usize) {
         self.copy_up_to(start);
         self.skeleton.push(MARK);
-        self.values.push(Value::at(self.text, start, end - start));
+        self.values.push(Value::at(self.plain, start, end - start));
         self.copied = end;
+    }
+
+    /// Makes a field of all from the last one up to `end`, but for a line end.
+    pub(super) fn rest_as_field(&mut self, end: usize) {
+        let line_end =
+            self.text[self.copied..end].iter().rev().take(2).take_while(|byte| b"\r\n".contains(byte)).count();
+        self.field(self.copied, end - line_end);
     }
 
     #[inline(always)]
     fn copy_up_to(&mut self, end: usize) {
-        self.skeleton.extend_from(self.text, self.copied, end - self.copied);
+        self.skeleton.extend_from(self.plain, self.copied, end - self.copied);
     }
 
     #[inline(always)]
@@ -85,14 +115,15 @@ impl<'a> Cutter<'a> {
     /// Ends the record before `end`.
     pub(super) fn end_record(&mut self, end: usize, scope: Scope) {
         self.copy_up_to(end);
+        self.scope = Scope::LINE;
         self.is_full |= self.values.len() > most_values(self.text);
         if self.is_full {
             (self.start, self.first_value) = (end, 0);
             return self.start_again();
         }
-        if !self.templates.assign(&mut self.skeleton, scope, &mut self.values, self.first_value, self.text) {
+        if !self.templates.assign(&mut self.skeleton, scope, &mut self.values, self.first_value, self.plain) {
             self.start_again();
-            let line_end = usize::from(self.text[end - 1] == b'\n');
+            let line_end = usize::from(self.plain[end - 1] == b'\n');
             self.field(self.start, end - line_end);
             self.values[self.first_value] = self.templates.catch_all(line_end);
         }

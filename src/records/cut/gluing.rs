@@ -5,8 +5,16 @@ use crate::records::model::Value;
 
 /// How many records of a template are asked.
 pub(super) const JURY: usize = 256;
-/// This many values among them are named about as quickly as one.
-const FEW: usize = 64;
+
+/// How readily fields are glued.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Gluing {
+    None,
+    /// Only if one implies the other, or they have very few values. Static codes cannot learn what more would hide.
+    Sparing,
+    /// Up to as many values as are named about as quickly as one.
+    Ready,
+}
 
 fn distinct(hashes: &[u64]) -> usize {
     let mut seen = [0u64; 64];
@@ -15,15 +23,16 @@ fn distinct(hashes: &[u64]) -> usize {
 }
 
 /// Calls `glue` with each of `fields` that should be one with the field before. `records` start with their values.
-pub(super) fn choose(text: &[u8], records: &[&[Value]], fields: &[usize], mut glue: impl FnMut(usize)) {
+pub(super) fn choose(text: &[u8], records: &[&[Value]], fields: &[usize], gluing: Gluing, mut glue: impl FnMut(usize)) {
+    let few = if gluing == Gluing::Ready { 64 } else { 12 };
     let (mut group, mut group_count) = (vec![0; records.len()], usize::MAX);
     for &field in fields {
         let own: Vec<u64> = records.iter().map(|values| values[field].fingerprint(text)).collect();
         let both: Vec<u64> = group.iter().zip(&own).map(|(&group, &own)| mix(group, own)).collect();
         let (own_count, count) = (distinct(&own), distinct(&both));
         let larger = group_count.max(own_count);
-        let one_implies_the_other = larger < JURY / 2 && count <= larger + larger / 3;
-        (group, group_count) = if group_count < JURY && (count <= FEW || one_implies_the_other) {
+        let one_implies_the_other = larger < 2 * few && count <= larger + larger / 3;
+        (group, group_count) = if group_count < JURY && (count <= few || one_implies_the_other) {
             glue(field);
             (both, count)
         } else {

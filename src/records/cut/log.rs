@@ -3,10 +3,10 @@
 //!
 //! The rules are applied to 64 bytes at a time, as bit masks, so that constant words cost nothing.
 
-use super::columns::Scope;
+use super::Syntax;
 use super::cutter::{Cutter, LONG_RECORD};
+use super::json::{self, Json};
 use super::scan::{closing_quote, is_in_word};
-use super::{Syntax, json};
 use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
 use crate::records::model::MARK;
@@ -66,18 +66,44 @@ impl Window {
 }
 
 #[derive(Default)]
-pub(super) struct Log;
+pub(super) struct Log {
+    json: Json,
+    /// The lines of this round, and how many templates there were when it began.
+    lines: usize,
+    known_templates: usize,
+    /// For how many more rounds the words after a line's last field are a field too.
+    rounds_with_remarks: u8,
+}
+
+/// Lines are counted in rounds of this many.
+const ROUND: usize = 512;
+/// If nearly all of a round made new templates, they end in names or remarks. After this many rounds it is tried again.
+const ROUNDS_WITH_REMARKS: u8 = 24;
 
 impl Syntax for Log {
     #[inline(always)]
     fn cut(&mut self, cpu: Cpu, cutter: &mut Cutter<'_>) -> bool {
-        cut_record(cpu, cutter);
+        let end = cut_fields(cpu, cutter, &mut self.json);
+        if end > cutter.start {
+            if self.rounds_with_remarks > 0 && cutter.field_count() > 0 {
+                cutter.rest_as_field(end);
+            }
+            cutter.end_record(end, cutter.scope);
+        }
+        self.lines += 1;
+        if self.lines == ROUND {
+            let are_all_new = 8 * (cutter.templates.len() - self.known_templates) > 7 * ROUND;
+            self.rounds_with_remarks =
+                if are_all_new { ROUNDS_WITH_REMARKS } else { self.rounds_with_remarks.saturating_sub(1) };
+            (self.lines, self.known_templates) = (0, cutter.templates.len());
+        }
         true
     }
 }
 
+/// Returns where the record ends.
 #[inline(always)]
-fn cut_record(cpu: Cpu, cutter: &mut Cutter<'_>) {
+fn cut_fields(cpu: Cpu, cutter: &mut Cutter<'_>, json: &mut Json) -> usize {
     let (text, mut position) = (cutter.text, cutter.start);
     // Once a quote finds no partner, no later one on this line is tried: that keeps the time linear.
     let mut quotes_close = true;
@@ -104,9 +130,8 @@ fn cut_record(cpu: Cpu, cutter: &mut Cutter<'_>) {
         match text[position - 1] {
             b'\n' => break,
             b'{' if json::opens_object(text, position) => {
-                let is_record_done;
-                (position, is_record_done) = json::cut_object(cutter, position);
-                if is_record_done {
+                position = json.cut_value(cutter, position - 1);
+                if text[position - 1] == b'\n' {
                     break;
                 }
             }
@@ -128,7 +153,7 @@ fn cut_record(cpu: Cpu, cutter: &mut Cutter<'_>) {
             _ => {}
         }
     }
-    cutter.end_record(position.min(text.len()), Scope::Words);
+    position.min(text.len())
 }
 
 /// Makes a field of a word that fills a window, and returns its length.

@@ -4,19 +4,29 @@
 //! template is looked at again, to give each of its fields a [column](columns). At the end, fields that never changed
 //! are folded into their [`templates`], and neighbours that change together are [glued](gluing).
 
+mod aligned;
 mod columns;
 mod cutter;
 mod gluing;
 mod json;
+mod json_maps;
+mod lists;
 mod log;
+mod reads;
+mod record_ends;
 mod scan;
 mod sql;
+mod stanzas;
 mod table;
 mod templates;
+#[cfg(test)]
+mod tests;
+mod xml;
 
 use super::model::Records;
 use crate::machine::cpu::{Cpu, dispatch};
 use cutter::Cutter;
+pub(crate) use gluing::Gluing;
 
 /// One way in which programs print records. It is made anew for each text, and may remember what it has seen there.
 trait Syntax: Default {
@@ -27,35 +37,60 @@ trait Syntax: Default {
 
 /// Makes one syntax of several, with no call through a pointer, so that all are compiled for the vector instructions.
 macro_rules! syntaxes {
-    ($($name:ident: $syntax:ty,)*) => {
+    ($($name:ident: $syntax:ty = $title:expr,)*) => {
+        /// Each with how many bytes it has cut.
         #[derive(Default)]
         struct Syntaxes {
-            $($name: $syntax,)*
+            $($name: ($syntax, usize),)*
         }
 
-        impl Syntax for Syntaxes {
+        impl Syntaxes {
             #[inline(always)]
-            fn cut(&mut self, cpu: Cpu, cutter: &mut Cutter<'_>) -> bool {
-                $(self.$name.cut(cpu, cutter))||*
+            fn cut(&mut self, cpu: Cpu, cutter: &mut Cutter<'_>) {
+                let start = cutter.start;
+                $(if self.$name.0.cut(cpu, cutter) {
+                    self.$name.1 += cutter.start - start;
+                    return;
+                })*
+            }
+
+            fn commonest(&self) -> &'static str {
+                [$((self.$name.1, $title)),*].into_iter().max().map_or(LOG, |(_, title)| title)
             }
         }
     };
 }
 
+pub(crate) const JSON: &str = "JSON";
+pub(crate) const XML: &str = "XML";
+pub(crate) const LOG: &str = "lines of a log";
+
 // In the order in which they are asked. The last takes anything.
 syntaxes! {
-    sql: sql::Sql,
-    table: table::Tables,
-    log: log::Log,
+    sql: sql::Sql = "tuples of SQL",
+    json: json::Json = JSON,
+    xml: xml::Xml = XML,
+    reads: reads::Reads = "reads with scores",
+    table: table::Tables = "rows of a table",
+    stanzas: stanzas::Stanzas = "keys and values",
+    aligned: aligned::Aligned = "aligned columns",
+    list: lists::Lists = "a sorted list",
+    log: log::Log = LOG,
 }
 
-/// Cuts `text`, with at most `max_columns` columns; `None` if the fields are too dense to keep. If it `glues`, there are
-/// fewer fields, which are a little harder to predict.
-pub(crate) fn cut(text: &[u8], max_columns: usize, glues: bool) -> Option<Records> {
-    let (mut cutter, mut syntaxes) = (Cutter::new(text, max_columns), Syntaxes::default());
+/// Cuts `text`, with at most `max_columns` columns; `None` if the fields are too dense to keep. With `gluing`, there
+/// are fewer fields, which are a little harder to predict.
+pub(crate) fn cut(text: &[u8], max_columns: usize, gluing: Gluing) -> Option<Records> {
+    let lines = record_ends::as_lines(text);
+    let mut cutter = Cutter::new(text, lines.as_deref().unwrap_or(text), max_columns);
+    let mut syntaxes = Syntaxes::default();
     dispatch(
         #[inline(always)]
-        |cpu| while !cutter.is_done() && syntaxes.cut(cpu, &mut cutter) {},
+        |cpu| {
+            while !cutter.is_done() {
+                syntaxes.cut(cpu, &mut cutter)
+            }
+        },
     );
-    cutter.finish(glues)
+    cutter.finish(gluing).map(|records| Records { syntax: syntaxes.commonest(), ..records })
 }

@@ -1,5 +1,6 @@
 //! Searches that several syntaxes need.
 
+use super::cutter::Cutter;
 use crate::machine::buffer::{flag_first, load};
 
 /// Where the line that goes on at `position` ends, after its LF.
@@ -40,4 +41,56 @@ pub(super) fn is_in_word(byte: u8) -> bool {
         | (byte == b'\\')
         | within(b'^', b'z') & (byte != b'`')
         | (byte >= b'~')
+}
+
+/// Where the white space at `position` ends.
+#[inline(always)]
+pub(super) fn skip_space(text: &[u8], mut position: usize) -> usize {
+    while text.get(position).is_some_and(|&byte| byte <= b' ' && byte.is_ascii_whitespace()) {
+        position += 1;
+        // Indents are passed a word at a time.
+        position += (u64::from_le_bytes(load(text, position)) ^ 0x2020_2020_2020_2020).trailing_zeros() as usize / 8;
+    }
+    position
+}
+
+#[inline(always)]
+pub(super) fn without_line_end(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
+}
+
+/// When a syntax that is known by its next few lines should look for itself. Looking in vain takes a small share of the
+/// time, and none while every line is of a known kind.
+#[derive(Default)]
+pub(super) struct Looks {
+    /// No look is taken before this place.
+    next: usize,
+    /// How many templates there were at the last look.
+    known_templates: usize,
+}
+
+impl Looks {
+    /// After a look in vain, at least this much is passed before the next.
+    const PAUSE: usize = 2 << 10;
+
+    #[inline(always)]
+    pub(super) fn is_due(&self, cutter: &Cutter<'_>) -> bool {
+        self.is_allowed(cutter) && cutter.templates.len() > self.known_templates
+    }
+
+    #[inline(always)]
+    pub(super) fn is_allowed(&self, cutter: &Cutter<'_>) -> bool {
+        cutter.start >= self.next
+    }
+
+    /// What a first look may see. In an endless line it would otherwise go to the end each time.
+    pub(super) fn window<'a>(cutter: &Cutter<'a>) -> &'a [u8] {
+        &cutter.text[cutter.start..cutter.text.len().min(cutter.start + 16 * Looks::PAUSE)]
+    }
+
+    /// A look has gone through `reach` bytes.
+    pub(super) fn note(&mut self, cutter: &Cutter<'_>, has_found: bool, reach: usize) {
+        self.next = cutter.start + if has_found { reach } else { Looks::PAUSE + cutter.start.min(64 * reach) };
+        self.known_templates = cutter.templates.len();
+    }
 }

@@ -1,9 +1,9 @@
-//! The tuples of `INSERT` statements, one to a statement or thousands. Each is a record, and its values are cells.
+//! The tuples of `INSERT` statements, in any spelling and layout. Each is a record, and its values are cells.
 
 use super::Syntax;
 use super::columns::Scope;
 use super::cutter::{Cutter, LONG_RECORD};
-use super::scan::{closing_quote, line_end};
+use super::scan::{closing_quote, line_end, skip_space};
 use crate::machine::cpu::Cpu;
 
 /// No head of a statement is searched further than this.
@@ -13,67 +13,116 @@ const LONGEST_HEAD: usize = 8 << 10;
 pub(super) struct Sql {
     /// That of the open statement.
     table: Option<u16>,
+    /// Where the last head lies, and its table. Most heads are the one before them again.
+    last_head: (std::ops::Range<usize>, u16),
+    /// No head is looked for before this place, which keeps the time linear.
+    next_search: usize,
 }
 
 impl Syntax for Sql {
     #[inline(always)]
     fn cut(&mut self, _: Cpu, cutter: &mut Cutter<'_>) -> bool {
-        cut_tuple(cutter, &mut self.table)
+        let (text, mut position) = (cutter.text, cutter.after_indent());
+        if self.table.is_none() {
+            let is_verb =
+                |verb: &[u8]| text[position..].get(..verb.len()).is_some_and(|w| w.eq_ignore_ascii_case(verb));
+            let end_of_head = match text.get(position) {
+                Some(b'I' | b'i' | b'R' | b'r') if is_verb(b"insert") || is_verb(b"replace") => {
+                    self.open(cutter, position)
+                }
+                _ if cutter.start == 0 => self.join_in(cutter),
+                _ => None,
+            };
+            let Some(end_of_head) = end_of_head else { return false };
+            position = end_of_head;
+        }
+        position = skip_space(text, position);
+        let (Some(b'('), Some(table)) = (text.get(position), self.table.take()) else { return false };
+        self.cut_tuple(cutter, position, table);
+        true
     }
 }
 
-/// Cuts a record, if a statement starts here or the open one goes on. `table` is that of the open one.
-#[inline(always)]
-fn cut_tuple(cutter: &mut Cutter<'_>, table: &mut Option<u16>) -> bool {
-    let (text, mut position) = (cutter.text, cutter.start);
-    if table.is_none() {
-        let Some(head) = head_of_statement(&text[position..]) else { return false };
-        *table = Some(cutter.templates.columns.table(head, || column_names(head)));
-        position += head.len();
-    }
-    position += text[position..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
-    let (Some(b'('), Some(number)) = (text.get(position), table.take()) else { return false };
-
-    let mut first = 0u16;
-    while matches!(text.get(position), Some(b'(' | b',')) {
-        if cutter.field_count() == LONG_RECORD {
-            cutter.end_record(position, Scope::Cells { table: number, first });
-            first = first.saturating_add(LONG_RECORD as u16);
+impl Sql {
+    /// Opens the statement at `start`, and returns where its `VALUES` ends.
+    fn open(&mut self, cutter: &mut Cutter<'_>, start: usize) -> Option<usize> {
+        let (text, (last, table)) = (cutter.text, self.last_head.clone());
+        if !last.is_empty() && text[start..].starts_with(&text[last.clone()]) {
+            self.table = Some(table);
+            return Some(start + last.len());
+        } else if start < self.next_search {
+            return None;
         }
-        let start = position + 1 + usize::from(text.get(position + 1) == Some(&b' '));
-        position = value_end(text, start);
-        match text[start..position] {
-            [b'\'', .., b'\''] => cutter.field(start + 1, position - 1),
-            [b'N' | b'E', b'\'', .., b'\''] => cutter.field(start + 2, position - 1),
-            _ => cutter.field(start, position),
-        }
+        let ahead = &text[start..text.len().min(start + LONGEST_HEAD)];
+        let is_values = |&at: &usize| {
+            let is_word = ahead[at..].get(..6).is_some_and(|word| word.eq_ignore_ascii_case(b"values"));
+            ahead[at] == b';' || is_word && ahead.get(skip_space(ahead, at + 6)) == Some(&b'(')
+        };
+        let found = memchr::memchr3_iter(b'V', b'v', b';', ahead).find(is_values);
+        self.next_search = start + found.unwrap_or(ahead.len());
+        let head = &ahead[..found.filter(|&at| ahead[at] != b';')? + 6];
+        self.last_head = (start..start + head.len(), cutter.templates.columns.table(head, || column_names(head)));
+        self.table = Some(self.last_head.1);
+        Some(start + head.len())
     }
-    if text[position..].starts_with(b"),") {
-        (*table, position) = (Some(number), position + 2);
-    } else {
-        position = line_end(text, position);
-    }
-    cutter.end_record(position, Scope::Cells { table: number, first });
-    true
-}
 
-/// The statement up to the end of its `VALUES`.
-#[inline(always)]
-fn head_of_statement(text: &[u8]) -> Option<&[u8]> {
-    let keyword: &[u8] = match text.first_chunk::<7>()? {
-        b"INSERT " | b"REPLACE" => b"VALUES",
-        b"insert " => b"values",
-        _ => return None,
-    };
-    let line = &text[..line_end(&text[..text.len().min(LONGEST_HEAD)], 0)];
-    let start = memchr::memchr_iter(keyword[0], line).find(|&start| line[start..].starts_with(keyword))?;
-    Some(&line[..start + keyword.len()])
+    /// If the text starts among the tuples of a statement: makes a record of what comes before the first whole one.
+    #[cold]
+    fn join_in(&mut self, cutter: &mut Cutter<'_>) -> Option<usize> {
+        let ahead = &cutter.text[..cutter.text.len().min(4 * LONGEST_HEAD)];
+        let before_tuple = |&end: &usize| ahead.get(skip_space(ahead, end)) == Some(&b'(');
+        let ends: Vec<usize> = memchr::memmem::find_iter(ahead, b"),").map(|at| at + 2).filter(before_tuple).collect();
+        let first = *ends.first().filter(|_| ends.len() >= 8)?;
+        let is_whole = |pair: &[usize]| {
+            let mut position = skip_space(ahead, pair[0]);
+            while position < pair[1] && ahead[position] != b')' {
+                position = value_end(ahead, skip_space(ahead, position + 1));
+            }
+            position + 2 == pair[1]
+        };
+        if !ends.windows(2).take(4).all(is_whole) {
+            return None;
+        }
+        cutter.field(0, first);
+        cutter.end_record(first, Scope::LINE);
+        self.table = Some(cutter.templates.columns.table(b"", Vec::new));
+        Some(first)
+    }
+
+    #[inline(always)]
+    fn cut_tuple(&mut self, cutter: &mut Cutter<'_>, mut position: usize, table: u16) {
+        let (text, mut first) = (cutter.text, 0u16);
+        while matches!(text.get(position), Some(b'(' | b',')) {
+            if cutter.field_count() == LONG_RECORD {
+                cutter.end_record(position, Scope::Cells { table, first });
+                first = first.saturating_add(LONG_RECORD as u16).min(1 << 15);
+            }
+            let start = skip_space(text, position + 1);
+            let end = value_end(text, start);
+            match text[start..end] {
+                [b'\'', .., b'\''] => cutter.field(start + 1, end - 1),
+                [b'N' | b'E', b'\'', .., b'\''] => cutter.field(start + 2, end - 1),
+                _ => cutter.field(start, end),
+            }
+            position =
+                Some(skip_space(text, end)).filter(|&next| matches!(text.get(next), Some(b',' | b')'))).unwrap_or(end);
+        }
+        position = match text[position..] {
+            [b')', b',', ..] => {
+                self.table = Some(table);
+                position + 2
+            }
+            [b')', b';', b'I' | b'i' | b' ', ..] => position + 2,
+            _ => line_end(text, position),
+        };
+        cutter.end_record(position, Scope::Cells { table, first });
+    }
 }
 
 fn column_names(head: &[u8]) -> Vec<String> {
     let head = String::from_utf8_lossy(head);
     let listed = head.split(['(', ')']).nth(1).into_iter().flat_map(|list| list.split(','));
-    listed.map(|name| name.trim_matches([' ', '"', '`', '[', ']']).into()).collect()
+    listed.map(|name| name.trim().trim_matches(['"', '`', '[', ']']).into()).collect()
 }
 
 /// Where a comma or the tuple's parenthesis ends the value, or else the line does.
@@ -82,7 +131,7 @@ fn value_end(text: &[u8], mut position: usize) -> usize {
     while let Some(&byte) = text.get(position) {
         match byte {
             b',' | b')' if depth == 0 => break,
-            b'\n' => break,
+            b'\r' | b'\n' => break,
             b'(' => depth += 1,
             b')' => depth -= 1,
             // A doubled quote is two strings in a row, which comes to the same.

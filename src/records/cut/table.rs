@@ -3,7 +3,7 @@
 use super::Syntax;
 use super::columns::Scope;
 use super::cutter::{Cutter, LONG_RECORD};
-use super::scan::line_end;
+use super::scan::{Looks, line_end};
 use crate::machine::buffer::{flag_first, load};
 use crate::machine::cpu::Cpu;
 
@@ -11,8 +11,9 @@ const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
 /// How many rows are asked, and how far they may reach.
 const JURY: usize = 24;
 const REACH: usize = 32 << 10;
-/// After a look that finds no table, at least this much is passed before the next.
-const PAUSE: usize = 2 << 10;
+/// So many seldom filled cells of a sparse table make a field. With two, a row of empty cells just fits the workspace.
+const SPARSE_GROUP: usize = 2;
+const FEWEST_IF_RAGGED: usize = 8;
 /// A quote that is not closed within this is an ordinary byte.
 const LONGEST_CELL: usize = 64 << 10;
 
@@ -24,6 +25,10 @@ struct Table {
     quoted: u64,
     /// In the same way: that it may start with a digit.
     numeric: u64,
+    /// Whether most cells are empty. A field for each would take more memory than there is.
+    is_sparse: bool,
+    /// Whether rows go on past `cells` with any number of optional ones.
+    is_ragged: bool,
 }
 
 #[derive(Default)]
@@ -32,10 +37,9 @@ pub(super) struct Tables {
     current: Option<(Table, u16)>,
     /// Whether the last row had a wrong count of cells.
     is_in_doubt: bool,
-    /// No look is taken before this place.
-    next_look: usize,
-    /// How many templates there were at the last look. While no line is of a new kind, no table has begun.
-    known_templates: usize,
+    looks: Looks,
+    /// By cell of a sparse table.
+    ends_field: Vec<bool>,
 }
 
 impl Syntax for Tables {
@@ -45,11 +49,15 @@ impl Syntax for Tables {
         if cutter.text[cutter.start] == 0 && self.current.take().is_some() {
             self.is_in_doubt = true;
         }
-        let has_news = self.current.is_none() && (cutter.start == 0 || cutter.templates.len() > self.known_templates);
-        if (self.is_in_doubt || has_news) && cutter.start >= self.next_look && self.look(cutter) {
+        let is_due =
+            self.is_in_doubt && self.looks.is_allowed(cutter) || self.current.is_none() && self.looks.is_due(cutter);
+        if is_due && self.look(cutter) {
             return true;
         }
         let Some((table, number)) = self.current else { return false };
+        if table.is_sparse {
+            return self.cut_sparse_row(cutter, table, number);
+        }
         let (text, mut position, mut cell) = (cutter.text, cutter.start, 0);
         let scope =
             |cell: usize| Scope::Cells { table: number, first: (cell / LONG_RECORD * LONG_RECORD).min(1 << 15) as u16 };
@@ -80,7 +88,7 @@ impl Syntax for Tables {
             }
             (position, cell) = (end + 1, cell + 1);
         }
-        self.is_in_doubt = cell + 1 != table.cells;
+        self.is_in_doubt = cell + 1 < table.cells || cell + 1 > table.cells && !table.is_ragged;
         if cell == 0 || cell < table.cells / 2 && cell < LONG_RECORD {
             cutter.start_again();
             return false;
@@ -91,6 +99,31 @@ impl Syntax for Tables {
 }
 
 impl Tables {
+    /// Cells that are seldom filled share a field with their neighbours.
+    #[inline(never)]
+    fn cut_sparse_row(&mut self, cutter: &mut Cutter<'_>, table: Table, number: u16) -> bool {
+        let (text, mut position, mut cell, mut first) = (cutter.text, cutter.start, 0, 0);
+        let mut start = position;
+        loop {
+            let is_empty = text.get(position) == Some(&table.separator);
+            let end = if is_empty { position } else { cell_end(text, position, table.separator) };
+            let is_last = text.get(end) != Some(&table.separator);
+            if is_last || self.ends_field.get(cell).copied().unwrap_or(cell % SPARSE_GROUP == 0) {
+                cutter.field(std::mem::replace(&mut start, end + 1), end);
+                if !is_last && cutter.field_count() == LONG_RECORD {
+                    cutter.end_record(end, Scope::Cells { table: number, first });
+                    first = (first + LONG_RECORD as u16).min(1 << 15);
+                }
+            }
+            (position, cell) = (end + 1, cell + 1);
+            if is_last {
+                self.is_in_doubt = cell != table.cells;
+                cutter.end_record(line_end(text, end), Scope::Cells { table: number, first });
+                return true;
+            }
+        }
+    }
+
     /// Decides anew which table this is. Returns whether it has cut a header, which is all template.
     fn look(&mut self, cutter: &mut Cutter<'_>) -> bool {
         let ahead = &cutter.text[cutter.start..];
@@ -99,9 +132,8 @@ impl Tables {
         let occurs = |&separator: &u8| memchr::memchr_iter(separator, &ahead[..looked_at]).nth(1).is_some();
         let tables = SEPARATORS.into_iter().filter(occurs).filter_map(|separator| detect(ahead, separator));
         let found = tables.max_by_key(|table| table.cells);
-        self.next_look =
-            cutter.start + if found.is_some() { looked_at } else { PAUSE + cutter.start.min(64 * looked_at) };
-        (self.is_in_doubt, self.known_templates) = (false, cutter.templates.len());
+        self.looks.note(cutter, found.is_some(), looked_at);
+        self.is_in_doubt = false;
         if found.map(|table| (table.separator, table.cells))
             == self.current.map(|(table, _)| (table.separator, table.cells))
         {
@@ -109,6 +141,9 @@ impl Tables {
         }
         self.current = None;
         let Some(table) = found else { return false };
+        if table.is_sparse {
+            self.ends_field = group_sparse_cells(&ahead[line_end(ahead, 0)..], table);
+        }
 
         let first: Vec<&[u8]> = cells(ahead, &mut 0, table.separator).collect();
         let is_name = |cell: &&[u8]| cell.len() < 64 && !starts_with_digit(cell);
@@ -120,10 +155,29 @@ impl Tables {
         self.current =
             Some((table, cutter.templates.columns.table(&key, || names.iter().take(4096).map(name).collect())));
         if is_header {
-            cutter.end_record(line_end(cutter.text, cutter.start), Scope::Words);
+            cutter.end_record(line_end(cutter.text, cutter.start), Scope::LINE);
         }
         is_header
     }
+}
+
+/// By cell: whether a field ends with it. One that is often filled takes in the seldom filled ones before it.
+fn group_sparse_cells(text: &[u8], table: Table) -> Vec<bool> {
+    let (mut filled, mut position, mut rows) = (vec![0usize; table.cells.min(1 << 15)], 0, 0);
+    while position < text.len() {
+        for (cell, index) in cells(text, &mut position, table.separator).zip(0..) {
+            filled.get_mut(index).into_iter().for_each(|count| *count += usize::from(!cell.is_empty()));
+        }
+        rows += 1;
+    }
+    let mut group = 0;
+    let ends_field = |&count: &usize| {
+        group += usize::from(count > 0);
+        let ends = 2 * count > rows || group == SPARSE_GROUP;
+        group *= usize::from(!ends);
+        ends
+    };
+    filled.iter().map(ends_field).collect()
 }
 
 fn starts_with_digit(cell: &[u8]) -> bool {
@@ -178,7 +232,8 @@ fn cells<'a>(text: &'a [u8], position: &mut usize, separator: u8) -> impl Iterat
 fn detect(text: &[u8], separator: u8) -> Option<Table> {
     let (mut rows, mut position) = (Vec::new(), 0);
     while rows.len() < JURY && position < text.len() {
-        let (mut row, mut wordy) = (Table { separator, cells: 0, quoted: u64::MAX, numeric: 0 }, 0);
+        let (mut row, mut wordy) =
+            (Table { separator, cells: 0, quoted: u64::MAX, numeric: 0, is_sparse: false, is_ragged: false }, 0);
         let is_object = matches!(text[position], b'{' | b'[');
         for cell in cells(text, &mut position, separator) {
             let cell = cell.trim_ascii();
@@ -194,8 +249,12 @@ fn detect(text: &[u8], separator: u8) -> Option<Table> {
         let is_log = is_object || wordy > row.cells * if separator == b'\t' { row.cells / 2 } else { row.cells / 5 };
         rows.extend((row.cells > 1 || wordy > 0).then_some((row, is_log)));
     }
-    let alike = |cells: usize| rows.iter().filter(move |(row, _)| row.cells == cells);
-    let cells = rows.iter().map(|(row, _)| row.cells).max_by_key(|&cells| alike(cells).count())?;
+    let count_of = |cells: usize| rows.iter().filter(|(row, _)| row.cells == cells).count();
+    let cells = rows.iter().map(|(row, _)| row.cells).max_by_key(|&cells| count_of(cells))?;
+    // So many tabs are never chance.
+    let is_ragged = separator == b'\t' && cells > FEWEST_IF_RAGGED && 4 * count_of(cells) < 3 * rows.len();
+    let cells = if is_ragged { FEWEST_IF_RAGGED } else { cells };
+    let alike = |cells: usize| rows.iter().filter(move |(row, _)| row.cells == cells || is_ragged && row.cells > cells);
     let (count, logs) = (alike(cells).count(), alike(cells).filter(|(_, is_log)| *is_log).count());
     let quoted = alike(cells).skip(1).fold(u64::MAX, |quoted, (row, _)| quoted & row.quoted);
     let numeric = alike(cells).fold(0, |numeric, (row, _)| numeric | row.numeric);
@@ -203,6 +262,8 @@ fn detect(text: &[u8], separator: u8) -> Option<Table> {
         separator,
         cells,
         quoted,
-        numeric,
+        numeric: if is_ragged { 0 } else { numeric },
+        is_ragged,
+        is_sparse: position < 7 * cells * rows.len() / 4,
     })
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use bytemuck::{Pod, Zeroable};
 
 use super::columns::{CATCH_ALL, Columns, Scope};
-use super::gluing::{self, JURY};
+use super::gluing::{self, Gluing, JURY};
 use crate::dictionary::interner::Interner;
 use crate::machine::buffer::Buffer;
 use crate::records::model::{MARK, Records, Value};
@@ -58,6 +58,8 @@ pub(super) struct Templates {
     skeletons: Interner,
     templates: Buffer<Template>,
     slots: Buffer<Slot>,
+    /// That of the last record, which the next one often has too.
+    last: u32,
     max_count: usize,
     /// What further skeletons may take.
     bytes_left: usize,
@@ -73,7 +75,7 @@ impl Templates {
         }
         let (columns, slots) = (Columns::new(max_columns), Buffer::filled(1, Slot { column: CATCH_ALL, fate: OWN }));
         let max_count = MAX_TEMPLATES.min(text_len / 32 + 16);
-        Templates { columns, skeletons, templates, slots, max_count, bytes_left: text_len / 4 + (16 << 10) }
+        Templates { columns, skeletons, templates, slots, last: 0, max_count, bytes_left: text_len / 4 + (16 << 10) }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -96,14 +98,17 @@ impl Templates {
         text: &[u8],
     ) -> bool {
         let tag = match scope {
-            Scope::Words => 0,
+            Scope::Words { within } => within.into(),
             Scope::Cells { table, first } => u32::from(table) | (u32::from(first) + 1) << 16,
         };
         skeleton[..4].copy_from_slice(&tag.to_le_bytes());
         let count = values.len() - first - 1;
-        let Some(number) = self.skeletons.find(skeleton).or_else(|| self.add(skeleton, scope, count, first)) else {
-            return false;
-        };
+        if self.skeletons.vocabulary().get(self.last as usize) != skeleton {
+            let found = self.skeletons.find(skeleton).or_else(|| self.add(skeleton, scope, count, first));
+            let Some(number) = found else { return false };
+            self.last = number;
+        }
+        let number = self.last;
         let template = &mut self.templates[number as usize];
         if template.slot_count as usize != count {
             return false;
@@ -137,7 +142,7 @@ impl Templates {
     }
 
     /// Decides on the fields to glue, from records that are spread over the text.
-    pub(super) fn glue(&mut self, mut values: &[Value], text: &[u8]) {
+    pub(super) fn glue(&mut self, mut values: &[Value], text: &[u8], gluing: Gluing) {
         let (mut juries, mut waits) = (BTreeMap::<usize, Vec<&[Value]>>::new(), Buffer::filled(self.len(), 0u32));
         while let Some(number) = values.split_off_first().map(|number| number.word() as usize) {
             let template = self.templates[number];
@@ -153,7 +158,7 @@ impl Templates {
         for (number, jury) in juries {
             let slots = self.slots_of(self.templates[number]);
             let varying: Vec<usize> = (0..slots.len()).filter(|&field| slots[field].fate == OWN).collect();
-            gluing::choose(text, &jury, &varying, |field| slots[field].fate = GLUED);
+            gluing::choose(text, &jury, &varying, gluing, |field| slots[field].fate = GLUED);
         }
     }
 

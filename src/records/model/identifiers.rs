@@ -44,7 +44,8 @@ impl Alphabet {
         self.characters.len()
     }
 
-    /// Writes `known`, or reads an alphabet. Its set is runs of characters out and in, and its pattern is gaps and bytes.
+    /// Writes `known`, or reads an alphabet. Its set is runs of characters out and in, and its pattern is gaps and
+    /// bytes.
     pub(crate) fn code(known: Option<&Alphabet>, channel: &mut impl Channel, models: &mut [Model; 3]) -> Option<Self> {
         let (ranks, known_pattern) =
             known.map_or((&[ABSENT; 256], &[0; PATTERN]), |known| (&known.ranks, &known.pattern));

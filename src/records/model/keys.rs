@@ -1,4 +1,4 @@
-//! KeyedSymbols and numbers under models that are found by hash.
+//! Symbols and numbers under models that are found by hash.
 
 use super::coder::FieldCoder;
 use crate::dictionary::context_map::{ContextMap, mix};

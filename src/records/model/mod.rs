@@ -1,9 +1,10 @@
-//! Frozen: what the bytes of `records` and `mixed-records` blocks mean. Both directions go through this code.
+//! Frozen: what the bytes of the methods for records mean. Both directions go through this code.
 //!
 //! Every number and every rule here is part of a released format. The modules are the sections of
-//! `docs/records-format.md`, and use its words.
+//! `docs/records-format.md`, and use its words. [`columns`] has a page of its own.
 
 pub(crate) mod coder;
+pub(crate) mod columns;
 pub(crate) mod decoder;
 pub(crate) mod digits;
 pub(crate) mod guesses;

@@ -17,6 +17,8 @@ pub(crate) struct Records {
     pub(crate) columns: Buffer<u16>,
     /// For each template, and once more for the end: where its text and its columns start.
     pub(crate) starts: Buffer<[u32; 2]>,
+    /// What most of the text was taken for. Like the names, it is only for people.
+    pub(crate) syntax: &'static str,
     /// By column.
     pub(crate) names: Vec<String>,
     /// By column: how many values it has.

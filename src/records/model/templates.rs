@@ -126,6 +126,10 @@ impl<'a> Templates<'a> {
         Some(Templates { pool, pieces, starts, column_count: model.count, len: start })
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
     #[inline(always)]
     pub(crate) fn pieces(&self, template: u64) -> Option<&[Piece]> {
         let &[start, end] = self.starts.get(usize::try_from(template).ok()?..)?.first_chunk()?;

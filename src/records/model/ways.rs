@@ -148,7 +148,8 @@ impl State {
         }
     }
 
-    /// Writes the number and the width of `run`, or reads them. `old` is the example's run, and `place` counts the runs.
+    /// Writes the number and the width of `run`, or reads them. `old` is the example's run, and `place` counts the
+    /// runs.
     /// `unchanged` tells whether all before were as in the example.
     #[inline(always)]
     pub(crate) fn run(

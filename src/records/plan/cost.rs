@@ -1,11 +1,11 @@
 //! Estimates in integers, so that every machine makes the same plans.
 
 /// Costs are in units of one bit divided by this.
-pub(super) const BIT: i64 = 256;
+pub(crate) const BIT: i64 = 256;
 
 /// The logarithm of a count, as a cost. That of 0 is 0.
 #[inline(always)]
-pub(super) fn log(count: usize) -> i64 {
+pub(crate) fn log(count: usize) -> i64 {
     static FRACTIONS: [u8; 64] = {
         let (mut fractions, mut index) = ([0; 64], 0);
         while index < 64 {

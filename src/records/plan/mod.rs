@@ -3,9 +3,12 @@
 //! Values become small numbers first, so that a trial is a pass over two arrays. Guesses are then taken one at a time,
 //! each the best for the values that those before it leave.
 
-mod cost;
+pub(super) mod cost;
 mod sample;
-mod spelling;
+pub(crate) mod sieves;
+pub(super) mod spelling;
+#[cfg(test)]
+mod tests;
 mod trials;
 
 use super::model::plan::{Guess, Listing, MAX_GUESSES, Plan, Source, Stepping};
@@ -19,8 +22,7 @@ use trials::{Bench, Digest, NO_SOURCE, NONE, Tried};
 const FEWEST: usize = 6;
 
 pub(crate) fn plan(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
-    let budget = (records.values.len() / care.sampling_period).max(care.least_sample).min(text.len() / 32);
-    let (samples, mut bench) = (sample::take(records, budget), Bench::new(care));
+    let (samples, mut bench) = (sample::take(text, records, care), Bench::new(care));
     let plan = |(column, sample): (usize, Sample)| match sample.len() {
         ..FEWEST => usual(column),
         _ => Planner::new(text, records, column, &sample, &mut bench).plan(),

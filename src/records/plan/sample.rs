@@ -1,15 +1,19 @@
 //! Samples each column: stretches of its values, each beside the values that might predict it.
 
+use super::Care;
 use crate::machine::buffer::Buffer;
 use crate::records::model::plan::Source;
 use crate::records::model::{Records, Value};
 
-/// The most sources that are weighed for a column.
-pub(super) const SOURCES: usize = 20;
+const MOST_SOURCES: usize = 20;
 pub(super) const LARGEST: usize = 4096;
 const STRETCHES: usize = 4;
 /// How many fields back a source is looked for.
 const TRAIL: usize = 64;
+
+const FEW_TEMPLATES: usize = 32;
+/// So many records are passed at once, far from any stretch.
+const SKIPPED: isize = 32;
 
 /// One column's sample.
 #[derive(Default)]
@@ -37,20 +41,34 @@ impl Sample {
     }
 }
 
-/// Takes about `budget` values in all.
-pub(super) fn take(records: &Records, budget: usize) -> Vec<Sample> {
+pub(super) fn take(text: &[u8], records: &Records, care: Care) -> Vec<Sample> {
+    let budget = (records.values.len() / care.sampling_period).max(care.least_sample).min(text.len() / 32);
     // A column's share grows with the root of its size.
     let roots: usize = records.counts.iter().map(|count| count.isqrt()).sum();
     let mut samples: Vec<Sample> = Vec::new();
     for &count in &records.counts {
-        let wanted = (budget * count.isqrt() / roots).clamp(16, LARGEST);
+        let wanted = (budget * count.isqrt() / roots).clamp(care.least_per_column, LARGEST);
         let (period, stretch) = if wanted >= count { (count, count) } else { (count / STRETCHES, wanted / STRETCHES) };
         samples.push(Sample { wanted: wanted.min(count), period, stretch, ..Sample::default() });
     }
     // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
     let mut waits: Vec<isize> = samples.iter().map(|sample| ((sample.period - sample.stretch) / 2) as isize).collect();
     let (mut places, mut trail, mut place) = (vec![u32::MAX; 2 * samples.len() + 2], [0u16; TRAIL], 0);
-    for (_, columns, _) in records.iter() {
+    // By template: how many of its next records have been counted ahead. Where columns are rare, their sources in the
+    // records before them matter, and none is skipped.
+    let mut skips = vec![0; if records.template_count() <= FEW_TEMPLATES { FEW_TEMPLATES } else { 0 }];
+    for (template, columns, _) in records.iter() {
+        if let Some(skips) = skips.get_mut(template.word() as usize) {
+            let all = || [0].iter().chain(columns).map(|&column| usize::from(column));
+            if *skips == 0 && all().all(|column| waits[column] > 4 * SKIPPED) {
+                all().for_each(|column| waits[column] = (waits[column] - SKIPPED).max(2));
+                *skips = SKIPPED;
+            }
+            if *skips > 0 {
+                (*skips, place) = (*skips - 1, place + 1 + columns.len());
+                continue;
+            }
+        }
         for (index, column) in [0].iter().chain(columns).map(|&column| usize::from(column)).enumerate() {
             let wait = &mut waits[column];
             *wait -= 1;
@@ -58,7 +76,9 @@ pub(super) fn take(records: &Records, budget: usize) -> Vec<Sample> {
                 let sample = &mut samples[column];
                 if sample.sources.is_empty() {
                     let earlier = (1..=TRAIL.min(place)).map(|back| trail[(place - back) % TRAIL]);
-                    sample.sources = sources_for(column, earlier.chain(columns[index..].iter().rev().copied()));
+                    let most =
+                        if 12 * records.counts[column] >= records.counts[0] { MOST_SOURCES } else { care.sources };
+                    sample.sources = sources_for(column, most, earlier.chain(columns[index..].iter().rev().copied()));
                     sample.rows = Buffer::with_capacity(sample.wanted * (sample.sources.len() + 1));
                 }
                 sample.rows.push(place as u32);
@@ -80,10 +100,11 @@ pub(super) fn take(records: &Records, budget: usize) -> Vec<Sample> {
 }
 
 /// The column itself, the template, and the `nearest` other columns.
-fn sources_for(column: usize, nearest: impl Iterator<Item = u16>) -> Vec<Source> {
-    let mut sources = vec![Source::latest(column), Source::earlier(column)];
+fn sources_for(column: usize, most: usize, nearest: impl Iterator<Item = u16>) -> Vec<Source> {
+    let mut sources = Vec::with_capacity(most);
+    sources.extend([Source::latest(column), Source::earlier(column)]);
     for source in [0].into_iter().chain(nearest).map(|other| Source::latest(other.into())) {
-        if sources.len() < SOURCES && !sources.contains(&source) {
+        if sources.len() < most && !sources.contains(&source) {
             sources.push(source);
         }
     }

@@ -14,7 +14,7 @@ const QUORUM: usize = 6;
 pub(super) const STEP_CLASSES: usize = 132;
 
 /// The alphabet of `values`, which are distinct, if they look drawn at random from one.
-pub(super) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
+pub(crate) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
     let mut lens: Vec<usize> = values.iter().map(|value| value.len()).collect();
     let usual_len = *Some(&mut lens).filter(|lens| lens.len() >= QUORUM)?.select_nth_unstable(values.len() / 2).1;
     let values: Vec<&[u8]> =
@@ -53,7 +53,12 @@ pub(super) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
     }
     let size = u64::from(set.count_ones());
     let equal_pairs: u64 = counts.iter().map(|count| count * count.saturating_sub(1)).sum();
-    let is_random = size > 11 && size * equal_pairs <= total * total * 5 / 4 && size * echoes <= 2 * total + 2 * size;
+    // Lists of numbers have evenly spread digits too, but most of each is in the one before.
+    let letters = (b'A'..=b'Z').chain(b'a'..=b'z').filter(|&letter| set >> letter & 1 == 1).count();
+    let is_random = size > 11
+        && letters >= 6
+        && size * equal_pairs <= total * total * 5 / 4
+        && size * echoes <= 2 * total + 2 * size;
     Alphabet::new(set, pattern).filter(|_| is_random && total >= 4 * values.len() as u64)
 }
 

@@ -1,8 +1,11 @@
 //! One guess, or one context, played through on a sample.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::cost::{BIT, entropy, log};
 use super::sample::LARGEST;
-use crate::machine::buffer::table;
+use crate::machine::buffer::Table;
+use crate::machine::cpu::dispatch;
 use crate::records::model::guesses::history_after;
 use crate::records::model::plan::MAX_DEPTH;
 
@@ -28,7 +31,10 @@ pub(crate) struct Care {
     /// One value in so many is sampled, but no fewer than the least in all.
     pub(crate) sampling_period: usize,
     pub(crate) least_sample: usize,
-    /// How many of a column's sources get a whole trial.
+    pub(crate) least_per_column: usize,
+    /// How many sources are weighed for a column that few records have.
+    pub(crate) sources: usize,
+    /// How many of those get a whole trial.
     pub(crate) finalists: usize,
     /// What the decoder's time is worth is divided by this.
     pub(crate) time_discount: i64,
@@ -61,7 +67,8 @@ pub(super) struct Tried {
     pub(super) gain: i64,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Entry {
     /// The trial that wrote it, and the key.
     stamp: u64,
@@ -71,7 +78,9 @@ struct Entry {
 /// A table that loses collisions, and is emptied by counting up.
 pub(super) struct Bench {
     care: Care,
-    entries: Box<[Entry; PLACES]>,
+    entries: Table<Entry, PLACES>,
+    /// How many of those have been cleared.
+    cleared: usize,
     trial: u64,
     /// Small samples keep to a part of the table that stays in the cache.
     shift: u32,
@@ -85,7 +94,7 @@ fn keys<'a>(hashes: &'a [Vec<u32>], sources: [usize; 2]) -> impl Fn(usize) -> u3
 
 impl Bench {
     pub(super) fn new(care: Care) -> Self {
-        Bench { care, entries: table(), trial: 0, shift: 0 }
+        Bench { care, entries: Table::zeroed_up_to(0), cleared: 0, trial: 0, shift: 0 }
     }
 
     fn time(&self, cost: i64) -> i64 {
@@ -94,7 +103,12 @@ impl Bench {
 
     fn start(&mut self, rows: usize) {
         self.trial += 1 << 32;
-        self.shift = 32 - (8 * rows).next_power_of_two().clamp(64, PLACES).ilog2();
+        let used = (8 * rows).next_power_of_two().clamp(64, PLACES);
+        self.shift = 32 - used.ilog2();
+        if used > self.cleared {
+            self.entries[self.cleared..used].fill(Entry::zeroed());
+            self.cleared = used;
+        }
     }
 
     #[inline(always)]
@@ -109,10 +123,19 @@ impl Bench {
 
     /// Numbers the distinct hashes in order of first use.
     pub(super) fn number(&mut self, hashes: &[u32]) -> Vec<u16> {
-        let mut numbers = foldhash::HashMap::default();
+        self.start(hashes.len());
+        let (entries, mut count) = (&mut *self.entries, 0);
         let mut number = |&hash: &u32| {
-            let next = numbers.len() as u16;
-            *numbers.entry(hash).or_insert(next)
+            let (stamp, mut place) =
+                (self.trial | u64::from(hash), (hash.wrapping_mul(0x9E37_79B1) >> self.shift) as usize);
+            while entries[place % PLACES].stamp != stamp && entries[place % PLACES].stamp >= self.trial {
+                place = (place + 1) & (self.cleared - 1);
+            }
+            let entry = &mut entries[place % PLACES];
+            let is_new = entry.stamp != stamp;
+            *entry = Entry { stamp, contents: [if is_new { count } else { entry.contents[0] }; 4] };
+            count += u16::from(is_new);
+            entry.contents[0]
         };
         hashes.iter().map(&mut number).collect()
     }
@@ -162,7 +185,8 @@ impl Bench {
         }
     }
 
-    /// Finds the gain of a guess and, unless it copies, its best depth. `refused` has by row what earlier guesses offered.
+    /// Finds the gain of a guess and, unless it copies, its best depth. `refused` has by row what earlier guesses
+    /// offered.
     pub(super) fn try_guess(
         &mut self,
         mut tried: Tried,
@@ -251,17 +275,22 @@ impl Bench {
         /// A new context counts for this many symbols.
         const TRUST: usize = 4;
         self.start(2 * rows.len());
-        for row in rows.iter().map(|&row| usize::from(row)) {
-            let (key, symbol) = (key(row), symbols[row]);
-            let mut count = |key: u32| {
-                let entry = self.entry(key, [0; 4]);
-                entry[0] += 1;
-                usize::from(entry[0] - 1)
-            };
-            let (seen, same) = (count(key), count(key ^ (u32::from(symbol) + 1).wrapping_mul(0x85EB_CA6B)));
-            let alone = counts[usize::from(symbol)] as usize;
-            saving(row, log(same.min(seen) * rows.len() + TRUST * alone) - log((seen + TRUST) * alone));
-        }
+        dispatch(
+            #[inline(always)]
+            |_| {
+                for row in rows.iter().map(|&row| usize::from(row)) {
+                    let (key, symbol) = (key(row), symbols[row]);
+                    let mut count = |key: u32| {
+                        let entry = self.entry(key, [0; 4]);
+                        entry[0] += 1;
+                        usize::from(entry[0] - 1)
+                    };
+                    let (seen, same) = (count(key), count(key ^ (u32::from(symbol) + 1).wrapping_mul(0x85EB_CA6B)));
+                    let alone = counts[usize::from(symbol)] as usize;
+                    saving(row, log(same.min(seen) * rows.len() + TRUST * alone) - log((seen + TRUST) * alone));
+                }
+            },
+        );
     }
 
     /// The one or two sources that best predict `symbols`, and what they save, which is taken off `costs`.

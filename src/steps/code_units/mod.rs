@@ -42,7 +42,8 @@ impl Form {
         }
     }
 
-    /// Takes bytes off `rest`, which ends a block of `block_len`, and returns at most `max_len` bytes of UTF-8 for them.
+    /// Takes bytes off `rest`, which ends a block of `block_len`, and returns at most `max_len` bytes of UTF-8 for
+    /// them.
     pub(crate) fn undo(self, rest: &mut &[u8], block_len: usize, max_len: usize) -> Buffer {
         let mut text = Buffer::with_capacity(max_len + LONGEST_STEP);
         match self {

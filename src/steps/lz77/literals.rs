@@ -24,7 +24,7 @@ fn repertoire(classes: &Classes, count: usize) -> Repertoire {
 
 /// The count and the tables go to `side`, and the bits are returned.
 pub(crate) fn encode<S: Symbol>(literals: Buffer<S>, classes: &Classes, side: &mut RangeEncoder) -> Buffer {
-    let (places, repertoire) = (classes.places(), repertoire(classes, literals.len()));
+    let (places, repertoire) = (&*classes.places(), repertoire(classes, literals.len()));
     let (last_context, half) = ((repertoire.context_after)(0, STEPS) as u32, literals.len().div_ceil(2).max(1));
     let (mut events, mut counts) = (Buffer::stale(literals.len()), [[0; STEPS]; CONTEXTS]);
     for (events, literals) in events.chunks_mut(half).zip(literals.chunks(half)) {

@@ -51,7 +51,8 @@ impl Alphabet {
     }
 }
 
-/// Writes `symbols`, or reads as many; `None` if the alphabet's tags do not fit that count. `text_len` sizes the memory.
+/// Writes `symbols`, or reads as many; `None` if the alphabet's tags do not fit that count. `text_len` sizes the
+/// memory.
 pub(crate) fn code<C: Channel>(
     channel: &mut C,
     alphabet: &Alphabet,

@@ -10,7 +10,7 @@ use super::Classify;
 use crate::entropy::bits::{BitWriter, PartialByte, peek, top};
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
 use crate::entropy::varint;
-use crate::machine::buffer::{Buffer, table};
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::{Cpu, dispatch};
 use crate::steps::classes::Classes;
 use crate::steps::sort::{Counts, Symbol};
@@ -141,7 +141,7 @@ pub(super) fn rank<S: Symbol>(
 ) -> (usize, Classes) {
     const RUNS: [u16; WINDOW] = events_by_value(0, LONG_RUN);
     const RANKS: [u16; WINDOW] = events_by_value(FIRST_RANK, SUCCESSOR - 1);
-    let mut misses: Box<Counts> = table();
+    let misses = &mut *Counts::zeroed_up_to(alphabet_len);
     let count = dispatch(
         #[inline(always)]
         |cpu| {
@@ -178,7 +178,7 @@ fn plain_bits(classes: &Classes) -> [u32; SYMBOLS] {
 
 /// Returns the range-coded events as a section, and then their plain bits.
 pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
-    let (places, plain_bits) = (classes.places(), plain_bits(classes));
+    let (places, plain_bits) = (&*classes.places(), plain_bits(classes));
     let (mut coder, mut models, mut long_runs) = (RangeEncoder::new(), Models::new(), Model::default());
     let mut storage = Buffer::default();
     let written = dispatch(
@@ -213,17 +213,18 @@ pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
 }
 
 /// Fills `symbols`, and returns how often each occurs.
-pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -> Option<Box<Counts>> {
-    let mut coder = RangeDecoder::new(varint::take_section(&mut coded)?);
+pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -> Option<Counts> {
+    let coder = RangeDecoder::new(varint::take_section(&mut coded)?);
     let (members, plain_bits) = (classes.members(), plain_bits(classes));
     let bases: [u32; SYMBOLS] =
         std::array::from_fn(|event| RANGES.get(event).map_or_else(|| members.first(event + 1 - MISS), |range| range.0));
     let (mut models, mut long_runs, mut list) = (Models::new(), Model::default(), Recent::new());
-    let mut counts: Box<Counts> = table();
+    // Damage can make successors of successors past the end of the alphabet.
+    let mut counts = Counts::zeroed_up_to(classes.tags().len() + symbols.len());
     let used = dispatch(
         #[inline(always)]
         |_| {
-            let (mut position, mut bit) = (0, 0);
+            let (mut position, mut bit, counts, mut coder) = (0, 0, &mut *counts, coder);
             while position < symbols.len() {
                 let (a, b) = models.current();
                 let event = coder.get_blended(a, b);

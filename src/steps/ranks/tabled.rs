@@ -25,7 +25,7 @@ fn repertoire(classes: &Classes) -> Repertoire {
 
 /// Turns `symbols` into one step each, and returns the classes that the misses among them need.
 pub(super) fn rank<S: Symbol>(symbols: &[S], alphabet_len: usize, classify: Classify, steps: &mut [u32]) -> Classes {
-    classify(&window::encode(symbols, steps)[..alphabet_len], MAX_CLASSES)
+    classify(&window::encode(symbols, alphabet_len, steps)[..alphabet_len], MAX_CLASSES)
 }
 
 /// Codes what [`rank`] made. The tables go to `side`, and the bits are returned.
@@ -37,7 +37,7 @@ pub(super) fn encode(steps: &mut [u32], classes: &Classes, side: &mut RangeEncod
 /// Replaces each symbol by its place in its class, and each step by its context and final step.
 /// Returns the counts of those.
 fn resolve(steps: &mut [u32], classes: &Classes) -> [Shares; CONTEXTS] {
-    let misses = classes.places();
+    let misses = &*classes.places();
     let (mut counts, mut context) = ([[0; STEPS]; CONTEXTS], 0);
     for batch in steps.chunks_mut(1024) {
         for slot in batch.iter_mut() {
@@ -58,6 +58,6 @@ pub(super) fn decode(
     coded: &[u8],
     classes: &Classes,
     symbols: &mut [u32],
-) -> Option<Box<Counts>> {
+) -> Option<Counts> {
     window::decode(&ans::Decoder::read(side, &repertoire(classes))?, ans::Cursor::start(coded)?, classes, symbols)
 }

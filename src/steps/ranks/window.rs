@@ -4,7 +4,6 @@
 //! miss, is then the same shuffle and addition with other operands, so neither direction has a branch.
 
 use crate::entropy::ans::{self, STEPS};
-use crate::machine::buffer::table;
 use crate::machine::cpu::{Cpu, dispatch};
 use crate::steps::classes::Classes;
 use crate::steps::sort::{Counts, Symbol};
@@ -55,13 +54,13 @@ impl Window {
 
 /// Puts each symbol, and below it its step with [`MISS`] for any class, into `steps`. Returns how often each
 /// symbol missed.
-pub(super) fn encode<S: Symbol>(symbols: &[S], steps: &mut [u32]) -> Box<Counts> {
+pub(super) fn encode<S: Symbol>(symbols: &[S], alphabet_len: usize, steps: &mut [u32]) -> Counts {
     static SHUFFLES: Shuffles = shuffles(false);
-    let mut misses: Box<Counts> = table();
+    let mut misses = Counts::zeroed_up_to(alphabet_len);
     dispatch(
         #[inline(always)]
         |cpu| {
-            let mut list = Window::default();
+            let (mut list, misses) = (Window::default(), &mut *misses);
             for (&symbol, slot) in symbols.iter().zip(steps.iter_mut()) {
                 let symbol: u16 = symbol.into();
                 let step = cpu.find_pair(list.low, list.high, symbol.to_le_bytes());
@@ -80,12 +79,12 @@ pub(super) fn decode(
     start: ans::Cursor<'_>,
     classes: &Classes,
     symbols: &mut [u32],
-) -> Option<Box<Counts>> {
+) -> Option<Counts> {
     static SHUFFLES: Shuffles = shuffles(true);
     let members = classes.members();
     // A hit looks up the zero that stands for class 0, so that it adds nothing to the front.
     let firsts: [u32; STEPS] = std::array::from_fn(|step| members.first((step + 1).saturating_sub(MISS)));
-    let mut counts: Box<Counts> = table();
+    let mut counts = Counts::zeroed_up_to(classes.tags().len());
     let is_done = dispatch(
         #[inline(always)]
         |cpu| {

@@ -11,7 +11,7 @@ use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SmallAlphabet};
 
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, Table};
 use crate::machine::cpu::prefetch;
 use crate::machine::refusal;
 
@@ -40,7 +40,7 @@ impl Symbol for u16 {
 }
 
 /// A number for each symbol.
-pub(crate) type Counts = [u32; 1 << 16];
+pub(crate) type Counts = Table<u32, { 1 << 16 }>;
 
 /// The rows at which the lanes start. Row 0 is that of the empty suffix.
 pub(crate) struct Starts {
@@ -111,7 +111,7 @@ pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Sorted<S>> 
 /// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
 pub(crate) struct Unranked {
     pub(crate) rows: Buffer<u32>,
-    pub(crate) counts: Box<Counts>,
+    pub(crate) counts: Counts,
     pub(crate) starts: Starts,
 }
 
@@ -154,7 +154,7 @@ pub(crate) fn invert(Unranked { mut rows, counts, starts }: Unranked) -> Lanes {
 
 /// Turns each row's symbol into its link. Returns the first symbol of every 256 rows: as no symbol is unused,
 /// the others there are less than 256 above it.
-fn link(rows: &mut [u32], counts: Box<Counts>, starts: &Starts) -> Vec<u16> {
+fn link(rows: &mut [u32], counts: Counts, starts: &Starts) -> Vec<u16> {
     let (mut next_links, mut first_symbols, mut total) = (counts, vec![0; rows.len().div_ceil(256)], 0);
     for (link, symbol) in next_links.iter_mut().zip(0..=u16::MAX) {
         if total == starts.symbol_count as u32 {
@@ -164,6 +164,7 @@ fn link(rows: &mut [u32], counts: Box<Counts>, starts: &Starts) -> Vec<u16> {
         first_symbols[total.div_ceil(256) as usize..(total + count).div_ceil(256) as usize].fill(symbol);
         total += count;
     }
+    let next_links = &mut *next_links;
     let mut link_of = |symbol: u32| {
         let next = &mut next_links[usize::from(symbol as u16)];
         std::mem::replace(next, next.wrapping_add(1 << 8))
@@ -188,7 +189,9 @@ mod tests {
 
     #[test]
     fn memory_that_the_sorter_is_refused_is_an_error() {
-        let compress = || crate::compress(&b"to be or not".repeat(9), &[crate::Stage::Text], &Default::default());
+        let mut random = fastrand::Rng::with_seed(1);
+        let text: Vec<u8> = (0..12_000).map(|_| random.lowercase() as u8).collect();
+        let compress = || crate::compress(&text, &[crate::Stage::Text], &Default::default());
         IS_REFUSED.set(true);
         assert_eq!(compress().unwrap_err().kind(), crate::ErrorKind::System);
         IS_REFUSED.set(false);

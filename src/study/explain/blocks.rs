@@ -80,6 +80,9 @@ impl BlockNarrator for Costs {
         for cost in ledger.costs() {
             writeln!(out, "{:16}{:10}  {}", cost.step, cost.bytes, cost.subject);
         }
+        if !ledger.reasons().is_empty() {
+            write!(out, "\n{}", ledger.reasons());
+        }
         out.extend(ledger.findings().as_bytes());
         Ok(())
     }

@@ -70,7 +70,8 @@ where
     }
 }
 
-/// It moves about `1 / (seen + 2)` of the way to certainty. Straight lines give that, where a table would not vectorise.
+/// It moves about `1 / (seen + 2)` of the way to certainty. Straight lines give that, where a table would not
+/// vectorise.
 #[inline(always)]
 fn counted(counter: u16, bit: bool) -> u16 {
     let (seen, chance) = ((counter % 16) as i16, (counter / 16) as i16);

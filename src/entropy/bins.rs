@@ -1,0 +1,430 @@
+//! Streams of numbers under static codes. A number is a *bin*, in tabled ANS, and plain bits that tell it within that.
+//!
+//! Each stream has tables of its own, one for each context, which the caller names number by number. All streams of a
+//! block follow each other in one string of bits. A number costs the decoder two loads and no branch, and two states
+//! take turns, so that it waits for neither.
+
+use super::bits::{BitWriter, LOG_UNIT, PartialByte, log2, peek, top};
+use super::channel::Channel;
+use super::range::{Model, RangeDecoder, RangeEncoder};
+use crate::machine::buffer::Buffer;
+use crate::machine::cpu::dispatch;
+
+const MOST_STATE_BITS: u32 = 11;
+pub(crate) const MOST_CONTEXTS: usize = 128;
+
+/// The most states in all tables of a block together, which bounds the time spent on building them.
+fn max_states(text_len: usize) -> usize {
+    (1 << 20) + 8 * text_len
+}
+
+/// How finely numbers are put into bins, from 0 to 3. Each bin of one grain lies within a bin of those below it.
+#[derive(Clone, Copy)]
+struct Grain(u32);
+
+impl Grain {
+    const FINEST: Grain = Grain(3);
+
+    /// Numbers of up to this many bits are a bin each.
+    const fn direct_bits(self) -> u32 {
+        2 * self.0 + 2
+    }
+
+    const fn bin_count(self) -> usize {
+        (1 << self.direct_bits()) + ((64 - self.direct_bits() as usize) << self.0)
+    }
+
+    #[inline(always)]
+    const fn bin_of(self, number: u64) -> usize {
+        let power = (number | 1 << self.direct_bits()).ilog2();
+        let within = (number >> (power - self.0)) as usize % (1 << self.0);
+        let bin = (1 << self.direct_bits()) + (((power - self.direct_bits()) as usize) << self.0) + within;
+        if number >> self.direct_bits() == 0 { number as usize } else { bin }
+    }
+
+    /// The least number of a bin, and how many plain bits are added to that.
+    #[inline(always)]
+    const fn range_of(self, bin: usize) -> (u64, u32) {
+        let Some(beyond) = bin.checked_sub(1 << self.direct_bits()) else { return (bin as u64, 0) };
+        let plain_bits = (beyond >> self.0) as u32 + self.direct_bits() - self.0;
+        (((1 << self.0) + beyond as u64 % (1 << self.0)) << plain_bits, plain_bits)
+    }
+}
+
+/// More than any grain has.
+const BINS: usize = 1024;
+
+/// By grain and finest bin: 64 times the bin, plus its plain bits.
+static COARSER: [[u16; BINS]; 4] = {
+    let (mut table, mut index) = ([[0; BINS]; 4], 0);
+    while index < 4 * Grain::FINEST.bin_count() {
+        let (grain, finest) = (Grain(index as u32 % 4), index / 4);
+        let bin = grain.bin_of(Grain::FINEST.range_of(finest).0);
+        table[index % 4][finest] = 64 * bin as u16 + grain.range_of(bin).1 as u16;
+        index += 1;
+    }
+    table
+};
+
+/// What the tables of a block teach about the next.
+#[derive(Default)]
+struct Models {
+    grain: Model,
+    state_bits: Model,
+    /// By the size of the share before.
+    shares: [Model; 6],
+}
+
+impl Models {
+    fn share_after(&mut self, before: u32) -> &mut Model {
+        &mut self.shares[(u32::BITS - before.leading_zeros()).min(5) as usize]
+    }
+}
+
+/// Calls `place` with each state and its bin.
+#[inline(always)]
+fn spread(shares: &[u32], state_count: usize, mut place: impl FnMut(usize, usize)) {
+    let (stride, mut state) = ((state_count / 2 + state_count / 8) | 1, 0);
+    for (bin, &share) in shares.iter().enumerate() {
+        for _ in 0..share {
+            place(state, bin);
+            state = (state + stride) & (state_count - 1);
+        }
+    }
+}
+
+/// How often each bin occurs in each context.
+struct Tally {
+    grain: Grain,
+    counts: Vec<u32>,
+    /// One more than the highest bin.
+    width: usize,
+    /// In units of [`LOG_UNIT`], with the tables.
+    cost: i64,
+}
+
+impl Tally {
+    /// That of the grain under which numbers cost the least. `bins` are of the finest grain. With no `contexts`, all
+    /// are in the first.
+    #[inline(always)]
+    fn cheapest(bins: &[u16], contexts: &[u8], context_count: usize) -> Tally {
+        let width = usize::from(bins.iter().copied().max().unwrap_or(0)) + 1;
+        let mut finest = vec![0; context_count * width];
+        for (index, &bin) in bins.iter().enumerate() {
+            finest[context_at(contexts, index) * width + usize::from(bin)] += 1;
+        }
+        let useful = |grain: &Grain| width > 1 << Grain(grain.0 - 1).direct_bits();
+        let mut best = Tally::coarsened(&finest, width, Grain(0));
+        for grain in (1..4).map(Grain).filter(useful) {
+            best = std::cmp::min_by_key(best, Tally::coarsened(&finest, width, grain), |tally| tally.cost);
+        }
+        best
+    }
+
+    #[inline(always)]
+    fn coarsened(finest: &[u32], finest_width: usize, grain: Grain) -> Tally {
+        /// About what a share costs to write down, and one of 0.
+        const SHARE_BITS: [i64; 2] = [1, 5];
+        let coarse = |bin: usize| usize::from(COARSER[grain.0 as usize][bin % BINS] / 64);
+        let width = coarse(finest_width - 1) + 1;
+        let (mut counts, mut cost) = (vec![0; finest.len() / finest_width * width], 0);
+        for (counts, finest) in counts.chunks_mut(width).zip(finest.chunks(finest_width)) {
+            finest.iter().enumerate().filter(|(_, n)| **n > 0).for_each(|(bin, count)| counts[coarse(bin)] += count);
+            let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+            let whole = quick_log(counts.iter().sum());
+            for (bin, &count) in counts[..used].iter().enumerate() {
+                cost += i64::from(count) * (whole - quick_log(count) + i64::from(grain.range_of(bin).1) * LOG_UNIT);
+                cost += SHARE_BITS[usize::from(count > 0)] * LOG_UNIT;
+            }
+        }
+        Tally { grain, counts, width, cost }
+    }
+
+    /// Enough for each bin to have a state, and few enough to be quickly built.
+    fn state_bits(&self, number_count: usize) -> u32 {
+        let used = |counts: &[u32]| counts.iter().filter(|&&count| count > 0).count();
+        let most = self.counts.chunks(self.width).map(used).max().unwrap_or(0);
+        let worthwhile = (number_count / (self.counts.len() / self.width).isqrt() / 2).min(1024 * (most - 1));
+        if most == 1 { 0 } else { (worthwhile.max(most + most / 2).next_power_of_two().ilog2()).min(MOST_STATE_BITS) }
+    }
+}
+
+/// To a hundredth of a bit. That of 0 is 0.
+#[inline(always)]
+fn quick_log(count: u32) -> i64 {
+    static FRACTIONS: [i64; 128] = {
+        let (mut fractions, mut index) = ([0; 128], 0);
+        while index < 128 {
+            fractions[index] = log2(128 + index as u64) % LOG_UNIT;
+            index += 1;
+        }
+        fractions
+    };
+    let whole = (count | 1).ilog2();
+    i64::from(whole) * LOG_UNIT + FRACTIONS[(u64::from(count) << 7 >> whole) as usize % 128]
+}
+
+#[inline(always)]
+fn context_at(contexts: &[u8], index: usize) -> usize {
+    contexts.get(index).copied().unwrap_or(0).into()
+}
+
+/// About how many bits a stream of `numbers` would take.
+pub(crate) fn estimate<N: Copy + Into<u64>>(numbers: &[N], contexts: &[u8], context_count: usize) -> usize {
+    dispatch(
+        #[inline(always)]
+        |_| (Tally::cheapest(&finest_bins(numbers), contexts, context_count).cost / LOG_UNIT) as usize,
+    )
+}
+
+#[inline(always)]
+fn finest_bins<N: Copy + Into<u64>>(numbers: &[N]) -> Buffer<u16> {
+    let mut bins = Buffer::stale(numbers.len());
+    for (bin, &number) in bins.iter_mut().zip(numbers) {
+        *bin = Grain::FINEST.bin_of(number.into()) as u16;
+    }
+    bins
+}
+
+/// Turns counts into shares of the states, with at least one for each bin that occurs.
+fn apportion(counts: &mut [u32], state_count: u32) {
+    let (total, used) = (counts.iter().sum::<u32>(), counts.iter().filter(|&&count| count > 0).count() as u32);
+    let is_rare = |count: u32| u64::from(count) * u64::from(state_count) < u64::from(total);
+    let rare = || counts.iter().filter(|&&count| count > 0 && is_rare(count));
+    // Each common bin takes its part of what is left, but leaves a state for each that follows.
+    let (mut weight, mut states) = (total - rare().sum::<u32>(), state_count - rare().count() as u32);
+    let mut waiting = used - rare().count() as u32;
+    for count in counts.iter_mut().filter(|count| **count > 0) {
+        if is_rare(*count) {
+            *count = 1;
+            continue;
+        }
+        waiting -= 1;
+        let fair = (u64::from(*count) * u64::from(states) + u64::from(weight / 2)) / u64::from(weight);
+        let share = (fair as u32).clamp(1, states - waiting);
+        (weight, states, *count) = (weight - *count, states - share, share);
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Writer {
+    bits: Buffer,
+    partial: PartialByte,
+    models: Models,
+    state_count: usize,
+}
+
+impl Writer {
+    /// In bytes.
+    pub(crate) fn len(&self) -> usize {
+        self.bits.len()
+    }
+
+    /// `None` if the tables were more than a decoder builds.
+    pub(crate) fn finish(mut self, text_len: usize) -> Option<Buffer> {
+        self.bits.extend(self.partial.padded().as_slice());
+        (self.state_count <= max_states(text_len)).then_some(self.bits)
+    }
+
+    /// Appends a stream. Its tables go to `side`. With no `contexts`, all numbers are in the first.
+    pub(crate) fn put<N>(&mut self, numbers: &[N], contexts: &[u8], context_count: usize, side: &mut RangeEncoder)
+    where
+        N: Copy + Into<u64>,
+    {
+        if !numbers.is_empty() {
+            dispatch(
+                #[inline(always)]
+                |_| {
+                    let bins = finest_bins(numbers);
+                    let tally = Tally::cheapest(&bins, contexts, context_count);
+                    let most_bytes = (tally.cost / LOG_UNIT) as usize / 8 + 2 * numbers.len() + 16;
+                    let tables = self.write_tables(tally, numbers.len(), side);
+                    self.write_bits(&tables, numbers, bins, contexts, most_bytes);
+                },
+            );
+        }
+    }
+
+    #[inline(never)]
+    fn write_tables(&mut self, mut tally: Tally, number_count: usize, side: &mut RangeEncoder) -> Tables {
+        let (grain, width, state_bits) = (tally.grain, tally.width, tally.state_bits(number_count));
+        let (states, context_count) = (1 << state_bits, tally.counts.len() / width);
+        side.put(&mut self.models.grain, grain.0 as usize);
+        side.put(&mut self.models.state_bits, state_bits as usize);
+        self.state_count += context_count * states.max(width);
+
+        let (mut moves, mut next_states) = (vec![[0; 2]; tally.counts.len()], Buffer::stale(context_count * states));
+        let (mut bins, mut ends) = (vec![0; states], vec![0; width]);
+        for (context, shares) in tally.counts.chunks_mut(width).enumerate() {
+            let is_used = shares.iter().any(|&count| count > 0);
+            if context_count > 1 && side.below(2, is_used.into()) == 0 {
+                continue;
+            }
+            apportion(shares, states as u32);
+            let (mut given, mut before) = (0, 0);
+            for ((step, end), &share) in moves[context * width..].iter_mut().zip(&mut ends).zip(&*shares) {
+                if given < states {
+                    side.put_number(self.models.share_after(before), share as usize);
+                }
+                let (most, first) = (state_bits - share.max(1).ilog2(), context * states + given);
+                *step = [(most << 16).wrapping_sub(share << most), (first as u32).wrapping_sub(share)];
+                (given, before, *end) = (given + share as usize, share, first + share as usize);
+            }
+            spread(shares, states, |state, bin| bins[state] = bin as u16);
+            for (state, &bin) in bins.iter().enumerate().rev() {
+                ends[usize::from(bin)] -= 1;
+                next_states[ends[usize::from(bin)]] = (states + state) as u16;
+            }
+        }
+        Tables { grain, width, state_bits, moves, next_states }
+    }
+
+    /// The states run last to first. Each number's bits of state wait to be written in order.
+    #[inline(always)]
+    fn write_bits<N: Copy + Into<u64>>(
+        &mut self,
+        tables: &Tables,
+        numbers: &[N],
+        bins: Buffer<u16>,
+        contexts: &[u8],
+        most_bytes: usize,
+    ) {
+        let (coarser, moves, next_states) = (&COARSER[tables.grain.0 as usize], &*tables.moves, &*tables.next_states);
+        let (mut states, mut waiting) = ([1u32 << tables.state_bits; 2], Buffer::<u32>::stale(numbers.len()));
+        for (index, (&bin, waiting)) in bins.iter().zip(waiting.iter_mut()).enumerate().rev() {
+            let (coarse, state) = (coarser[usize::from(bin) % BINS], states[1]);
+            let [shed, offset] = moves[context_at(contexts, index) * tables.width + usize::from(coarse / 64)];
+            let count = state.wrapping_add(shed) >> 16;
+            *waiting = (state & ((1 << count) - 1)) << 16 | count << 8 | u32::from(coarse % 64);
+            states = [next_states[offset.wrapping_add(state >> count) as usize].into(), states[0]];
+        }
+        let mut bits = BitWriter::new(self.bits.room(most_bytes + BitWriter::SLACK), self.partial);
+        states.into_iter().for_each(|state| bits.put(u64::from(state) - (1 << tables.state_bits), tables.state_bits));
+        for (&number, &waiting) in numbers.iter().zip(waiting.iter()) {
+            let (state, count, plain_bits) = (u64::from(waiting >> 16), (waiting >> 8) % 256, waiting % 64);
+            let plain = number.into() & ((1 << plain_bits) - 1);
+            if plain_bits <= WITH_THE_STATE {
+                bits.put(state << plain_bits | plain, count + plain_bits);
+            } else {
+                bits.put_long(u128::from(state) << plain_bits | u128::from(plain), count + plain_bits);
+            }
+        }
+        let written;
+        (written, self.partial) = bits.pause();
+        self.bits.advance(written);
+    }
+}
+
+/// A stream's tables as the writer uses them.
+struct Tables {
+    grain: Grain,
+    width: usize,
+    state_bits: u32,
+    /// By context and bin. Added to the state, the first gives the count of bits to shed from bit 16 up. Added to what
+    /// is left of the state, the second gives the place of the next.
+    moves: Vec<[u32; 2]>,
+    next_states: Buffer<u16>,
+}
+
+/// Up to this many plain bits fit in one word with those of the state.
+const WITH_THE_STATE: u32 = BitWriter::MAX_BITS - MOST_STATE_BITS;
+
+pub(crate) struct Reader<'a> {
+    bits: &'a [u8],
+    position: usize,
+    models: Models,
+    states_left: usize,
+    /// By context and state, from the lowest bit up: in four bits, how many of state to read; in six, how many plain
+    /// bits; in ten, the bin; and in the rest, what the bits of state are added to.
+    entries: Buffer<u32>,
+    /// By bin.
+    least: Buffer<u64>,
+}
+
+/// One stream, apart from the reader so that it can stay in registers.
+pub(crate) struct Stream<'a> {
+    bits: &'a [u8],
+    entries: &'a [u32],
+    least: &'a [u64; BINS],
+    state_bits: u32,
+    /// The one whose turn it is comes first.
+    states: [usize; 2],
+    position: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(bits: &'a [u8], text_len: usize) -> Self {
+        let (entries, least) = (Buffer::default(), Buffer::filled(BINS, 0));
+        Reader { bits, position: 0, models: Models::default(), states_left: max_states(text_len), entries, least }
+    }
+
+    pub(crate) fn is_at_end(&self) -> bool {
+        self.position.div_ceil(8) == self.bits.len()
+    }
+
+    /// Lets `read` take the numbers of the next stream, of which there must be some.
+    #[inline(always)]
+    pub(crate) fn stream<R>(
+        &mut self,
+        context_count: usize,
+        side: &mut RangeDecoder<'_>,
+        read: impl FnOnce(&mut Stream<'_>) -> Option<R>,
+    ) -> Option<R> {
+        let state_bits = self.read_tables(context_count, side)?;
+        let states =
+            [0, state_bits as usize].map(|skipped| top(peek(self.bits, self.position + skipped), state_bits) as usize);
+        let position = self.position + 2 * state_bits as usize;
+        let (bits, entries, least) = (self.bits, &*self.entries, self.least.first_chunk()?);
+        let mut stream = Stream { bits, entries, least, state_bits, states, position };
+        let result = read(&mut stream)?;
+        self.position = stream.position;
+        (self.position <= 8 * bits.len()).then_some(result)
+    }
+
+    #[inline(never)]
+    fn read_tables(&mut self, context_count: usize, side: &mut RangeDecoder<'_>) -> Option<u32> {
+        let grain = Some(Grain(side.get(&mut self.models.grain) as u32)).filter(|grain| grain.0 <= Grain::FINEST.0)?;
+        let state_bits = Some(side.get(&mut self.models.state_bits) as u32).filter(|&bits| bits <= MOST_STATE_BITS)?;
+        let (states, mut shares) = (1 << state_bits, Vec::new());
+        self.states_left = self.states_left.checked_sub(context_count * states)?;
+        for entries in self.entries.scratch(context_count * states).chunks_exact_mut(states) {
+            if context_count > 1 && side.get_below(2) == 0 {
+                entries.fill(0);
+                continue;
+            }
+            let (mut left, mut share) = (states, 0);
+            shares.clear();
+            while left > 0 {
+                share = side.get_number(self.models.share_after(share as u32));
+                left = left.checked_sub(share).filter(|_| shares.len() < grain.bin_count())?;
+                self.least[shares.len()] = grain.range_of(shares.len()).0;
+                shares.push(share as u32);
+            }
+            self.states_left = self.states_left.checked_sub(shares.len().saturating_sub(states))?;
+            spread(&shares, states, |state, bin| entries[state] = (bin as u32) << 10 | grain.range_of(bin).1 << 4);
+            for entry in entries {
+                let rank = &mut shares[(*entry >> 10) as usize];
+                let count = state_bits - rank.ilog2();
+                *entry |= ((*rank << count) - states as u32) << 20 | count;
+                *rank += 1;
+            }
+        }
+        Some(state_bits)
+    }
+}
+
+impl Stream<'_> {
+    /// `context` is below the stream's count of them.
+    #[inline(always)]
+    pub(crate) fn next(&mut self, context: usize) -> u64 {
+        let entry = self.entries[(context << self.state_bits) + self.states[0]];
+        let (count, plain_bits, word) = (entry % 16, (entry >> 4) % 64, peek(self.bits, self.position));
+        self.states = [self.states[1], (entry >> 20) as usize + top(word, count) as usize];
+        let mut plain = top(word << count, plain_bits);
+        self.position += (count + plain_bits) as usize;
+        if plain_bits > WITH_THE_STATE {
+            plain = plain >> 32 << 32 | top(peek(self.bits, self.position - 32), 32);
+        }
+        self.least[(entry >> 10) as usize % BINS] + plain
+    }
+}

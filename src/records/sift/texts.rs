@@ -1,0 +1,107 @@
+//! Turns records into columns of small numbers, one for each distinct text, so that all later steps compare integers.
+
+use crate::machine::buffer::Buffer;
+use crate::records::model::columns::table::Table;
+use crate::records::model::columns::{max_column, max_values};
+use crate::records::model::{Records, Value};
+
+/// A text that finds none of this many places free takes the last. Having two numbers only costs it size.
+const PROBES: usize = 4;
+const CHECK_BITS: u32 = 8;
+/// The table starts at a size that stays in the cache.
+const FIRST_BITS: u32 = 16;
+
+/// The table with each value's text, and the texts by number; `None` if they are more than a block may have.
+/// Templates are their own numbers.
+pub(super) fn number(text: &[u8], records: &Records) -> Option<(Table, Buffer<Value>)> {
+    let most = max_column(text.len());
+    if records.values.len() > max_values(text.len()) || records.counts.iter().any(|&count| count > most) {
+        return None;
+    }
+    let count = records.template_count();
+    let fields =
+        (0..count).flat_map(|number| records.template(number).1.iter().map(move |&c| [number as u32, c.into()]));
+    let mut table = Table::new(&records.counts, fields.collect(), count, text.len());
+    let mut texts = Texts::new(text, count, most.min(records.values.len()));
+    let mut cursors: Vec<(usize, Value, u32)> = table.starts.iter().map(|&start| (start, Value::NONE, 0)).collect();
+    let numbers = &mut *table.values;
+    for (record, (template, columns, values)) in records.iter().enumerate() {
+        numbers[record] = template.word() as u32;
+        for (&column, &value) in columns.iter().zip(values) {
+            let (cursor, last_value, last_number) = &mut cursors[usize::from(column)];
+            // For a short value, the look-up is quicker than a branch that cannot be predicted.
+            if !(value.is_long() && value.reads_as(*last_value, text)) {
+                (*last_number, *last_value) = (texts.number(value), value);
+            }
+            numbers[*cursor] = *last_number;
+            *cursor += 1;
+        }
+        if texts.values.len() > most {
+            return None;
+        }
+    }
+    texts.values.release_spare();
+    Some((table, texts.values))
+}
+
+struct Texts<'a> {
+    text: &'a [u8],
+    values: Buffer<Value>,
+    /// A number, over a few more bits of the hash. Number 0 is a template's, so it marks a free place.
+    places: Buffer<u32>,
+    place_bits: u32,
+    most_bits: u32,
+}
+
+impl<'a> Texts<'a> {
+    fn new(text: &'a [u8], template_count: usize, most: usize) -> Self {
+        let (mut values, most_bits) = (Buffer::with_capacity(most + 1), most.max(2).ilog2());
+        values.room(template_count).fill(Value::NONE);
+        values.advance(template_count);
+        let place_bits = most_bits.min(FIRST_BITS);
+        Texts { text, values, places: Buffer::filled((1 << place_bits) + PROBES, 0), place_bits, most_bits }
+    }
+
+    /// The value's first place, and its check.
+    #[inline(always)]
+    fn place_of(&self, value: Value) -> (usize, u32) {
+        let hash = value.fingerprint(self.text).rotate_left(32).wrapping_mul(0xC2B2_AE3D_27D4_EB4F);
+        ((hash >> (64 - self.place_bits)) as usize, (hash >> 32) as u32 % (1 << CHECK_BITS))
+    }
+
+    #[inline(always)]
+    fn number(&mut self, value: Value) -> u32 {
+        let (first, check) = self.place_of(value);
+        for &entry in &self.places[first..first + PROBES] {
+            let number = entry >> CHECK_BITS;
+            if entry % (1 << CHECK_BITS) == check && value.reads_as(self.values[number as usize], self.text) {
+                return number;
+            } else if number == 0 {
+                break;
+            }
+        }
+        self.values.push(value);
+        self.enter(self.values.len() - 1, (first, check));
+        if self.values.len() > self.places.len() / 4 && self.place_bits < self.most_bits {
+            self.grow();
+        }
+        self.values.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, number: usize, (first, check): (usize, u32)) {
+        let taken = self.places[first..first + PROBES - 1].iter().take_while(|&&entry| entry != 0).count();
+        self.places[first + taken] = (number as u32) << CHECK_BITS | check;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        (self.place_bits, self.places) = (self.most_bits.min(self.place_bits + 3), Buffer::default());
+        self.places = Buffer::filled((1 << self.place_bits) + PROBES, 0);
+        for number in 0..self.values.len() {
+            if self.values[number] != Value::NONE {
+                self.enter(number, self.place_of(self.values[number]));
+            }
+        }
+    }
+}
