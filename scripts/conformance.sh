@@ -8,7 +8,7 @@ shopt -s failglob
 set -e
 
 data=${1:?usage: conformance.sh DATA_FOLDER}
-for folder in corpus huffman lz78 lzw mtf records words z; do
+for folder in corpus huffman kinds lz78 lzw mtf records words z; do
     [[ -d $data/$folder ]] || {
         echo "$data/$folder is missing; pass the folder as: make conformance DATA=FOLDER" >&2
         exit 1
@@ -158,7 +158,21 @@ check_levels() {
 check_records() {
     for plain in "$data"/records/*/*; do
         check restores "$plain"
+        check restores "$plain" -3
         check smaller "$plain" wordpack 'xz -9'
+        check test "$(size "$plain" wordpack -3)" -le $((101 * $(size "$plain" wordpack -1) / 100))
+    done
+}
+
+# Each file, and the most that it may take in percent of what xz makes.
+check_kinds() {
+    for bound in borders.geojson:87 cities-indented.json:63 hibernate.log:48 printer.gcode:87 sensor.csv:76 \
+        states.sql:86 units.ttl:76 weather-fixed-width.txt:71; do
+        local plain=$data/kinds/${bound%:*} ours
+        for level in -3 -6 -8 -9; do check restores "$plain" "$level"; done
+        ours=$(size "$plain" wordpack)
+        check test $((100 * ours)) -le $((${bound#*:} * $(size "$plain" xz -9)))
+        check test "$(size "$plain" wordpack -9)" -le "$ours"
     done
 }
 
@@ -173,7 +187,7 @@ check_other_programs() {
     check drawn -s words "$data/mtf/medium"
 }
 
-for part in lzw lz78 huffman words mtf z corpus levels records other_programs; do
+for part in lzw lz78 huffman words mtf z corpus levels records kinds other_programs; do
     echo "checking $part"
     "check_$part"
 done

@@ -21,7 +21,7 @@ count=0
 for sample in testdata/wpk-v1*/good-*.wpk; do
     wordpack -dc "$sample" >"$plain"
     emulated -dc "$sample" | cmp - "$plain"
-    for options in -1 -6 -9 -swords -slz78 -smtf -shuffman -slzw -sz; do
+    for options in -1 -3 -6 -9 -swords -slz78 -smtf -shuffman -slzw -sz; do
         emulated "$options" <"$plain" | cmp - <(wordpack "$options" <"$plain")
     done
     count=$((count + 1))

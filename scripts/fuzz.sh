@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
 work=$PWD/target/fuzz
 
-decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records}-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
+decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64}-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
 round_trips=(text fast best words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
 # Prints the plain length in three bytes and the payload of a .wpk file of one block.
@@ -32,7 +32,12 @@ seed() {
             wordpack -dc --length 20K "$sample" >"$corpus/${sample##*/}"
         done
         ;;
-    records-* | parts-*)
+    records-*)
+        for ((shape = 0; shape < 92; shape++)); do
+            printf '%b' "$(printf '\\x%02x' "$shape" 1 $((shape % 9 ? 60 : 250)) 9 9 $((shape % 3 * 50)))" >"$corpus/$shape"
+        done
+        ;;
+    parts-*)
         for byte in 0 1 2 3; do printf '%b' "\x0$byte\x2$byte\x4$byte\x0$byte\x0$byte\x06" >"$corpus/$byte"; done
         ;;
     *-block)
@@ -62,7 +67,7 @@ fuzz() {
 
 host=$(rustc -vV | sed -n 's/^host: //p')
 cargo +nightly fuzz build --fuzz-dir tests/fuzz/.crate --target-dir "$work" --release --debug-assertions
-subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }" records\ {text,best} parts\ {range,salvage})
+subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }" records\ {1,3,6,7,8,9} parts\ {range,salvage})
 mapfile -t subjects < <(printf '%s\n' "${subjects[@]}" | grep -E "${3:-.}")
 for subject in "${subjects[@]}"; do
     read -ra words <<<"$subject"

@@ -63,6 +63,17 @@ const KINDS: &[fn(&mut Rng, usize) -> Vec<u8>] = &[
     |random, _| if random.u8(..8) == 0 { vec![b' ', 0] } else { vec![random.u8(..), random.u8(0x4E..0x60)] },
     |random, _| format!("\\u{:04x}{} ", random.u16(0x400..0x440), letters(random, 3)).into(),
     |random, _| [&b"abcd"[..], b"efg", b"hijk"][random.usize(..3)].iter().copied().chain([random.u8(..16)]).collect(),
+    |random, _| {
+        format!("{},{},{},{},{}\n", random.u8(..9), random.u8(..9), random.u8(..9), random.u8(..9), random.u8(..99))
+            .into()
+    },
+    |random, _| format!("{}.{}.{}.{}\n", random.u8(..9), random.u8(..9), random.u8(..), random.u8(..)).into(),
+    |random, _| format!("/usr/share/{}\n", letters(random, 3)).into(),
+    |random, _| vec![*random.choice(b"ACDEFGHIKLMNPQRSTVWY").unwrap(); random.usize(1..3)],
+    |random, number| match number % 4000 {
+        ..50 => (0..76).map(|_| random.alphanumeric() as u8).chain([b'\n']).collect(),
+        _ => format!("{},{}\n", letters(random, 4), random.u8(..)).into(),
+    },
 ];
 
 fn mixture(block_size: usize) -> Vec<u8> {

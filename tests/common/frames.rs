@@ -27,7 +27,7 @@ impl Frames {
         frames.add(
             &[records(Shape::Log, 1, len, 500), noise(0, len), utf16(&prose(5, len / 2), false)].concat(),
             Stage::Text,
-            6,
+            8,
             block_size,
         );
         frames.add(b"", Stage::Text, 6, block_size);

@@ -26,7 +26,7 @@ pub fn noise(seed: u64, len: usize) -> Vec<u8> {
     bytes
 }
 
-/// Wrapped paragraphs of made-up words, a few of them common and most rare.
+/// Wrapped paragraphs of made-up words, a few of them common and most rare. Half of them follow from the one before.
 pub fn prose(seed: u64, len: usize) -> Vec<u8> {
     let mut random = Rng::with_seed(seed);
     let letters: Vec<char> =
@@ -39,9 +39,11 @@ pub fn prose(seed: u64, len: usize) -> Vec<u8> {
                 .collect()
         })
         .collect();
-    let (mut text, mut column, mut width) = (String::new(), 0, 70);
+    let (mut text, mut column, mut width, mut number) = (String::new(), 0, 70, 0);
     while text.len() < len {
-        let word = &words[(words.len() as f64).powf(random.f64()) as usize - 1];
+        let chance = if random.bool() { random.f64() } else { Rng::with_seed(number as u64).f64() };
+        number = (words.len() as f64).powf(chance) as usize - 1;
+        let word = &words[number];
         let word_width = word.chars().count();
         if random.u8(..) == 0 {
             text += ".\n\n";

@@ -11,7 +11,8 @@ use wordpack::{Options, Stage, Writer, internal};
 static SUBJECT: LazyLock<String> = LazyLock::new(|| std::env::var("SUBJECT").expect("SUBJECT names a decoder"));
 
 /// From number 2 on.
-const METHODS: [&str; 8] = ["lz78", "words", "text", "records", "recoded", "lz77", "mixing", "mixed-records"];
+const METHODS: [&str; 10] =
+    ["lz78", "words", "text", "records", "recoded", "lz77", "mixing", "mixed-records", "columns", "base64"];
 
 /// A frame around one payload, whose plain length is the first three bytes. A block's checksum is tested
 /// after it has been decoded, so a wrong one hides nothing.

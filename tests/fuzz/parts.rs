@@ -23,6 +23,7 @@ static ORIGINAL: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
     let (text, log) = (Stage::Text, log.as_bytes());
     let frames: [(&[u8], _, _); _] = [
         (story, text, 6),
+        (log, text, 8),
         (log, text, 1),
         (&noise, text, 6),
         (&wide, text, 9),

@@ -1,23 +1,40 @@
-//! Near-valid logs, JSON lines, tables and dumps, through the default stage and back. The input chooses a generated
-//! text, a level and an encoding, and then lists edits. With `SUBJECT=best` the level is always 9.
+//! Near-valid text of every syntax and layout, through the default stage and back. The input chooses a generated text,
+//! where it is cut, and an encoding, and then lists edits. `SUBJECT` is the level.
 
 #![no_main]
 
 #[path = "../common/records.rs"]
 mod generator;
+#[path = "../generators/mod.rs"]
+#[expect(dead_code, reason = "only the tests name what they generate")]
+mod generators;
 
 use std::sync::LazyLock;
 
 use generator::{SHAPES, escaped, records, utf16};
+use generators::kinds::KINDS;
+use generators::layouts::LAYOUTS;
 use wordpack::{Options, Stage, compress, decompress};
 
-static IS_BEST: LazyLock<bool> = LazyLock::new(|| std::env::var("SUBJECT").is_ok_and(|subject| subject == "best"));
+static LEVEL: LazyLock<u32> =
+    LazyLock::new(|| std::env::var("SUBJECT").ok().and_then(|level| level.parse().ok()).expect("a level"));
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let Some((&[shape, seed, len, oddness, form, level], edits)) = data.split_first_chunk() else { return };
-    let len = if len == 255 { 300_000 } else { 500 + 150 * usize::from(len) };
-    let mut plain =
-        records(SHAPES[usize::from(shape % 4)], u64::from(shape / 4) << 8 | u64::from(seed), len, 2 << (oddness % 12));
+    let Some((&[shape, seed, len, oddness, form, skipped], edits)) = data.split_first_chunk() else { return };
+    let len = match len {
+        255 => 900_000,
+        250.. => 120_000,
+        // The fast levels cut no short text.
+        _ => 500 + 150 * usize::from(len) + if *LEVEL < 4 { 32 << 10 } else { 0 },
+    };
+    let (choice, seed) = (usize::from(shape / 4), u64::from(shape / 4) << 8 | u64::from(seed));
+    let mut plain = match shape % 4 {
+        0 => records(SHAPES[choice % SHAPES.len()], seed, len, 2 << (oddness % 12)),
+        1 => KINDS[choice % KINDS.len()].1(seed, len),
+        _ => LAYOUTS[choice % LAYOUTS.len()].print(seed, len / 45),
+    };
+    plain.truncate(len - usize::from(oddness) % 150);
+    plain.drain(..usize::from(skipped).min(plain.len()));
     plain = match form % 16 {
         order @ 0..2 => utf16(&plain, order == 1),
         case @ 2..4 => escaped(&[&"é字".repeat(40).into_bytes()[..], &plain].concat(), case == 3),
@@ -36,16 +53,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
     }
     let mut options = Options::default();
-    (options.threads, options.level) = (
-        1,
-        if *IS_BEST {
-            9
-        } else if level % 8 == 6 {
-            1
-        } else {
-            6
-        },
-    );
+    (options.threads, options.level) = (1, *LEVEL);
     let coded = compress(&plain, &[Stage::Text], &options).expect("the stage takes any input");
     assert!(decompress(&coded, &[], &options).expect("and restores it") == plain);
 });

@@ -9,16 +9,16 @@ use crate::{decode, inputs, options};
 
 const LEVELS: [u32; 4] = [1, 2, 6, 9];
 
-fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
+pub fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
     compress(plain, &[Stage::Text], &options(|options| options.level = level)).unwrap()
 }
 
 /// That of the first block.
-fn method(coded: &[u8]) -> u8 {
+pub fn method(coded: &[u8]) -> u8 {
     coded[6]
 }
 
-fn assert_restored(name: &str, plain: &[u8], by_twin_too: bool) {
+pub fn assert_restored(name: &str, plain: &[u8], by_twin_too: bool) {
     for level in LEVELS {
         let coded = at_level(level, plain);
         assert!(decode(Stage::Text, &coded).unwrap() == plain, "{name} at -{level}");
@@ -35,21 +35,23 @@ fn every_level_restores_every_input_as_the_twins_do() {
 
 #[test]
 fn generated_records_are_restored_as_the_twins_do() {
-    let mut chosen = [0; 2];
+    let mut chosen = [0; 3];
     for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
         let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
         assert_restored(&format!("{shape:?} {seed}"), &plain, true);
         chosen[0] += usize::from(method(&at_level(6, &plain)) == 5);
+        chosen[2] += usize::from(method(&at_level(2, &plain)) == 10);
         chosen[1] += usize::from(method(&at_level(9, &plain)) == 9);
     }
-    assert!(chosen.iter().all(|&count| count > 100), "{chosen:?}");
+    assert!(chosen[0] > 100 && chosen[1] > 100 && chosen[2] > 50, "{chosen:?}");
 }
 
 /// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.
 #[test]
 fn crowded_records_are_restored_as_the_twin_does() {
-    for ((seed, level), shape) in
-        [(15, 6), (31, 6), (4, 6), (4, 9)].into_iter().flat_map(|case| SHAPES.map(|shape| (case, shape)))
+    for ((seed, level), shape) in [(15, 3), (4, 3), (15, 6), (31, 6), (4, 6), (4, 9)]
+        .into_iter()
+        .flat_map(|case| SHAPES.map(|shape| (case, shape)))
     {
         let plain = records(shape, seed, 1_500_000, 3000);
         let coded = at_level(level, &plain);
@@ -61,7 +63,7 @@ fn crowded_records_are_restored_as_the_twin_does() {
 fn content_and_level_choose_the_method() {
     let (book, log) = (prose(0, 400_000), records(Shape::Log, 1, 400_000, 1000));
     for (plain, methods) in
-        [(&book, [7, 7, 4, 8]), (&log, [7, 7, 5, 9]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])]
+        [(&book, [7, 7, 4, 8]), (&log, [7, 10, 5, 9]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])]
     {
         assert_eq!(LEVELS.map(|level| method(&at_level(level, plain))), methods);
     }
@@ -109,33 +111,6 @@ fn broken_utf16_and_escapes_are_restored() {
         for plain in [[odd, front, back], [front, odd, back], [front, back, odd]] {
             assert_restored(&format!("{odd:?}"), &plain.concat(), false);
         }
-    }
-}
-
-#[test]
-fn shapes_past_every_cap_are_restored() {
-    let table = records(Shape::Table, 1, 100_000, 1000);
-    let row = |first: usize| (first..first + 250_000).map(|cell| format!("{},", cell % 97)).collect::<String>() + "\n";
-    let new_keys = |line: usize| format!("{{\"a{line}\":{line},\"b{line}\":\"x\",\"c{line}\":[{}]}}\n", line % 7);
-    for (name, plain) in [
-        ("columns", (0..3).map(row).collect::<String>().into_bytes()),
-        ("nesting", ["{\"a\":[".repeat(150_000), "1".into(), "]}".repeat(150_000)].concat().into_bytes()),
-        ("keys", (0..30_000).map(new_keys).collect::<String>().into_bytes()),
-        (
-            "open quote",
-            [&table[..], b"\"", &table.iter().filter(|&&byte| byte != b'"').copied().collect::<Vec<_>>()].concat(),
-        ),
-        ("empty cells", b"1,,,,,,,,,,,,,,,,,,,,,,,,,,,,,,\n".repeat(20_000)),
-        (
-            "line ends",
-            table
-                .iter()
-                .zip(0..)
-                .map(|(&byte, place)| if byte == b'\n' && place % 3 == 0 { b'\r' } else { byte })
-                .collect(),
-        ),
-    ] {
-        assert_restored(name, &plain, false);
     }
 }
 

@@ -5,7 +5,10 @@ mod adaptors;
 mod common;
 mod damage;
 mod differential;
+#[path = "../generators/mod.rs"]
+mod generators;
 mod inputs;
+mod kinds;
 mod levels;
 mod limits;
 mod properties;

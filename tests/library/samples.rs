@@ -5,7 +5,7 @@ use wordpack::{Options, decompress};
 use crate::common::{read, rows, testdata};
 use crate::twins;
 
-const FOLDERS: [&str; 2] = ["wpk-v1", "wpk-v1-methods-5-9"];
+const FOLDERS: [&str; 3] = ["wpk-v1", "wpk-v1-methods-5-9", "wpk-v1-methods-10-11"];
 
 /// Each one's path, and the length and checksum of its plain bytes.
 pub fn all() -> Vec<(String, Vec<String>)> {

@@ -173,7 +173,8 @@ fn words() {
 #[test]
 fn text() {
     let folder = Folder::with(&[("a", &[prose(0, 100_000), prose(0, 100_000)].concat())]);
-    let costs: Vec<usize> = rows("", &folder.read("a")).iter().map(|row| number(&row[16..], 0)).collect();
+    let costs: Vec<usize> =
+        rows("", &folder.read("a")).iter().take_while(|row| !row.is_empty()).map(|row| number(&row[16..], 0)).collect();
     assert!(costs.len() == 5 && !costs.contains(&0), "{costs:?}");
     let frame = 6 + (1 + 3 + 3 + 4) + (1 + 3);
     assert_eq!(costs.iter().sum::<usize>() + frame, folder.run("wordpack -c a").succeeds().len());
@@ -247,6 +248,13 @@ fn the_views_name_the_method_and_the_column_to_blame() {
     let costliest = steps.lines().skip_while(|line| !line.contains("predicted by")).nth(1).unwrap();
     assert!(
         costliest.contains("token") && costliest.contains("random id") && steps.contains("token=<token> size=5"),
+        "{steps}"
+    );
+    assert!(steps.contains("taken for records: a sample of") && steps.contains("cut as lines of a log"), "{steps}");
+    let steps = feed("wordpack -3 --explain", log.as_bytes()).prints();
+    let costliest = steps.lines().skip_while(|line| !line.contains("predicted by")).nth(1).unwrap();
+    assert!(
+        steps.contains("by the columns method") && costliest.contains("token") && costliest.contains("random id"),
         "{steps}"
     );
     for plain in SHAPES.map(|shape| records(shape, 1, 200_000, 1000)) {

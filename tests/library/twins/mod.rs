@@ -1,6 +1,7 @@
 //! Slow, obvious coders, that follow the format pages in `docs/` step by step. They share no code with the crate.
 
 pub mod classic;
+mod columns;
 mod lz77;
 mod mixing;
 mod range;

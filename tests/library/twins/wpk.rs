@@ -1,10 +1,11 @@
-//! The frame, and its `lz78`, `words` and `recoded` blocks.
+//! The frame, and its `lz78`, `words`, `recoded` and `base64` blocks.
 
 use std::collections::HashMap;
 
 use super::classic::take_code;
 use super::range::Range;
-use super::{bit_length, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
+use super::{bit_length, columns, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
+use crate::generators::kinds;
 
 pub fn decode(mut coded: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
@@ -32,6 +33,8 @@ fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
         6 => recoded(payload[0], &payload[1..]),
         7 => lz77::decode(payload, plain_len),
         8 => mixing::decode(payload, plain_len),
+        10 => columns::decode(payload, plain_len),
+        11 => base64(payload),
         _ => panic!("method {method} has no twin"),
     };
     assert_eq!(plain.len(), plain_len);
@@ -68,6 +71,19 @@ fn recoded(form: u8, mut parts: &[u8]) -> Vec<u8> {
         }
     }
     plain
+}
+
+fn base64(mut payload: &[u8]) -> Vec<u8> {
+    let [list, attachments, text] = [0; 3].map(|_| take_part(&mut payload));
+    let (mut list, mut attachments, mut text, mut plain) = (&list[..], &attachments[..], &text[..], Vec::new());
+    while !list.is_empty() {
+        let ([gap, groups, width], separator) = ([0; 3].map(|_| take_varint(&mut list)), take_section(&mut list));
+        plain.extend(text.split_off(..gap).unwrap());
+        let lines = attachments.split_off(..3 * groups).unwrap().chunks(3 * width).map(kinds::base64);
+        plain.extend(lines.map(String::into_bytes).collect::<Vec<_>>().join(separator));
+    }
+    assert!(attachments.is_empty() && payload.is_empty());
+    [&plain, text].concat()
 }
 
 fn lz78(payload: &[u8], plain_len: usize) -> Vec<u8> {

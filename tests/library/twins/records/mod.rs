@@ -2,7 +2,7 @@
 
 mod guesses;
 mod mixed;
-mod side;
+pub mod side;
 mod ways;
 
 use std::collections::HashMap;

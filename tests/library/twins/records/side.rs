@@ -43,9 +43,50 @@ pub struct Plan {
     pub base: usize,
     pub tail: usize,
     pub sixes: Vec<usize>,
-    pub alphabet: Vec<u8>,
+    pub alphabet: Alphabet,
+}
+
+#[derive(Clone, Default)]
+pub struct Alphabet {
+    bytes: Vec<u8>,
     /// 0 where it is free.
-    pub pattern: Vec<u8>,
+    pattern: Vec<u8>,
+}
+
+impl Alphabet {
+    pub fn identifier(&self, stream: &mut Range, len: usize) -> Vec<u8> {
+        let mut bytes: Vec<u8> = (0..len).map(|place| self.pattern.get(place).copied().unwrap_or(0)).collect();
+        let (free, size): (Vec<usize>, _) = ((0..len).filter(|&place| bytes[place] == 0).collect(), self.bytes.len());
+        for group in free.chunks((1usize << 27).ilog(size) as usize) {
+            let mut number = stream.below(size.pow(group.len() as u32));
+            for &place in group {
+                (bytes[place], number) = (self.bytes[number % size], number / size);
+            }
+        }
+        bytes
+    }
+}
+
+fn gap(side: &mut Range, model: &mut Model, left: usize) -> usize {
+    match side.symbol(model) {
+        31 => left,
+        30 => 30 + gap(side, model, left - 30),
+        len => len,
+    }
+}
+
+pub fn alphabet(side: &mut Range, models: &mut HashMap<String, Model>) -> Alphabet {
+    let (mut bytes, mut pattern, mut byte, mut is_in) = (Vec::new(), Vec::new(), 0, false);
+    while byte < 128 {
+        let end = byte + gap(side, models.entry(if is_in { "ins" } else { "outs" }.into()).or_default(), 128 - byte);
+        bytes.extend((byte as u8..end as u8).filter(|_| is_in));
+        (byte, is_in) = (end, !is_in);
+    }
+    while pattern.len() < 64 {
+        pattern.extend(vec![0; gap(side, models.entry("frees".into()).or_default(), 64 - pattern.len())]);
+        pattern.extend((pattern.len() < 64).then(|| side.below(256) as u8));
+    }
+    Alphabet { bytes, pattern }
 }
 
 struct Planner<'a, 'b> {
@@ -81,14 +122,6 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn gap(&mut self, model: &str, left: usize) -> usize {
-        match self.symbol(model) {
-            31 => left,
-            30 => 30 + self.gap(model, left - 30),
-            len => len,
-        }
-    }
-
     fn plan(&mut self, c: usize) -> Plan {
         let mut plan = Plan::default();
         for i in 0..self.symbol("guess counts") {
@@ -103,16 +136,7 @@ impl Planner<'_, '_> {
             plan.sixes = (0..self.symbol("six counts")).map(|_| self.symbol("sixes")).collect();
         }
         if extras & 1 != 0 {
-            let (mut byte, mut is_in) = (0, false);
-            while byte < 128 {
-                let end = byte + self.gap(if is_in { "ins" } else { "outs" }, 128 - byte);
-                plan.alphabet.extend((byte as u8..end as u8).filter(|_| is_in));
-                (byte, is_in) = (end, !is_in);
-            }
-            while plan.pattern.len() < 64 {
-                plan.pattern.extend(vec![0; self.gap("frees", 64 - plan.pattern.len())]);
-                plan.pattern.extend((plan.pattern.len() < 64).then(|| self.side.below(256) as u8));
-            }
+            plan.alphabet = alphabet(self.side, &mut self.models);
         }
         plan
     }

@@ -194,16 +194,8 @@ impl Decoder<'_> {
     }
 
     fn identifier(&mut self, c: usize, k: Key) -> Value {
-        let (len, plan) = (self.amount(k), &self.columns[c].plan);
-        let mut bytes: Vec<u8> = (0..len).map(|place| plan.pattern.get(place).copied().unwrap_or(0)).collect();
-        let (free, size): (Vec<usize>, _) =
-            ((0..len).filter(|&place| bytes[place] == 0).collect(), plan.alphabet.len());
-        for group in free.chunks((1usize << 27).ilog(size) as usize) {
-            let mut number = self.stream.below(size.pow(group.len() as u32));
-            for &place in group {
-                (bytes[place], number) = (plan.alphabet[number % size], number / size);
-            }
-        }
+        let len = self.amount(k);
+        let bytes = self.columns[c].plan.alphabet.identifier(&mut self.stream, len);
         self.spelled(bytes)
     }
 

@@ -1,0 +1,133 @@
+//! Seeded text of the kinds that are neither prose nor records one to a line.
+
+use fastrand::Rng;
+
+pub fn base64(bytes: &[u8]) -> String {
+    let characters: Vec<char> = ('A'..='Z').chain('a'..='z').chain('0'..='9').chain(['+', '/']).collect();
+    let group = |bytes: &[u8]| {
+        let bits = (0..3).fold(0, |bits, place| bits << 8 | usize::from(*bytes.get(place).unwrap_or(&0)));
+        let character =
+            |place: usize| if place > bytes.len() { '=' } else { characters[(bits >> (18 - 6 * place)) % 64] };
+        (0..4).map(character).collect::<String>()
+    };
+    bytes.chunks(3).map(group).collect()
+}
+
+pub fn wrapped(text: &str, width: usize, separator: &str) -> String {
+    text.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap()).collect::<Vec<_>>().join(separator)
+}
+
+fn drawn(random: &mut Rng, alphabet: &str, len: usize) -> String {
+    (0..len).map(|_| char::from(*random.choice(alphabet.as_bytes()).unwrap())).collect()
+}
+
+/// Pieces from `next`, up to `len` bytes. It is told how many came before.
+fn pieces(seed: u64, len: usize, mut next: impl FnMut(&mut Rng, usize) -> String) -> Vec<u8> {
+    let (mut random, mut text) = (Rng::with_seed(seed), Vec::new());
+    for number in 0.. {
+        if text.len() >= len {
+            break;
+        }
+        text.extend(next(&mut random, number).bytes());
+    }
+    text.truncate(len);
+    text
+}
+
+pub type Kind = fn(u64, usize) -> Vec<u8>;
+
+pub const KINDS: [(&str, Kind); 8] = [
+    ("mail", mail),
+    ("borders", borders),
+    ("digests", digests),
+    ("empty cells", empty_cells),
+    ("paths", paths),
+    ("reads", reads),
+    ("proteins", proteins),
+    ("genotypes", genotypes),
+];
+
+/// Attachments of noise, in each way that programs wrap them.
+pub fn mail(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        let (width, separator) =
+            [(76, "\n"), (64, "\r\n"), (76, "\\n"), (1 << 20, ""), (72, "\n    ")][random.usize(..5)];
+        let bytes: Vec<u8> = (0..random.usize(..len / 8 + 300)).map(|_| random.u8(..)).collect();
+        format!("Subject: report {number}\n\nHere it is.\n\n{}\n", wrapped(&base64(&bytes), width, separator))
+    })
+}
+
+/// GeoJSON on one line.
+pub fn borders(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        let (mut x, mut y, count) =
+            (random.i32(100_000..400_000), random.i32(4_800_000..5_000_000), random.usize(20..200));
+        let mut point = |_| {
+            (x, y) = (x + random.i32(-300..300), y + random.i32(-300..300));
+            format!("[{},{}]", f64::from(x) / 1e5, f64::from(y) / 1e5)
+        };
+        let (points, head) =
+            ((0..count).map(&mut point).collect::<Vec<_>>(), if number == 0 { "{\"features\":[" } else { "," });
+        format!("{head}{{\"geometry\":{{\"coordinates\":[[{}]]}},\"code\":\"{number}\"}}", points.join(","))
+    })
+}
+
+/// An indented object from numbered names to digests.
+pub fn digests(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        format!(
+            "{}\n  \"img_{number:06}.jpg\": \"{}\"",
+            if number == 0 { '{' } else { ',' },
+            drawn(random, "0123456789abcdef", 64)
+        )
+    })
+}
+
+pub fn empty_cells(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        let cell = |_| if random.u8(..20) == 0 { format!(",{}", random.u8(..100)) } else { ",".into() };
+        format!("{number}{}\n", (0..60).map(cell).collect::<String>())
+    })
+}
+
+/// A tree of files, as `find` lists it.
+pub fn paths(seed: u64, len: usize) -> Vec<u8> {
+    let mut names: Vec<String> = Vec::new();
+    pieces(seed, len, |random, _| {
+        names.truncate(names.len().saturating_sub([0, 1, 1, 1, 1, 2][random.usize(..6)]).clamp(2, 8));
+        let len = random.usize(3..12);
+        names.push(drawn(random, "etaoinshrdlu", len));
+        format!("/{}\n", names.join("/"))
+    })
+}
+
+pub fn reads(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        format!(
+            "@run:4:{}:{} 1:N\n{}\n+\n{}\n",
+            number / 9,
+            random.u16(..),
+            drawn(random, "ACGT", 150),
+            drawn(random, "JJJJJFFA<7-", 150)
+        )
+    })
+}
+
+/// Families of sequences, whose members differ in a letter of six.
+pub fn proteins(seed: u64, len: usize) -> Vec<u8> {
+    const LETTERS: &str = "ACDEFGHIKLMNPQRSTVWY";
+    pieces(seed, len, |random, number| {
+        let family = drawn(&mut Rng::with_seed(random.u64(..=len as u64 / 4000)), LETTERS, 400);
+        let letter = |letter: char| if random.u8(..6) == 0 { drawn(random, LETTERS, 1) } else { letter.into() };
+        format!(">p{number}\n{}\n", family.chars().map(letter).collect::<String>())
+    })
+}
+
+/// A table so wide and so plain that it is better sorted than cut.
+pub fn genotypes(seed: u64, len: usize) -> Vec<u8> {
+    pieces(seed, len, |random, number| {
+        let rarity = 1 << random.u32(3..9);
+        let cell = |_| if random.u32(..rarity) == 0 { "\t0/1" } else { "\t0/0" };
+        format!("22\t{}{}\n", 17 * number, (0..1000).map(cell).collect::<String>())
+    })
+}

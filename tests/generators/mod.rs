@@ -1,0 +1,4 @@
+//! Seeded text of many kinds, for the library's tests and for the fuzzer.
+
+pub mod kinds;
+pub mod layouts;

@@ -1,0 +1,105 @@
+//! Text of every kind, and records in every layout.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use crate::common::records::{SHAPES, records};
+use crate::common::{noise, prose};
+use crate::generators::kinds::{self, KINDS};
+use crate::generators::layouts::LAYOUTS;
+use crate::levels::{assert_restored, at_level, method};
+
+fn gzip_size(plain: &[u8]) -> usize {
+    let mut gzip = Command::new("gzip").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut input = gzip.stdin.take().unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(move || input.write_all(plain).unwrap());
+        gzip.wait_with_output().unwrap().stdout.len()
+    })
+}
+
+#[test]
+fn a_layout_costs_little_even_if_the_text_starts_anywhere() {
+    for level in [3, 6] {
+        let plain_size = at_level(level, &LAYOUTS[0].print(1, 9000)).len();
+        for (layout, skipped) in LAYOUTS.iter().flat_map(|layout| [(layout, 0), (layout, 777)]) {
+            let size = at_level(level, &layout.print(1, 9000)[skipped..]).len();
+            assert!(
+                100 * size <= 115 * plain_size,
+                "{} from {skipped} at -{level}: {size} of {plain_size}",
+                layout.name
+            );
+        }
+    }
+}
+
+#[test]
+fn every_layout_and_kind_is_restored_when_it_is_cut_and_broken() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let layouts = LAYOUTS.iter().map(|layout| (layout.name, layout.print(2, 1200)));
+    for (name, mut plain) in layouts.chain(KINDS.map(|(name, kind)| (name, kind(2, 120_000)))) {
+        assert_restored(name, &plain, true);
+        for _ in 0..60 {
+            let place = random.usize(..plain.len());
+            plain[place] = *random.choice(b"\"'{}[]<>(),:;\\\n\r \0\x01\x7F=-/!").unwrap();
+        }
+        assert_restored(name, &plain[random.usize(..500)..plain.len() - random.usize(..500)], true);
+    }
+}
+
+#[test]
+fn no_level_is_larger_than_gzip_or_than_a_faster_one() {
+    let lines: Vec<String> = noise(3, 150_000).chunks(60).map(|bytes| format!("{bytes:?}\n")).collect();
+    let again: String = lines.iter().chain(lines.iter().rev()).map(String::as_str).collect();
+    let (book, mut random) = (String::from_utf8(prose(0, 200_000)).unwrap(), fastrand::Rng::with_seed(1));
+    let mut words: Vec<&str> = book.split_whitespace().collect();
+    random.shuffle(&mut words);
+    let texts = KINDS
+        .map(|(name, kind)| (name, kind(1, 900_000)))
+        .into_iter()
+        .chain(KINDS.map(|(name, kind)| (name, kind(4, 110_000))));
+    let others = SHAPES.map(|shape| ("records", records(shape, 6, 300_000, 200))).into_iter();
+    for (name, plain) in texts.chain(others).chain([
+        ("prose", prose(0, 200_000)),
+        ("shuffled words", words.join(" ").into_bytes()),
+        ("lines again", again.into_bytes()),
+    ]) {
+        let [fastest, fast, usual, careful, trying, best] =
+            [1, 3, 6, 7, 8, 9].map(|level| at_level(level, &plain).len());
+        let sizes = format!("{name} of {}: {:?}", plain.len(), [fastest, fast, usual, careful, trying, best]);
+        assert!(usual <= gzip_size(&plain), "{sizes}");
+        assert!(100 * fast.max(usual) <= 101 * fastest && careful.max(trying).max(best) <= usual, "{sizes}");
+    }
+}
+
+/// Each bound is a little above the information that the generator puts in.
+#[test]
+fn each_kind_gets_its_method_and_costs_about_its_bits() {
+    const LEN: usize = 1_000_000;
+    let cases: [(kinds::Kind, &[u8], usize); 8] = [
+        (kinds::mail, &[11], 745),
+        (kinds::borders, &[5, 10], 160),
+        (kinds::digests, &[5, 10], 370),
+        (kinds::empty_cells, &[5, 10], 90),
+        (kinds::paths, &[10], 102),
+        (kinds::reads, &[5, 10], 270),
+        (kinds::proteins, &[7], 290),
+        (kinds::genotypes, &[4], 9),
+    ];
+    for ((kind, methods, thousandths), (name, _)) in cases.into_iter().zip(KINDS) {
+        let coded = at_level(6, &kind(1, LEN));
+        assert!(
+            methods.contains(&method(&coded)) && coded.len() <= LEN / 1000 * thousandths,
+            "{name}: {} by {}",
+            coded.len(),
+            method(&coded)
+        );
+    }
+}
+
+#[test]
+fn an_attachment_of_text_is_coded_as_text() {
+    let plain = prose(0, 300_000);
+    let attached = kinds::wrapped(&kinds::base64(&plain), 76, "\r\n");
+    assert!(at_level(6, attached.as_bytes()).len() < at_level(6, &plain).len() + 100);
+}
