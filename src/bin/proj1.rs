@@ -23,8 +23,11 @@ Move-to-front coding of words. Input that starts with \"0 \" is decoded, and any
 ";
 
 #[global_allocator]
-static ALLOCATOR: Allocator =
-    Allocator { last_words: "proj1: the system has no more memory to give; raise its limit\n", clean_up: || {} };
+static ALLOCATOR: Allocator = Allocator {
+    last_words: "proj1: the system has no more memory to give; raise its limit\n",
+    clean_up: || {},
+    status: 1,
+};
 
 const OPENING: &[u8] = b"0 ";
 /// What editors make of it in UTF-8 and in UTF-16.

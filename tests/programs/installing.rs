@@ -15,5 +15,9 @@ fn manifests(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn cargo_finds_one_package_to_install_from_git() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    assert_eq!(manifests(root), [root.join("Cargo.toml")]);
+    let has_programs = |manifest: &PathBuf| {
+        let named = std::fs::read_to_string(manifest).unwrap().contains("[[bin]]");
+        named || ["src/main.rs", "src/bin"].iter().any(|path| manifest.with_file_name(path).exists())
+    };
+    assert_eq!(manifests(root).into_iter().filter(has_programs).collect::<Vec<_>>(), [root.join("Cargo.toml")]);
 }

@@ -1,4 +1,4 @@
-//! Turns memory that the system refuses into one line and status 1, where Rust would abort.
+//! Turns memory that the system refuses into one line and a status, where Rust would abort.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,6 +8,7 @@ pub struct Allocator {
     pub last_words: &'static str,
     /// It must not allocate.
     pub clean_up: fn(),
+    pub status: libc::c_int,
 }
 
 impl Allocator {
@@ -21,7 +22,7 @@ impl Allocator {
             (self.clean_up)();
             super::streams::say(self.last_words);
             // SAFETY: `_exit` runs no handlers, so the state of other threads does not matter.
-            unsafe { libc::_exit(1) }
+            unsafe { libc::_exit(self.status) }
         }
         memory
     }

@@ -1,4 +1,4 @@
-//! What both programs ask of the system, and how they go on or end when it says no.
+//! What all programs ask of the system, and how they go on or end when it says no.
 
 pub mod allocator;
 pub mod streams;

@@ -5,8 +5,8 @@ use std::io;
 
 use wordpack::{Error, ErrorKind, internal};
 
+pub use crate::progress::say_plainly;
 use crate::system::streams::end_by_closed_pipe;
-pub use crate::system::streams::say as say_plainly;
 use crate::system::{shown, without_error_number};
 
 pub struct Failure {

@@ -25,11 +25,15 @@ pub fn identity(metadata: &Metadata) -> Identity {
     (metadata.dev(), metadata.ino())
 }
 
-/// The files that the command reads, none of which it may overwrite.
-pub fn identities(command: &Command) -> HashSet<Identity> {
-    let metadata = |path: &Path| if path == "-" { as_file(io::stdin())?.metadata() } else { fs::metadata(path) };
-    let paths = command.files.iter().chain(command.codes.iter().filter(|_| command.decodes()));
-    paths.filter_map(|path| metadata(path).ok()).map(|metadata| identity(&metadata)).collect()
+/// What the file at `path` is like, or standard input for `-`.
+pub fn metadata_of(path: &Path) -> Option<Metadata> {
+    if path == "-" { as_file(io::stdin()).ok()?.metadata().ok() } else { fs::metadata(path).ok() }
+}
+
+/// The files that the command reads, none of which it may overwrite. `found` is what its inputs are like.
+pub fn identities(command: &Command, found: impl Iterator<Item = Identity>) -> HashSet<Identity> {
+    let codes = command.codes.as_deref().filter(|_| command.decodes()).and_then(metadata_of);
+    found.chain(codes.as_ref().map(identity)).collect()
 }
 
 pub struct Input {
@@ -62,7 +66,7 @@ impl Input {
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.file.is_terminal()
+        self.metadata.file_type().is_char_device() && self.file.is_terminal()
     }
 
     /// All of it, if that is within the memory limit.

@@ -1,13 +1,14 @@
-//! One input, from opening it to removing it.
+//! One input, from opening it to removing it. Only [`Job::convert`] may run on another thread, or out of turn.
 
 use std::collections::HashSet;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use wordpack::internal;
+use wordpack::Options;
+use wordpack::internal::{self, CodesFile};
 
-use crate::arguments::{Action, Command, Verbosity};
+use crate::arguments::{Action, Command};
 use crate::conversion::Conversion;
 use crate::failure::Failure;
 use crate::input::{Identity, Input};
@@ -18,13 +19,16 @@ use crate::route::Route;
 use crate::system::shown;
 use crate::{proof, removal, staged};
 
-/// An input whose output is complete and has its name.
-struct Done {
-    input: Input,
-    outcome: Outcome,
+pub struct Job<'a> {
+    route: Route<'a>,
+    pub input: Input,
+    pub options: Options,
     /// It keeps its lock until the input is gone.
-    output: Option<Output>,
+    pub output: Option<Output>,
+    codes: Option<(Output, CodesFile)>,
+    outcome: Outcome,
     fate: Fate,
+    time: Duration,
 }
 
 /// What is to become of the input.
@@ -35,81 +39,132 @@ enum Fate {
     Removed,
 }
 
-pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>) -> Result<(), Failure> {
-    let (route, start) = (Route::new(command, path), Instant::now());
+/// Does it all, here and now.
+pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>, progress: &Progress) -> Result<(), Failure> {
+    let route = Route::new(command, path);
     if command.remove && staged::is_in_progress(path) {
         warn(command, &shown(path), "skipped, as another run is still writing it");
         return Ok(());
     } else if route.is_up_to_date() {
         return Ok(());
     }
-    let Done { input, outcome, output, fate } = match produce(&route, inputs) {
-        Err(_) if route.is_overtaken() => return Ok(()),
-        done => done?,
+    let produce = || {
+        let mut job = Job::open(Route::new(command, path), inputs)?;
+        let _shown = progress.follow(&job.input, job.uses_terminal());
+        job.convert()?;
+        job.commit(job.removes_input()).map(|()| job)
     };
-    outcome.tell(command, &input, output.as_ref().map_or("ok", |output| &output.name), start.elapsed());
-    match fate {
-        Fate::Kept => {}
-        Fate::KeptInSpiteOfRm => warn(command, &input.name, "kept in spite of --rm, as no file is sure to restore it"),
-        Fate::Removed => removal::remove(&input, &route)?,
+    match produce() {
+        Err(_) if route.is_overtaken() => Ok(()),
+        job => job?.conclude(),
     }
-    outcome.loss.map_or(Ok(()), Err)
 }
 
-fn produce(route: &Route<'_>, inputs: &HashSet<Identity>) -> Result<Done, Failure> {
-    let (command, input, mut options) = (route.command, Input::open(route.path)?, route.command.options.clone());
-    let terms = Terms { inputs, model: Some(&input.metadata).filter(|file| file.is_file()), force: command.force };
-    let mut output = match &route.destination {
-        _ if command.action == Action::Test => None,
-        Some(destination) => Some(Output::open(destination, terms)?),
-        None => return Err(Conversion { route, input: &input, options: &options }.nameless()),
-    };
-    check_terminals(route, &input, output.as_ref())?;
+impl<'a> Job<'a> {
+    pub fn open(route: Route<'a>, inputs: &HashSet<Identity>) -> Result<Self, Failure> {
+        let (command, input, mut options) = (route.command, Input::open(route.path)?, route.command.options.clone());
+        let terms = Terms { inputs, model: Some(&input.metadata).filter(|file| file.is_file()), force: command.force };
+        let output = match &route.destination {
+            _ if command.action == Action::Test => None,
+            Some(destination) => Some(Output::open(destination, terms)?),
+            None => return Err(Conversion { route: &route, input: &input, options: &options }.nameless()),
+        };
+        check_terminals(&route, &input, output.as_ref())?;
 
-    if route.copies_plain_input() {
-        internal::copy_plain_input(&mut options);
-    }
-    let codes = command.codes.as_deref().map(|path| (path, internal::use_codes_file(&mut options)));
-    let codes_output = match &codes {
-        Some((path, codes)) if command.decodes() => {
-            codes.set(Input::open(path)?.read_whole(options.memory)?);
-            None
+        if route.copies_plain_input() {
+            internal::copy_plain_input(&mut options);
         }
-        Some((path, _)) if command.action == Action::Compress => {
-            Some(route.check_apart_from(path).and_then(|()| Output::open(path, terms))?)
+        let codes = match command.codes.as_deref().map(|path| (path, internal::use_codes_file(&mut options))) {
+            Some((path, codes)) if command.decodes() => {
+                codes.set(Input::open(path)?.read_whole(options.memory)?);
+                None
+            }
+            Some((path, codes)) if command.action == Action::Compress => {
+                Some((route.check_apart_from(path).and_then(|()| Output::open(path, terms))?, codes))
+            }
+            _ => None,
+        };
+        Ok(Job {
+            route,
+            input,
+            options,
+            output,
+            codes,
+            outcome: Outcome::default(),
+            fate: Fate::Kept,
+            time: Duration::ZERO,
+        })
+    }
+
+    fn uses_terminal(&self) -> bool {
+        io::stderr().is_terminal()
+            && (self.input.is_terminal() || self.output.as_ref().is_some_and(Output::is_terminal))
+    }
+
+    /// Writes the output, which has no name yet.
+    pub fn convert(&mut self) -> Result<(), Failure> {
+        let (Job { route, input, options, output, codes, .. }, start) = (&mut *self, Instant::now());
+        let command = route.command;
+        let mut outcome = Conversion { route, input, options }.run(output.as_mut())?;
+        let mut outputs = output.iter().chain(codes.iter().map(|(output, _)| output));
+        let fate = match command.remove && route.path != "-" && input.metadata.is_file() {
+            false => Fate::Kept,
+            true if outcome.is_faithful && outputs.all(Output::is_file) => Fate::Removed,
+            true => Fate::KeptInSpiteOfRm,
+        };
+        // A part says nothing of the rest, and a removal has its own last look.
+        let changes = if command.range().is_some() { None } else { input.changes()? };
+        outcome.warnings.extend(changes.filter(|_| fate != Fate::Removed));
+        if let Some(output) = output.as_ref().filter(|_| fate == Fate::Removed && command.action == Action::Compress) {
+            // An input that has changed cannot be compared, and will not be removed.
+            proof::check(input, output, command, options)
+                .or_else(|failure| removal::check_unchanged(input, route.path).map_or(Ok(()), |_| Err(failure)))?;
         }
-        _ => None,
-    };
+        (self.outcome, self.fate, self.time) = (outcome, fate, start.elapsed());
+        Ok(())
+    }
 
-    let uses_terminal = || input.is_terminal() || output.as_ref().is_some_and(Output::is_terminal);
-    let shows_progress = command.verbosity > Verbosity::Quiet && io::stderr().is_terminal() && !uses_terminal();
-    let progress = shows_progress.then(|| Progress::start(&input));
-    let mut outcome = Conversion { route, input: &input, options: &options }.run(output.as_mut())?;
-    drop(progress);
+    /// If so, the output must be on the disk first.
+    pub fn removes_input(&self) -> bool {
+        self.fate != Fate::Kept
+    }
 
-    let fate = match command.remove && route.path != "-" && input.metadata.is_file() {
-        false => Fate::Kept,
-        true if outcome.is_faithful && output.iter().chain(&codes_output).all(Output::is_file) => Fate::Removed,
-        true => Fate::KeptInSpiteOfRm,
-    };
-    // A part says nothing of the rest, and a removal has its own last look.
-    let changes = if command.range().is_some() { None } else { input.changes()? };
-    outcome.warnings.extend(changes.filter(|_| fate != Fate::Removed));
-    if let Some(output) = output.as_ref().filter(|_| fate == Fate::Removed && command.action == Action::Compress) {
-        // An input that has changed cannot be compared, and will not be removed.
-        proof::check(&input, output, command)
-            .or_else(|failure| removal::check_unchanged(&input, route.path).map_or(Ok(()), |_| Err(failure)))?;
+    /// Gives the output its name. With `durably`, it is on the disk when this returns.
+    pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
+        if self.route.command.force && self.route.is_replaced() {
+            // The other run may have seen more of it.
+            return Err(Failure::new(&self.input.name, "is gone"));
+        }
+        if let Some((mut output, codes)) = self.codes.take() {
+            output.write(&codes.get())?;
+            output.commit(durably)?;
+        }
+        self.output.as_mut().map_or(Ok(()), |output| output.commit(durably))
     }
-    if command.force && route.is_replaced() {
-        // The other run may have seen more of it.
-        return Err(Failure::new(&input.name, "is gone"));
+
+    pub fn may_be_overtaken(&self) -> bool {
+        self.route.shared_destination().is_some_and(|destination| destination.is_file())
     }
-    if let (Some(mut codes_output), Some((_, codes))) = (codes_output, codes) {
-        codes_output.write(&codes.get())?;
-        codes_output.commit(fate != Fate::Kept)?;
+
+    /// After a failure: whether it is only that another run has done this file.
+    pub fn yields_to_another_run(self) -> bool {
+        drop(self.output);
+        self.route.is_overtaken()
     }
-    output.as_mut().map_or(Ok(()), |output| output.commit(fate != Fate::Kept))?;
-    Ok(Done { input, outcome, output, fate })
+
+    /// Tells how it went, and removes the input if that was asked for.
+    pub fn conclude(self) -> Result<(), Failure> {
+        let (command, input) = (self.route.command, &self.input);
+        self.outcome.tell(command, input, self.output.as_ref().map_or("ok", |output| &output.name), self.time);
+        match self.fate {
+            Fate::Kept => {}
+            Fate::KeptInSpiteOfRm => {
+                warn(command, &input.name, "kept in spite of --rm, as no file is sure to restore it")
+            }
+            Fate::Removed => removal::remove(input, &self.route)?,
+        }
+        self.outcome.loss.map_or(Ok(()), Err)
+    }
 }
 
 fn check_terminals(route: &Route<'_>, input: &Input, output: Option<&Output>) -> Result<(), Failure> {

@@ -1,6 +1,7 @@
 //! `wordpack`: the stages as a Unix filter, and on files as gzip and zstd work on them.
 
 mod arguments;
+mod batch;
 mod changes;
 mod conversion;
 mod failure;
@@ -8,6 +9,7 @@ mod feed;
 mod help;
 mod input;
 mod job;
+mod many;
 mod names;
 mod outcome;
 mod output;
@@ -34,6 +36,7 @@ const USAGE_STATUS: u8 = 2;
 static ALLOCATOR: system::allocator::Allocator = system::allocator::Allocator {
     last_words: "wordpack: the system has no more memory to give; raise its limit, or lower --threads\n",
     clean_up: unfinished::remove_all,
+    status: 1,
 };
 
 fn main() -> ExitCode {
@@ -61,9 +64,6 @@ fn run(mut command: Command, tally: &mut Tally) {
     match command.action {
         Action::List => reports::list(command, tally),
         Action::Compare(format) => reports::compare(command, format, tally),
-        Action::Compress | Action::Decompress | Action::Test | Action::Explain { .. } => {
-            let inputs = input::identities(command);
-            command.files.iter().for_each(|file| tally.record(job::run(command, file, &inputs)));
-        }
+        Action::Compress | Action::Decompress | Action::Test | Action::Explain { .. } => many::run(command, tally),
     }
 }

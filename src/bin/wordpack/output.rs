@@ -29,6 +29,8 @@ pub struct Output {
     sink: Sink,
     /// Whether this is a terminal that must be spared binary data.
     text_only: bool,
+    /// What waits for its turn on a direct sink, and how much may.
+    held: Option<(Vec<u8>, u64)>,
 }
 
 enum Sink {
@@ -73,7 +75,7 @@ impl Output {
             _ => Sink::Staged(Staged::create(path, terms.model, terms.force).map_err(failed)?.into()),
         };
         let text_only = !terms.force && matches!(&sink, Sink::Direct(file) if file.is_terminal());
-        Ok(Output { name, sink, text_only })
+        Ok(Output { name, sink, text_only, held: None })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -102,11 +104,20 @@ impl Output {
         if self.text_only && bytes.contains(&0) {
             return self.expect_binary();
         }
-        match &mut self.sink {
-            Sink::Direct(file) => Blocking(&*file).write_all(bytes),
-            Sink::Staged(staged) => staged.append(bytes),
+        match (&mut self.sink, &mut self.held) {
+            (Sink::Staged(staged), _) => staged.append(bytes),
+            (Sink::Direct(file), None) => Blocking(&*file).write_all(bytes),
+            (_, Some((held, most))) if (held.len() + bytes.len()) as u64 > *most => {
+                Err(io::ErrorKind::OutOfMemory.into())
+            }
+            (_, Some((held, _))) => held.write_all(bytes),
         }
         .map_err(|error| Failure::writing(&self.name, error))
+    }
+
+    /// Keeps what would be written directly until it is committed, and fails past `most` bytes.
+    pub fn hold(&mut self, most: u64) {
+        self.held = Some((Vec::new(), most));
     }
 
     /// Makes a file take its name with its first bytes, and stay whatever happens then.
@@ -119,7 +130,7 @@ impl Output {
     /// Gives a file its name. With `durably`, it is on the disk when this returns.
     pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
         match &mut self.sink {
-            Sink::Direct(_) => Ok(()),
+            Sink::Direct(_) => self.held.take().map_or(Ok(()), |(held, _)| self.write(&held)),
             Sink::Staged(staged) => staged.commit(durably).map_err(|error| Failure::of(&self.name, error)),
         }
     }

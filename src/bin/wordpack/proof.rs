@@ -9,10 +9,10 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::Output;
 
-pub fn check(mut input: &Input, output: &Output, command: &Command) -> Result<(), Failure> {
+pub fn check(mut input: &Input, output: &Output, command: &Command, options: &Options) -> Result<(), Failure> {
     let has_frame = command.stages.iter().any(|&stage| internal::is_framed(stage)) && command.codes.is_none();
     let Some(mut written) = output.file().filter(|_| has_frame) else { return Ok(()) };
-    let mut options = command.options.clone();
+    let mut options = options.clone();
     options.max_output = None;
     let verdict =
         written.rewind().and(input.rewind()).and_then(|()| restores(written, input, &command.stages, &options));

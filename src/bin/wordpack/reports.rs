@@ -12,7 +12,14 @@ use crate::output::{Output, Terms};
 
 /// Opens the output first, so that a refusal comes before the work.
 fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -> String) {
-    let terms = Terms { inputs: &input::identities(command), model: None, force: command.force };
+    let terms = Terms {
+        inputs: &input::identities(
+            command,
+            command.files.iter().filter_map(|path| Some(input::identity(&input::metadata_of(path)?))),
+        ),
+        model: None,
+        force: command.force,
+    };
     let outcome = Output::open(command.output.as_deref().unwrap_or(Path::new("-")), terms).and_then(|mut output| {
         output.write(make(tally).as_bytes())?;
         output.commit(false)

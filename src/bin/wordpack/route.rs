@@ -44,7 +44,7 @@ impl<'a> Route<'a> {
     }
 
     /// The output, if it stands beside an input that was found in a folder, where other runs may be at work too.
-    fn shared_destination(&self) -> Option<&Path> {
+    pub fn shared_destination(&self) -> Option<&Path> {
         let is_shared = self.command.recursive && self.command.output.is_none() && self.path != "-";
         self.destination.as_deref().filter(|_| is_shared)
     }

@@ -12,8 +12,10 @@ use std::sync::atomic::{AtomicPtr, Ordering};
 
 use crate::system::{end_by, handler_of};
 
-/// Each is null or owns a path. A job writes at most its data and a codes file.
-static PATHS: [AtomicPtr<c_char>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
+/// No more files are unfinished at once.
+pub const MOST: usize = 512;
+/// Each is null or owns a path. Only the main thread fills them.
+static PATHS: [AtomicPtr<c_char>; MOST] = [const { AtomicPtr::new(null_mut()) }; MOST];
 
 /// The signals that leave a process alive by default, and those that cannot be caught.
 const NOT_FATAL: &[c_int] = &[
@@ -41,7 +43,7 @@ impl Unfinished {
     pub fn new(path: &Path) -> io::Result<Unfinished> {
         static CATCH: Once = Once::new();
         CATCH.call_once(catch_signals);
-        let slot = PATHS.iter().find(|slot| slot.load(Ordering::SeqCst).is_null()).expect("two outputs at most");
+        let slot = PATHS.iter().find(|slot| slot.load(Ordering::SeqCst).is_null()).expect("there is a place for each");
         slot.store(CString::new(path.as_os_str().as_bytes())?.into_raw(), Ordering::SeqCst);
         Ok(Unfinished(slot))
     }
@@ -62,6 +64,19 @@ pub fn remove_all() {
     for path in PATHS.iter().map(|slot| slot.swap(null_mut(), Ordering::SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: it is a C string, and the swap made this its only owner.
         unsafe { libc::unlink(path) };
+    }
+}
+
+pub fn leave_signals_to_other_threads() {
+    // SAFETY: all zeros are a valid set, and the calls touch nothing else.
+    unsafe {
+        let mut signals: libc::sigset_t = std::mem::zeroed();
+        libc::sigfillset(&mut signals);
+        // Faults, and a profiler's ticks, are this thread's own.
+        for own in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT, libc::SIGPROF] {
+            libc::sigdelset(&mut signals, own);
+        }
+        libc::pthread_sigmask(libc::SIG_BLOCK, &signals, null_mut());
     }
 }
 

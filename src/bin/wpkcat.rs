@@ -1,0 +1,104 @@
+//! `wpkcat`: the plain text of each file, compressed or not.
+
+#[path = "system/plain.rs"]
+#[expect(dead_code, reason = "wpkgrep uses the rest")]
+mod plain;
+mod system;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
+use std::process::ExitCode;
+
+use lexopt::Arg::{Long, Short, Value};
+use plain::{Fault, Text};
+use system::allocator::Allocator;
+use system::streams::{Blocking, as_file, end_by_closed_pipe, say};
+use system::{shown, without_error_number};
+
+const USAGE: &str = "\
+Usage: wpkcat [FILE]...
+
+Prints the plain text of each FILE, or of standard input for none or \"-\". The
+first bytes tell .wpk, .Z, gzip, xz, zstd and bzip2. All else is copied.
+
+  -h, --help     print this help
+  -V, --version  print the version
+";
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator {
+    last_words: "wpkcat: the system has no more memory to give; raise its limit\n",
+    clean_up: || {},
+    status: 1,
+};
+
+enum Request {
+    Print(&'static str),
+    Copy(Vec<OsString>),
+}
+
+fn main() -> ExitCode {
+    let request = match parse_arguments() {
+        Ok(request) => request,
+        Err(error) => {
+            say(&format!("wpkcat: {}; try wpkcat --help\n", shown(error.to_string())));
+            return ExitCode::from(2);
+        }
+    };
+    run(request).unwrap_or_else(|error| {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            end_by_closed_pipe();
+        }
+        complain("(stdout)", &error)
+    })
+}
+
+fn parse_arguments() -> Result<Request, lexopt::Error> {
+    let (mut parser, mut files) = (lexopt::Parser::from_env(), Vec::new());
+    while let Some(argument) = parser.next()? {
+        match argument {
+            Short('h') | Long("help") => return Ok(Request::Print(USAGE)),
+            Short('V') | Long("version") => {
+                return Ok(Request::Print(concat!("wpkcat ", env!("CARGO_PKG_VERSION"), "\n")));
+            }
+            Value(file) => files.push(file),
+            _ => return Err(argument.unexpected()),
+        }
+    }
+    Ok(Request::Copy(if files.is_empty() { vec!["-".into()] } else { files }))
+}
+
+/// A file that cannot be read stops no other. An output that cannot be written is the error.
+fn run(request: Request) -> io::Result<ExitCode> {
+    let (mut out, mut status) = (Blocking(as_file(io::stdout())?), ExitCode::SUCCESS);
+    let files = match request {
+        Request::Print(text) => return out.write_all(text.as_bytes()).map(|()| status),
+        Request::Copy(files) => files,
+    };
+    for name in files {
+        let file = if name == "-" { as_file(io::stdin()) } else { File::open(&name) };
+        let text = file.and_then(|file| apart_from(&out.0, file)).and_then(Text::open);
+        match text.map_err(Fault::Reading).and_then(|mut text| text.copy_to(&mut out)) {
+            Ok(()) => {}
+            Err(Fault::Writing(error)) => return Err(error),
+            Err(Fault::Reading(error)) => {
+                status = complain(&if name == "-" { "(stdin)".into() } else { shown(name) }, &error)
+            }
+        }
+    }
+    Ok(status)
+}
+
+/// A file that is appended to itself would never end.
+fn apart_from(output: &File, input: File) -> io::Result<File> {
+    let [ours, theirs] = [input.metadata()?, output.metadata()?];
+    let is_same = ours.is_file() && ours.len() > 0 && (ours.dev(), ours.ino()) == (theirs.dev(), theirs.ino());
+    if is_same { Err(io::Error::other("is also the output")) } else { Ok(input) }
+}
+
+fn complain(subject: &str, error: &io::Error) -> ExitCode {
+    say(&format!("wpkcat: {subject}: {}\n", shown(without_error_number(&error.to_string()))));
+    ExitCode::FAILURE
+}
