@@ -1,0 +1,89 @@
+//! Decoding by pulling bytes out.
+
+use std::io::{self, BufRead, Seek, SeekFrom};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pyo3::buffer::PyBuffer;
+use pyo3::exceptions::{PyRuntimeError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+use pyo3::types::PyBytes;
+use wordpack::SeekableReader;
+
+use crate::errors::to_python;
+use crate::forks::Homed;
+use crate::settings::Settings;
+use crate::source::Source;
+
+#[pyclass(frozen)]
+pub struct Reader(Mutex<Homed<Plain>>);
+
+enum Plain {
+    Stream(Box<wordpack::Reader<Source>>),
+    Blocks(Box<SeekableReader<Source>>),
+}
+
+impl Plain {
+    fn reader(&mut self) -> &mut (dyn BufRead + Send) {
+        match self {
+            Plain::Stream(reader) => reader,
+            Plain::Blocks(reader) => reader,
+        }
+    }
+}
+
+#[pymethods]
+impl Reader {
+    /// With `by_blocks`, the file must be `.wpk` and able to seek.
+    #[new]
+    fn new(file: Py<PyAny>, settings: &Settings, by_blocks: bool) -> PyResult<Self> {
+        let plain = match by_blocks {
+            true => SeekableReader::new(Source(file), &settings.options).map(Box::new).map(Plain::Blocks),
+            false => wordpack::Reader::decompress(Source(file), &settings.stages, &settings.options)
+                .map(Box::new)
+                .map(Plain::Stream),
+        };
+        Ok(Reader(Mutex::new(Homed::new(plain.map_err(to_python)?))))
+    }
+
+    /// At most `limit` bytes, and no more than are left of one block.
+    fn read<'py>(&self, py: Python<'py>, limit: usize) -> PyResult<Bound<'py, PyBytes>> {
+        self.take(py, limit, |bytes| PyBytes::new(py, bytes))
+    }
+
+    fn readinto(&self, py: Python<'_>, buffer: PyBuffer<u8>) -> PyResult<usize> {
+        let cells = buffer
+            .as_mut_slice(py)
+            .ok_or_else(|| PyTypeError::new_err("the buffer must be writable and contiguous"))?;
+        self.take(py, cells.len(), |bytes| {
+            cells.iter().zip(bytes).for_each(|(cell, &byte)| cell.set(byte));
+            bytes.len()
+        })
+    }
+
+    /// Goes to `position`, or with none to the end, and returns where that is.
+    fn seek(&self, py: Python<'_>, position: Option<u64>) -> PyResult<u64> {
+        let mut plain = self.lock(py)?;
+        let Plain::Blocks(reader) = plain.get() else { return Err(to_python(io::ErrorKind::Unsupported)) };
+        py.detach(|| reader.seek(position.map_or(SeekFrom::End(0), SeekFrom::Start))).map_err(to_python)
+    }
+}
+
+impl Reader {
+    fn lock(&self, py: Python<'_>) -> PyResult<MutexGuard<'_, Homed<Plain>>> {
+        let plain = self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
+        Some(plain)
+            .filter(|plain| plain.is_home())
+            .ok_or_else(|| PyRuntimeError::new_err("this stream was opened before a fork"))
+    }
+
+    fn take<R>(&self, py: Python<'_>, limit: usize, copy: impl FnOnce(&[u8]) -> R) -> PyResult<R> {
+        let mut plain = self.lock(py)?;
+        let reader = plain.get().reader();
+        let ready = if limit == 0 { &[] } else { py.detach(|| reader.fill_buf()).map_err(to_python)? };
+        let len = ready.len().min(limit);
+        let result = copy(&ready[..len]);
+        reader.consume(len);
+        Ok(result)
+    }
+}

@@ -1,0 +1,130 @@
+"""Coding of bytes in memory, at once or piece by piece."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Unpack
+
+from ._native import Coder
+from ._settings import MAGIC, Keywords, frozen, settings_of
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+# Of a format without blocks, so much is decoded at a time while the output is limited.
+_PIECE = 1024
+
+
+def compress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:
+    """Returns what the wordpack command makes of `data`."""
+    return Coder(settings_of(keywords), True).finish(frozen(data))
+
+
+def decompress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:
+    """Returns the plain bytes of `data`, which may be several streams in a row."""
+    return Coder(settings_of(keywords), False).finish(frozen(data))
+
+
+class WordpackCompressor:
+    """Compresses piece by piece. The result does not depend on how the input is cut."""
+
+    __module__ = "wordpack"
+
+    def __init__(self, **keywords: Unpack[Keywords]) -> None:
+        self._coder: Coder | None = Coder(settings_of(keywords), True)
+
+    def _open_coder(self) -> Coder:
+        if self._coder is None:
+            raise ValueError("the compressor has been flushed")
+        return self._coder
+
+    def compress(self, data: "ReadableBuffer") -> bytes:
+        """Takes `data`, and returns the output that is ready, which is often none."""
+        return self._open_coder().write(frozen(data))
+
+    def flush(self) -> bytes:
+        """Ends the stream, and returns the rest of it."""
+        coder, self._coder = self._open_coder(), None
+        return coder.finish(b"")
+
+
+def _varint() -> Generator[int, bytes, int]:
+    number = 0
+    for shift in range(0, 70, 7):
+        (byte,) = yield 1
+        number |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            break
+    return number
+
+
+def _frame() -> Generator[int, bytes, None]:
+    """Asks for each part of a .wpk frame in turn, by its length, and is sent its last byte."""
+    yield len(MAGIC) + 2
+    while (yield 1) != b"\0":
+        yield from _varint()
+        coded_len = yield from _varint()
+        yield 4 + coded_len
+    yield from _varint()
+
+
+class WordpackDecompressor:
+    """Decompresses one stream piece by piece.
+
+    `eof` tells that a .wpk stream has ended, and `unused_data` is what came after it. `needs_input` is false while more
+    can be had without more input. Other formats, and chains, have no end mark: call `flush` after their last bytes.
+    """
+
+    __module__ = "wordpack"
+
+    def __init__(self, **keywords: Unpack[Keywords]) -> None:
+        settings = settings_of(keywords)
+        self._coder = Coder(settings, False)
+        self._parts = _frame() if settings.may_be_one_frame() else None
+        self._wanted = next(self._parts) if self._parts else 0
+        self._is_new = True
+        self._has_ended = False
+        self._input = memoryview(b"")
+        self._output = bytearray()
+        self.eof = False
+        self.needs_input = True
+        self.unused_data = b""
+
+    def _take(self, is_limited: bool) -> bytes:
+        """Takes input up to the end of the frame or, if `is_limited`, of its next part."""
+        if self._is_new and self._input[0] != MAGIC[0]:
+            self._parts = None
+        self._is_new = False
+        count = 0 if self._parts else _PIECE if is_limited else len(self._input)
+        while self._parts and count < len(self._input) and not self._has_ended and not (is_limited and count):
+            step = min(self._wanted, len(self._input) - count)
+            count, self._wanted = count + step, self._wanted - step
+            if self._wanted == 0:
+                try:
+                    self._wanted = self._parts.send(bytes(self._input[count - 1 : count]))
+                except StopIteration:
+                    self._has_ended = True
+        taken, self._input = bytes(self._input[:count]), self._input[count:]
+        return taken
+
+    def decompress(self, data: "ReadableBuffer", max_length: int = -1) -> bytes:
+        """Takes `data`, and returns the plain bytes that are ready: at most `max_length`, unless that is negative."""
+        if self.eof:
+            raise EOFError("already at the end of the stream")
+        if piece := frozen(data):
+            self._input = memoryview(bytes(self._input) + piece)
+        while self._input and not self._has_ended and not 0 <= max_length <= len(self._output):
+            taken = self._take(max_length >= 0)
+            self._output += self._coder.finish(taken) if self._has_ended else self._coder.drain(taken)
+        ready = bytes(self._output if max_length < 0 else self._output[:max_length])
+        del self._output[: len(ready)]
+        self.eof = self._has_ended and not self._output
+        self.needs_input = not (self._has_ended or self._output or self._input)
+        self.unused_data = bytes(self._input) if self.eof else b""
+        return ready
+
+    def flush(self) -> bytes:
+        """Returns all that is left, and raises EOFError if the stream is cut short."""
+        rest = b"" if self.eof else self.decompress(b"")
+        if not self.eof:
+            rest += self._coder.finish(b"")
+            self.eof, self.needs_input = True, False
+        return rest
