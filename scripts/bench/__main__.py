@@ -9,10 +9,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 import chart
+from many import many_files
 from measure import Result, measure
-from records import records
+from records import kinds, records
 from run import Bench, installed, short_name, sizes_by_file, table
-from tools import GZIP, PEERS, TARGETS, machine, stage
+from tools import GZIP, PEERS, STAGES, TARGETS, machine, stage
 
 FRAMED_STAGES = ("text", "words", "lz78")
 LARGEST_BLOCK = 16 << 20
@@ -70,7 +71,7 @@ def comparison(bench: Bench) -> None:
 
 def scaling(bench: Bench) -> None:
     text = bench.largest.read_bytes()
-    tools = [stage(bench.program, name) for name in bench.stages if name != "text -9"]
+    tools = [stage(bench.program, name) for name in bench.stages if name not in ("text -3", "text -9")]
     tiny = measure([*tools, GZIP], bench.file_of(text[:1000]), 20 * bench.runs, bench.scratch)
     once, tenfold = (bench.measure(tools, bench.file_of(text * copies)) for copies in (1, 10))
 
@@ -93,6 +94,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "targets": targets,
     "comparison": comparison,
     "records": records,
+    "kinds": kinds,
+    "many": many_files,
     "scaling": scaling,
 }
 
@@ -102,8 +105,9 @@ def main() -> None:
     parser.add_argument("program", type=Path, help="the wordpack program")
     parser.add_argument("inputs", type=Path, nargs="+", help="files, or folders of them")
     parser.add_argument("--records", type=Path, help="a folder with a folder for each kind of records")
+    parser.add_argument("--kinds", type=Path, help="a folder of texts of many kinds")
     parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--stages", default=",".join(target.stage for target in TARGETS))
+    parser.add_argument("--stages", default=",".join(STAGES))
     parser.add_argument("--only", choices=PARTS)
     parser.add_argument("--svg", type=Path, help="where to draw size against speed")
     arguments = parser.parse_args()
@@ -121,7 +125,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         stages = arguments.stages.split(",")
         program = arguments.program.resolve()
-        bench = Bench(program, files, arguments.records, stages, arguments.runs, Path(scratch), arguments.svg)
+        folders = arguments.records, arguments.kinds
+        bench = Bench(program, files, *folders, stages, arguments.runs, Path(scratch), arguments.svg)
         for name, part in PARTS.items():
             if arguments.only in (None, name):
                 try:

@@ -49,27 +49,28 @@ def timed(command: Sequence[str], source: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, wall
 
 
-def peak_mib(command: Sequence[str], source: Path, output: Path) -> float:
+def first_run(command: Sequence[str], source: Path, output: Path) -> Cost:
     """Runs `command` under GNU time: a direct child of Python would report Python's peak."""
     with source.open("rb") as stdin, output.open("wb") as stdout:
         report = subprocess.run(
-            ["time", "-f", "%M", *command], stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, check=True
+            ["time", "-f", "%U %S %e %M", *command], stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, check=True
         )
-    return int(report.stderr.split()[-1]) / 1024
+    user, system, wall, peak_kib = map(float, report.stderr.split()[-4:])
+    return Cost(user + system, wall, peak_kib / 1024)
 
 
 def measure(tools: Sequence[Tool], plain: Path, runs: int, scratch: Path) -> dict[Tool, Result]:
     """Every round runs each command once, so that a slow spell of the machine falls on all of them."""
     coded = {tool: scratch / f"coded-{number}" for number, tool in enumerate(tools)}
     restored = scratch / "restored"
-    peaks: dict[tuple[tuple[str, ...], Path], float] = {}
+    firsts: dict[tuple[tuple[str, ...], Path], Cost] = {}
     for tool in tools:
-        peaks[tool.encode, plain] = peak_mib(tool.encode, plain, coded[tool])
-        peaks[tool.decode, coded[tool]] = peak_mib(tool.decode, coded[tool], restored)
+        firsts[tool.encode, plain] = first_run(tool.encode, plain, coded[tool])
+        firsts[tool.decode, coded[tool]] = first_run(tool.decode, coded[tool], restored)
         if not filecmp.cmp(plain, restored, shallow=False):
             raise SystemExit(f"bench: {tool.name} does not restore {plain}")
 
-    samples: dict[tuple[tuple[str, ...], Path], list[tuple[float, float]]] = {job: [] for job in peaks}
+    samples = {job: [(cost.cpu, cost.wall)] if cost.cpu >= LONG_SECONDS else [] for job, cost in firsts.items()}
     for _ in range(runs):
         for job, times in samples.items():
             if not times or times[0][0] < LONG_SECONDS:
@@ -78,7 +79,7 @@ def measure(tools: Sequence[Tool], plain: Path, runs: int, scratch: Path) -> dic
 
     def cost(command: tuple[str, ...], source: Path) -> Cost:
         cpu, wall = zip(*samples[command, source], strict=True)
-        return Cost(statistics.median(cpu), statistics.median(wall), peaks[command, source])
+        return Cost(statistics.median(cpu), statistics.median(wall), firsts[command, source].peak_mib)
 
     size = plain.stat().st_size
     return {

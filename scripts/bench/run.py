@@ -16,6 +16,7 @@ class Bench:
     files: Sequence[Path]
     # A folder with a folder for each kind of records.
     records: Path | None
+    kinds: Path | None
     stages: Sequence[str]
     runs: int
     scratch: Path
@@ -55,7 +56,7 @@ def table(title: str, header: str, rows: Iterable[Sequence[str]]) -> None:
 
 
 def short_name(tool: Tool) -> str:
-    return " ".join(word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e"))
+    return " ".join(word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e", "-c"))
 
 
 def speeds(ours: Result, theirs: Result) -> tuple[float, float]:

@@ -41,6 +41,7 @@ def peer(encode: str, decode: str, packages: str) -> Tool:
 
 GZIP = peer("gzip -6", "gzip -d", "gzip")
 PIGZ = peer("pigz -H -p1", "libdeflate-gunzip -c", "pigz libdeflate-tools")
+LIBDEFLATE = peer("libdeflate-gzip -c", "libdeflate-gunzip -c", "libdeflate-tools")
 COMPRESS = peer("compress -f", "compress -d", "ncompress")
 COMPRESS_12 = peer("compress -b12 -f", "compress -d", "ncompress")
 
@@ -62,18 +63,9 @@ PEERS = (
     BZIP3,
 )
 
-# By folder of records: the size over that of xz, and the speeds over those of gzip.
-RECORD_TARGETS: dict[str, tuple[float, float | None, float | None]] = {
-    "logs": (0.55, 1.5, 1),
-    "events": (0.60, 1.5, 1),
-    "tables": (0.72, 2, 0.7),
-    "samples": (0.68, None, None),
-    "documents": (0.82, None, None),
-}
-
 TARGETS = (
-    Target("text -1", ZSTD, 1, 0.8, copies=1),
-    Target("text", GZIP, 3.5, 0.9, copies=1),
+    Target("text -1", ZSTD, 1.2, 1, copies=1),
+    Target("text", GZIP, 5, 1.5, copies=1),
     Target("text -9", BZIP3, 0.7, 0.7, copies=1),
     Target("words", GZIP, 8, 2),
     Target("mtf", GZIP, 6, 0.6),
@@ -82,6 +74,9 @@ TARGETS = (
     Target("lz78", COMPRESS, 1.5, 2.5),
     Target("z", COMPRESS, 1.5, 3),
 )
+
+
+STAGES = ("text -1", "text -3", *(target.stage for target in TARGETS[1:]))
 
 
 def stage(program: Path, name: str, threads: int = 1) -> Tool:
