@@ -2,9 +2,10 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # Files that other programs wrote, and the corpus. They are not part of the project.
 DATA ?= ../shared/data
-# For bench: files or folders, a folder of folders of records, and more options for the script.
+# For bench: files or folders, a folder of folders of records, a folder of other kinds, and more options for the script.
 INPUTS ?= $(DATA)/corpus
 RECORDS ?= $(DATA)/records
+KINDS ?= $(DATA)/kinds
 BENCH_OPTIONS ?=
 FUZZ_SECONDS ?= 300
 JOBS ?= 2
@@ -13,10 +14,13 @@ SUBJECTS ?= .
 
 CARGO_TARGET_DIR ?= target
 BIN := $(abspath $(CARGO_TARGET_DIR))/release
+VENV := $(abspath $(CARGO_TARGET_DIR))/venv
+WHEELS := $(abspath $(CARGO_TARGET_DIR))/wheels
+PROGRAMS := wordpack wpkcat wpkgrep proj1
 SHARE := $(DESTDIR)$(PREFIX)/share
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: build test conformance cross lint bench report fuzz huge install
+.PHONY: build test test-python conformance cross lint bench bench-python report fuzz huge install
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
 
@@ -29,9 +33,21 @@ test: build
 	cargo test --locked
 	$(WITH_PROGRAMS) scripts/test-programs.sh
 
+# The wheel is installed and tested outside the source, as a user has it.
+test-python: build $(VENV)
+	cd python && CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" "$(VENV)/bin/maturin" build --release --locked --out "$(WHEELS)"
+	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps --no-index --find-links "$(WHEELS)" wordpack
+	cd "$(VENV)" && $(WITH_PROGRAMS) bin/pytest --quiet -p no:cacheprovider --import-mode=importlib "$(CURDIR)/python/tests"
+
+$(VENV): python/tests/requirements.txt
+	python3 -m venv "$@"
+	"$@/bin/pip" install --quiet --disable-pip-version-check --requirement $<
+	@touch "$@"
+
 conformance: build
 	$(WITH_PROGRAMS) scripts/conformance.sh "$(DATA)"
 	$(WITH_PROGRAMS) scripts/logrotate.sh
+	$(WITH_PROGRAMS) scripts/recipes.sh
 
 cross: build
 	$(WITH_PROGRAMS) scripts/cross.sh
@@ -39,6 +55,8 @@ cross: build
 lint:
 	cargo fmt --check
 	cargo fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
+	cargo fmt --check --manifest-path python/Cargo.toml
+	cargo clippy --locked --manifest-path python/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 	cargo clippy --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
@@ -47,10 +65,14 @@ lint:
 	ruff check
 	ruff format --check
 	mypy --strict scripts/bench
+	cd python && mypy wordpack bench.py
 
 bench: build
-	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" \
+	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" --kinds "$(KINDS)" \
 		--svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
+
+bench-python: test-python
+	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv
 
 report: build
 	@$(if $(FILES),,$(error name the files, as in: make report FILES="a.txt b.txt"))
@@ -64,9 +86,10 @@ huge: build
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
-		"$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
-	install -m 755 "$(BIN)/wordpack" "$(BIN)/proj1" "$(DESTDIR)$(PREFIX)/bin"
-	install -m 644 docs/man/wordpack.1 docs/man/proj1.1 "$(SHARE)/man/man1"
+		"$(SHARE)/wordpack" "$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
+	install -m 755 $(PROGRAMS:%="$(BIN)/%") "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 $(PROGRAMS:%=docs/man/%.1) "$(SHARE)/man/man1"
+	install -m 644 scripts/wordpack.magic "$(SHARE)/wordpack/magic"
 	for program in wordpack proj1; do \
 		install -m 644 scripts/completions/wordpack.bash "$(SHARE)/bash-completion/completions/$$program" && \
 		install -m 644 scripts/completions/wordpack.fish "$(SHARE)/fish/vendor_completions.d/$$program.fish" || exit; \

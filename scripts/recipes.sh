@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Runs each recipe of docs/other-tools.md, as it stands there, with the real tool and the programs on PATH.
+
+# shellcheck source=scripts/check.sh
+source "$(dirname "$0")/check.sh"
+require wordpack wpkcat wpkgrep less rg git tar logrotate file gzip xz zstd bzip2
+root=$(realpath "$(dirname "$0")/..")
+
+# Prints the code under that heading.
+recipe() { sed -n "/^#\+ $1\$/,/^\`\`\`\$/p" "$root/docs/other-tools.md" | sed '1,/^```/d; $d'; }
+
+# prints HEADING WORDS [COMMAND]: the recipe, and then the command, succeed and print the words.
+prints() {
+    local output
+    output=$(bash -ec "$(recipe "$1"; echo "${3:-}")") && echo "$output" && grep -qF -- "$2" <<<"$output"
+}
+
+export HOME=$scratch/home GIT_CONFIG_NOSYSTEM=1
+mkdir -p "$HOME/logs" && cd "$HOME" || exit
+{ seq 5000 && echo 'a timeout'; } | tee logs/app.log | wordpack >app.log.wpk
+cp "$root/scripts/wordpack.magic" .
+
+check prints 'With other tools' '5001:a timeout'
+check prints less 'a timeout'
+check prints ripgrep 'app.log.wpk:a timeout'
+check prints tar logs/app.log
+check prints file 'wordpack compressed data, version 1, text stage'
+git init -q . && git add app.log.wpk && echo 'one more' | wordpack >>app.log.wpk
+check prints 'git diff' '+one more' 'git diff'
+
+chmod 755 logs && cp logs/app.log expected
+printf '%s {\nrotate 1\n%s\n}\n' "$PWD/logs/app.log" "$(recipe logrotate | sed "s|/usr/local/bin/wordpack|$(command -v wordpack)|")" >rules
+chmod 644 rules
+check logrotate --force --state state rules
+check turns logs/app.log.1.wpk expected wordpack -d
+
+for program in gzip xz zstd bzip2; do
+    "$program" -c <expected >other
+    check turns other expected wpkcat
+    check test "$(wpkgrep -c 00 other)" = "$(grep -c 00 expected)"
+    head -c -9 other >other.cut
+    check refuses other.cut '(stdin)' wpkcat
+done
+finish
