@@ -202,8 +202,8 @@ impl Encoder {
 
 /// Reads the steps back.
 pub(crate) struct Decoder {
-    /// By context and state, from the lowest bit up: in six bits, how many to read; in five, how many of those
-    /// are plain bits; in six, the step; and in the rest, what the other bits are added to.
+    /// By context and state, from the lowest bit up: in six bits, 63 less the count of bits that refill the state; in
+    /// five, that count with the plain bits; in six, the step; and in the rest, what the refill is added to.
     entries: Box<[u32; CONTEXTS * STATES]>,
 }
 
@@ -213,13 +213,16 @@ pub(crate) struct Cursor<'a> {
     bits: &'a [u8],
     state: usize,
     position: usize,
+    /// A zero, and then at least enough bits for a refill. They are there sooner than a load could bring them.
+    ahead: u64,
 }
 
 impl<'a> Cursor<'a> {
     pub(crate) fn start(bits: &'a [u8]) -> Option<Self> {
         let position = bits.first().filter(|&&first| first != 0)?.leading_zeros() as usize + 1;
         let state = top(peek(bits, position), STATE_BITS) as usize;
-        Some(Cursor { bits, state, position: position + STATE_BITS as usize })
+        let position = position + STATE_BITS as usize;
+        Some(Cursor { bits, state, position, ahead: peek(bits, position) >> 1 })
     }
 
     #[inline(always)]
@@ -246,7 +249,7 @@ impl Decoder {
                 shares[step] += 1;
                 let refill = STATE_BITS - rank.ilog2();
                 let base = ((steps.context_after)(context, step) * STATES) as u32 + (rank << refill) - STATES as u32;
-                *entry = base << 17 | (step as u32) << 11 | plain_bits << 6 | (refill + plain_bits);
+                *entry = base << 17 | (step as u32) << 11 | (refill + plain_bits) << 6 | (63 - refill);
             }
         }
         Some(Decoder { entries })
@@ -256,10 +259,10 @@ impl Decoder {
     #[inline(always)]
     pub(crate) fn next(&self, cursor: &mut Cursor<'_>) -> (usize, u32) {
         let entry = self.entries[cursor.state % self.entries.len()];
-        let (len, plain_bits) = (entry % 64, (entry >> 6) % 32);
-        let bits = top(peek(cursor.bits, cursor.position), len) as u32;
-        cursor.position += len as usize;
-        cursor.state = ((entry >> 17) + (bits >> plain_bits)) as usize;
-        ((entry >> 11) as usize % STEPS, bits & ((1 << plain_bits) - 1))
+        let (len, word) = ((entry >> 6) % 32, peek(cursor.bits, cursor.position));
+        cursor.state = (entry >> 17) as usize + (cursor.ahead >> (entry % 64)) as usize;
+        (cursor.position, cursor.ahead) = (cursor.position + len as usize, word << len >> 1);
+        let plain_bits = (entry + len + 1) % 32;
+        ((entry >> 11) as usize % STEPS, word.rotate_left(len) as u32 & ((1 << plain_bits) - 1))
     }
 }

@@ -7,6 +7,8 @@ use crate::steps::repeats::{Match, Repeats, SHORTEST};
 
 const LONG: usize = 4096;
 const HASHED: usize = 32;
+/// Past the end of most lines.
+const FURTHER: usize = 500;
 /// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
 /// learn that a repeat goes on.
 const SHORT_BLOCK: usize = 16 << 10;
@@ -90,15 +92,21 @@ impl Search {
             // Several at a time, so that their cache misses overlap.
             let mut count = 0;
             while count < probes.len() && chunk + 64 + HASHED <= plain.len() {
-                let anchor = chunk + first_anchor(cpu, plain, chunk);
-                let mut key = hash(&load::<HASHED>(plain, anchor));
+                (probes[count].0, count) = (chunk, count + 1);
                 if ONLY_LONG {
-                    key ^= hash(&load::<HASHED>(plain, anchor + 500)).rotate_left(7);
+                    [0, 64, FURTHER, FURTHER + 64].into_iter().for_each(|offset| prefetch(plain, chunk + offset));
                     // Scattered, or copies at some distances would never be seen at the same place.
                     chunk += 64 * (hash(&(chunk as u64 * chunk as u64).to_le_bytes()) >> 60) as usize;
                 }
-                prefetch(&self.seen, self.slot(key));
-                (probes[count], count, chunk) = ((anchor, key), count + 1, chunk + 64);
+                chunk += 64;
+            }
+            for (anchor, key) in &mut probes[..count] {
+                *anchor += first_anchor(cpu, plain, *anchor);
+                *key = hash(&load::<HASHED>(plain, *anchor));
+                if ONLY_LONG {
+                    *key ^= hash(&load::<HASHED>(plain, *anchor + FURTHER)).rotate_left(7);
+                }
+                prefetch(&self.seen, self.slot(*key));
             }
             for &(anchor, hash) in &probes[..count] {
                 if anchor >= covered {

@@ -12,9 +12,11 @@ use super::{Coded, Ledger, MODELLING, Method};
 use crate::dictionary::front_coding::max_tokens;
 use crate::finders::{classes, merging, repeats};
 use crate::machine::buffer::Buffer;
+use crate::steps::classes::Classes;
+use crate::steps::numbering;
 use crate::steps::ranks::{self, Ranked};
+use crate::steps::sort::{self, Lanes};
 use crate::steps::tokens::Tokens;
-use crate::steps::{numbering, sort};
 
 pub(crate) static METHOD: Method = Method { id: 4, name: "text", tier: 0, needs: MODELLING, decode };
 
@@ -63,17 +65,28 @@ fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Option<Ranked> {
 }
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
-    opening::decode(coded, plain_len, out, |Rest { mut side, body, text_len }, meaning, out| {
-        let mut read = |classes| Some(sort::invert(ranks::read(&mut side, body, classes, text_len)?));
-        match meaning {
-            Meaning::Tokens(words) => words.spell(read(&words.speller.classes)?.iter(), out),
-            Meaning::Bytes(classes) => {
-                for lane in read(classes)?.iter() {
-                    out.room(lane.len()).iter_mut().zip(lane).for_each(|(byte, &symbol)| *byte = symbol as u8);
-                    out.advance(lane.len());
-                }
-                Some(())
+    opening::decode(coded, plain_len, out, |rest, meaning, out| match meaning {
+        Meaning::Tokens(words) => words.spell(read_symbols(rest, &words.speller.classes, out)?.iter(), out),
+        Meaning::Bytes(classes) => {
+            for lane in read_symbols(rest, classes, out)?.iter() {
+                out.room(lane.len()).iter_mut().zip(lane).for_each(|(byte, &symbol)| *byte = symbol as u8);
+                out.advance(lane.len());
             }
+            Some(())
         }
     })
+}
+
+/// The rows borrow the room of the empty `out` if they fit, so that its pages are faulted in once for both.
+fn read_symbols(mut rest: Rest<'_>, classes: &Classes, out: &mut Buffer) -> Option<Lanes> {
+    let own = &mut Buffer::<u8>::default();
+    let make_room = |count: usize| {
+        let (out, own, len) = (out, own, size_of::<u32>() * count);
+        if len > out.capacity() {
+            *own = Buffer::stale(len);
+            return bytemuck::cast_slice_mut(own);
+        }
+        bytemuck::cast_slice_mut(out.room(len))
+    };
+    Some(sort::invert(ranks::read(&mut rest.side, rest.body, classes, rest.text_len, make_room)?))
 }

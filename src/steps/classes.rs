@@ -30,9 +30,12 @@ impl Members {
         self.firsts.get(class).copied().unwrap_or(0)
     }
 
+    /// A function from an index to its symbol. It keeps the table's address in a register.
     #[inline(always)]
-    pub(crate) fn get(&self, index: u32) -> u16 {
-        self.symbols[index as usize % self.symbols.len()]
+    pub(crate) fn getter(&self) -> impl Fn(u32) -> u16 {
+        let symbols = &*self.symbols;
+        #[inline(always)]
+        move |index| symbols[index as usize % symbols.len()]
     }
 }
 

@@ -9,6 +9,7 @@ use crate::dictionary::front_coding;
 use crate::dictionary::vocabulary::Vocabulary;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
+use crate::machine::cpu::prefetch;
 
 const MAX_COMMON: usize = u16::MAX as usize;
 
@@ -21,6 +22,8 @@ const REPEAT_REACH: usize = 4096;
 
 /// The decoder writes this many bytes at most with one check.
 const WINDOW: usize = 2048;
+/// It fetches a token this many symbols before its use.
+const AHEAD: usize = 32;
 
 /// The encoder's side.
 pub(crate) struct Numbering {
@@ -212,7 +215,9 @@ impl Speller {
     fn spell_short(&self, symbols: &mut &[u16], after_word: &mut bool, window: &mut [u8; WINDOW + 16]) -> usize {
         let (entries, words) = (&self.tokens.entries()[..self.common_count], self.word_counts[0]);
         let (mut written, mut count, mut blank) = (0, 0, usize::from(*after_word));
-        for &symbol in &symbols[..symbols.len().min(WINDOW / 16 - 1)] {
+        let ahead = symbols.get(AHEAD..).unwrap_or_default();
+        for (&symbol, &later) in symbols.iter().zip(ahead).take(WINDOW / 16 - 1) {
+            prefetch(entries, later.into());
             let Some(entry) = entries.get(usize::from(symbol)).filter(|entry| entry[15] < 16) else { break };
             let is_word = usize::from(usize::from(symbol) < words);
             window[written % WINDOW] = b' ';

@@ -65,6 +65,12 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn first_pair(self, low: [u8; 16], high: [u8; 16]) -> u16 {
+        // SAFETY: the target has NEON.
+        unsafe { vgetq_lane_u16::<0>(cast(vzip1q_u8(cast(low), cast(high)))) }
+    }
+
+    #[inline(always)]
     fn find_pair(self, low: [u8; 16], high: [u8; 16], pair: [u8; 2]) -> usize {
         // SAFETY: the target has NEON.
         let nibbles: u64 = cast(unsafe {

@@ -101,6 +101,12 @@ impl Cpu {
         kernel!(self, shuffle_and_add(bytes, order, addend))
     }
 
+    /// The first bytes of `low` and `high`, as one number. Indexing them would keep both out of their registers.
+    #[inline(always)]
+    pub(crate) fn first_pair(self, low: [u8; 16], high: [u8; 16]) -> u16 {
+        kernel!(self, first_pair(low, high))
+    }
+
     /// The first place at which `low` and `high` hold the two bytes of `pair`, or 16.
     #[inline(always)]
     pub(crate) fn find_pair(self, low: [u8; 16], high: [u8; 16], pair: [u8; 2]) -> usize {

@@ -42,6 +42,11 @@ pub(super) trait Kernels: Copy {
     }
 
     #[inline(always)]
+    fn first_pair(self, low: [u8; 16], high: [u8; 16]) -> u16 {
+        u16::from_le_bytes([low[0], high[0]])
+    }
+
+    #[inline(always)]
     fn find_pair(self, low: [u8; 16], high: [u8; 16], pair: [u8; 2]) -> usize {
         (0..16).find(|&place| [low[place], high[place]] == pair).unwrap_or(16)
     }

@@ -25,6 +25,7 @@ fn shuffles_and_searches_agree() {
         let order = from_fn(|_| if random.u8(..5) == 0 { 128 } else { random.u8(..16) });
         cpu.shuffle_and_add(from_fn(|_| random.u8(..)), &order, random.u8(..))
     });
+    agree(|cpu, random| cpu.first_pair(from_fn(|_| random.u8(..)), from_fn(|_| random.u8(..))));
     agree(|cpu, random| cpu.find_pair(from_fn(|_| random.u8(252..)), from_fn(|_| random.u8(..4)), [255, 0]));
 }
 

@@ -76,6 +76,12 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn first_pair(self, low: [u8; 16], high: [u8; 16]) -> u16 {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm_cvtsi128_si32(_mm_unpacklo_epi8(cast(low), cast(high))) as u16 }
+    }
+
+    #[inline(always)]
     fn find_pair(self, low: [u8; 16], high: [u8; 16], pair: [u8; 2]) -> usize {
         // SAFETY: `self` proves the features.
         let hits = unsafe {

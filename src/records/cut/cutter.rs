@@ -4,10 +4,13 @@ use super::columns::Scope;
 use super::gluing::Gluing;
 use super::templates::Templates;
 use crate::machine::buffer::Buffer;
+use crate::machine::cpu::prefetch;
 use crate::records::model::{MARK, Records, Value};
 
 /// A record ends soon after this many fields, so that endless lines have templates that repeat.
 pub(super) const LONG_RECORD: usize = 128;
+/// How many bytes ahead the text is fetched.
+const AHEAD: usize = 2048;
 
 /// The record that is being cut, and those before it.
 pub(super) struct Cutter<'a> {
@@ -114,6 +117,8 @@ impl<'a> Cutter<'a> {
 
     /// Ends the record before `end`.
     pub(super) fn end_record(&mut self, end: usize, scope: Scope) {
+        // A block is larger than the cache, and the branches of a syntax keep the processor from reading ahead.
+        (self.start..end).step_by(64).for_each(|place| prefetch(self.text, place + AHEAD));
         self.copy_up_to(end);
         self.scope = Scope::LINE;
         self.is_full |= self.values.len() > most_values(self.text);

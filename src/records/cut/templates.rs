@@ -223,7 +223,7 @@ impl Templates {
                 let mut value = all[first];
                 if first < last {
                     let len = all[first..=last].iter().map(|value| value.len()).sum::<usize>();
-                    value = Value::at(text, position, len + origin.filler as usize);
+                    value = Value::mostly_long(text, position, len + origin.filler as usize);
                 }
                 (all[kept], kept, position) = (value, kept + 1, position + value.len());
             }

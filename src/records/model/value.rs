@@ -5,6 +5,7 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use crate::machine::buffer::load;
+use crate::machine::cpu::prefetch;
 
 const INLINE: usize = 7;
 const LONG: u8 = 8;
@@ -22,8 +23,26 @@ impl Value {
     #[inline(always)]
     pub(crate) fn at(text: &[u8], start: usize, len: usize) -> Value {
         let short = u64::from_le_bytes(load(text, start)) & ((1 << (8 * (len % 8))) - 1) | (len as u64) << 56;
-        let long = start as u64 | (len as u64) << 24 | u64::from(LONG) << 56;
-        Value(select_unpredictable(len <= INLINE, short, long).to_le())
+        Value(select_unpredictable(len <= INLINE, short.to_le(), Value::long(start, len).0))
+    }
+
+    /// As [`at`](Self::at), for a text that is seldom short and may be out of the cache.
+    #[inline(always)]
+    pub(crate) fn mostly_long(text: &[u8], start: usize, len: usize) -> Value {
+        if len <= INLINE { Value::at(text, start, len) } else { Value::long(start, len) }
+    }
+
+    #[inline(always)]
+    fn long(start: usize, len: usize) -> Value {
+        Value((start as u64 | (len as u64) << 24 | u64::from(LONG) << 56).to_le())
+    }
+
+    /// Starts to fetch the first 64 bytes of a long value into the cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, text: &[u8]) {
+        let start = select_unpredictable(self.is_long(), self.span().0, 0);
+        prefetch(text, start);
+        prefetch(text, start + 63);
     }
 
     /// What stands for a template.

@@ -6,7 +6,7 @@ use super::Outlets;
 use super::numbers::{self, LANES, Padded, Shape, Verdict, common_factor};
 use crate::dictionary::interner::Interner;
 use crate::machine::buffer::{Buffer, common_prefix};
-use crate::machine::cpu::{Cpu, dispatch};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
 use crate::records::model::Value;
 use crate::records::model::columns::entries::{
     Gauge, IDENTIFIER, LINE, LINE_AND_MORE, MOST_GAUGES, MOST_KIND_CONTEXTS, Spelling, folded,
@@ -23,6 +23,8 @@ const FEWEST_FOR_STEMS: usize = 256;
 const STRETCH: usize = 32;
 /// Each context for the kinds needs about this many entries to pay for its table.
 const ENTRIES_PER_CONTEXT: usize = 256;
+/// How many entries before its use a text is fetched.
+const AHEAD: usize = 12;
 const NO_SHAPE: u16 = u16::MAX;
 /// A factor is written as a number of the range coder.
 const LARGEST_FACTOR: u64 = (1 << 27) - 1;
@@ -150,7 +152,13 @@ impl Events {
 
 /// Writes the entries, and says in a word what most of them are.
 pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Outlets<'_>) -> &'static str {
-    let (count, values) = (new.len(), new.iter().map(|&number| texts[number as usize]));
+    let value_at = |index: usize| {
+        // A column's texts lie far apart.
+        prefetch(texts, new.get(index + 2 * AHEAD).map_or(0, |&number| number as usize));
+        new.get(index + AHEAD).inspect(|&&number| texts[number as usize].prefetch(text));
+        texts[new[index] as usize]
+    };
+    let (count, values) = (new.len(), (0..new.len()).map(value_at));
     if count == 0 {
         return "copy";
     }

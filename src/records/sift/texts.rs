@@ -1,6 +1,11 @@
 //! Turns records into columns of small numbers, one for each distinct text, so that all later steps compare integers.
 
+use std::hint::select_unpredictable;
+
+use bytemuck::{Pod, Zeroable};
+
 use crate::machine::buffer::Buffer;
+use crate::machine::cpu::prefetch;
 use crate::records::model::columns::table::Table;
 use crate::records::model::columns::{max_column, max_values};
 use crate::records::model::{Records, Value};
@@ -10,6 +15,10 @@ const PROBES: usize = 4;
 const CHECK_BITS: u32 = 8;
 /// The table starts at a size that stays in the cache.
 const FIRST_BITS: u32 = 16;
+/// About this many values are looked up together.
+const BATCH: usize = 256;
+/// In place of a number, until all are known: that of the value before.
+const REPEAT: u32 = u32::MAX;
 
 /// The table with each value's text, and the texts by number; `None` if they are more than a block may have.
 /// Templates are their own numbers.
@@ -23,25 +32,39 @@ pub(super) fn number(text: &[u8], records: &Records) -> Option<(Table, Buffer<Va
         (0..count).flat_map(|number| records.template(number).1.iter().map(move |&c| [number as u32, c.into()]));
     let mut table = Table::new(&records.counts, fields.collect(), count, text.len());
     let mut texts = Texts::new(text, count, most.min(records.values.len()));
-    let mut cursors: Vec<(usize, Value, u32)> = table.starts.iter().map(|&start| (start, Value::NONE, 0)).collect();
-    let numbers = &mut *table.values;
+    let mut cursors: Vec<(usize, Value)> = table.starts.iter().map(|&start| (start, Value::NONE)).collect();
+    let (numbers, mut waiting) = (&mut *table.values, Buffer::with_capacity(2 * BATCH));
     for (record, (template, columns, values)) in records.iter().enumerate() {
         numbers[record] = template.word() as u32;
+        let (room, mut count) = (waiting.room(values.len()), 0);
         for (&column, &value) in columns.iter().zip(values) {
-            let (cursor, last_value, last_number) = &mut cursors[usize::from(column)];
-            // For a short value, the look-up is quicker than a branch that cannot be predicted.
-            if !(value.is_long() && value.reads_as(*last_value, text)) {
-                (*last_number, *last_value) = (texts.number(value), value);
-            }
-            numbers[*cursor] = *last_number;
-            *cursor += 1;
+            let (cursor, last) = &mut cursors[usize::from(column)];
+            let is_repeat = if value.is_long() { value.reads_as(*last, text) } else { value == *last };
+            (room[count], numbers[*cursor]) = (Waiting { value, place: *cursor as u32, hash: 0 }, REPEAT);
+            (count, *cursor, *last) = (count + usize::from(!is_repeat), *cursor + 1, value);
         }
-        if texts.values.len() > most {
-            return None;
+        waiting.advance(count);
+        if waiting.len() >= BATCH {
+            texts.number_all(&mut waiting, numbers, most)?;
         }
+    }
+    texts.number_all(&mut waiting, numbers, most)?;
+    let mut before = 0;
+    for number in numbers {
+        before = select_unpredictable(*number == REPEAT, before, *number);
+        *number = before;
     }
     texts.values.release_spare();
     Some((table, texts.values))
+}
+
+/// A value that has yet to be looked up, and where its number goes.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Waiting {
+    value: Value,
+    place: u32,
+    hash: u32,
 }
 
 struct Texts<'a> {
@@ -55,23 +78,39 @@ struct Texts<'a> {
 
 impl<'a> Texts<'a> {
     fn new(text: &'a [u8], template_count: usize, most: usize) -> Self {
-        let (mut values, most_bits) = (Buffer::with_capacity(most + 1), most.max(2).ilog2());
+        let (mut values, most_bits) = (Buffer::with_capacity(most + 2 * BATCH), most.max(2).ilog2());
         values.room(template_count).fill(Value::NONE);
         values.advance(template_count);
         let place_bits = most_bits.min(FIRST_BITS);
         Texts { text, values, places: Buffer::filled((1 << place_bits) + PROBES, 0), place_bits, most_bits }
     }
 
-    /// The value's first place, and its check.
     #[inline(always)]
-    fn place_of(&self, value: Value) -> (usize, u32) {
-        let hash = value.fingerprint(self.text).rotate_left(32).wrapping_mul(0xC2B2_AE3D_27D4_EB4F);
-        ((hash >> (64 - self.place_bits)) as usize, (hash >> 32) as u32 % (1 << CHECK_BITS))
+    fn hash(&self, value: Value) -> u32 {
+        (value.fingerprint(self.text).rotate_left(32).wrapping_mul(0xC2B2_AE3D_27D4_EB4F) >> 32) as u32
+    }
+
+    /// A value's first place, and its check.
+    #[inline(always)]
+    fn place_of(&self, hash: u32) -> (usize, u32) {
+        ((hash >> (32 - self.place_bits)) as usize, hash % (1 << CHECK_BITS))
+    }
+
+    /// Empties `waiting`; `None` if there are then more than `most` texts. All places are fetched first, so that their
+    /// cache misses overlap.
+    fn number_all(&mut self, waiting: &mut Buffer<Waiting>, numbers: &mut [u32], most: usize) -> Option<()> {
+        for one in waiting.iter_mut() {
+            one.hash = self.hash(one.value);
+            prefetch(&self.places, self.place_of(one.hash).0);
+        }
+        waiting.iter().for_each(|one| numbers[one.place as usize] = self.number(one.value, one.hash));
+        waiting.clear();
+        (self.values.len() <= most).then_some(())
     }
 
     #[inline(always)]
-    fn number(&mut self, value: Value) -> u32 {
-        let (first, check) = self.place_of(value);
+    fn number(&mut self, value: Value, hash: u32) -> u32 {
+        let (first, check) = self.place_of(hash);
         for &entry in &self.places[first..first + PROBES] {
             let number = entry >> CHECK_BITS;
             if entry % (1 << CHECK_BITS) == check && value.reads_as(self.values[number as usize], self.text) {
@@ -100,7 +139,7 @@ impl<'a> Texts<'a> {
         self.places = Buffer::filled((1 << self.place_bits) + PROBES, 0);
         for number in 0..self.values.len() {
             if self.values[number] != Value::NONE {
-                self.enter(number, self.place_of(self.values[number]));
+                self.enter(number, self.place_of(self.hash(self.values[number])));
             }
         }
     }

@@ -78,8 +78,7 @@ impl Breaks {
 
     #[inline(always)]
     fn move_lines(&self, cpu: Cpu, text: &mut [u8], joined_start: usize) -> Option<usize> {
-        let (mut coder, mut models, mut lengths) =
-            (RangeDecoder::new(&self.lines), [Model::default(); 2], Model::default());
+        let (mut coder, [mut full, mut short, mut lengths]) = (RangeDecoder::new(&self.lines), [Model::default(); 3]);
         let (mut copied, mut written) = (0, 0);
         for passage in self.passages.iter() {
             let (mut start, mut width) = (copied + passage.skip, passage.width as u32);
@@ -88,7 +87,13 @@ impl Breaks {
             while breaks > 0 {
                 let joined = &text[joined_start..];
                 let outlook = Outlook::of(cpu, joined, start, width);
-                let join = match coder.get(&mut models[usize::from(outlook.newline.is_some())]) {
+                // Branches, which are predicted, so that the coder and the text do not wait for each other.
+                let symbol = if outlook.newline.is_some() { coder.get(&mut short) } else { coder.get(&mut full) };
+                let join = match symbol {
+                    FIRST_BEFORE => {
+                        let last = outlook.blanks_before(cpu, joined).checked_ilog2()?;
+                        outlook.margin + last as usize - 63
+                    }
                     UNBROKEN => {
                         let search = || Some(start + memchr::memchr(b'\n', joined.get(start..)?)?);
                         (start, width) = (outlook.newline.or_else(search)? + 1, passage.width as u32);

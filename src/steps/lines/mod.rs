@@ -48,10 +48,17 @@ impl Outlook {
             let bytes = load(text, chunk);
             let (characters, newlines) = (cpu.mask(&bytes, starts_character), cpu.mask(&bytes, |byte| byte == b'\n'));
             newline = newline.min(if newlines == 0 { usize::MAX } else { chunk + newlines.trailing_zeros() as usize });
-            if characters.count_ones() > width {
+            // In ASCII the margin is known before the bytes are, and the next steps need not wait for them.
+            if characters == u64::MAX {
+                if width < 64 {
+                    break chunk + width as usize;
+                }
+                width -= 64;
+            } else if characters.count_ones() > width {
                 break chunk + select_bit(characters, width) as usize;
+            } else {
+                width -= characters.count_ones();
             }
-            width -= characters.count_ones();
             chunk += 64;
             if chunk == start + 512 {
                 break chunk - 1;

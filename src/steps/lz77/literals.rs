@@ -64,10 +64,10 @@ pub(crate) fn decode<S: Symbol>(
     dispatch(
         #[inline(always)]
         move |_| {
-            let [mut in_first, mut in_second] = starts;
+            let ([mut in_first, mut in_second], member) = (starts, members.getter());
             let next = |cursor: &mut Cursor<'_>| {
                 let (step, place) = decoder.next(cursor);
-                S::truncated(members.get(firsts[step] + place))
+                S::truncated(member(firsts[step] + place))
             };
             for (first, second) in first.iter_mut().zip(&mut *second) {
                 (*first, *second) = (next(&mut in_first), next(&mut in_second));

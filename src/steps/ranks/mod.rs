@@ -54,10 +54,16 @@ impl Ranked {
     }
 }
 
-/// Reads at most `max_count` symbols.
-pub(crate) fn read(side: &mut RangeDecoder<'_>, coded: &[u8], classes: &Classes, max_count: usize) -> Option<Unranked> {
+/// Reads at most `max_count` symbols, into the rows that `make_room` gives.
+pub(crate) fn read<'a>(
+    side: &mut RangeDecoder<'_>,
+    coded: &[u8],
+    classes: &Classes,
+    max_count: usize,
+    make_room: impl FnOnce(usize) -> &'a mut [u32],
+) -> Option<Unranked<'a>> {
     let starts = Starts::read(side, max_count)?;
-    let mut rows = Buffer::stale(starts.rows());
+    let rows = make_room(starts.rows());
     let counts = if side.get_bits(1) == 1 {
         tabled::decode(side, coded, classes, &mut rows[1..])?
     } else {

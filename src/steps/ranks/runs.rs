@@ -215,7 +215,8 @@ pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
 /// Fills `symbols`, and returns how often each occurs.
 pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -> Option<Counts> {
     let coder = RangeDecoder::new(varint::take_section(&mut coded)?);
-    let (members, plain_bits) = (classes.members(), plain_bits(classes));
+    let members = classes.members();
+    let (member, plain_bits) = (members.getter(), plain_bits(classes));
     let bases: [u32; SYMBOLS] =
         std::array::from_fn(|event| RANGES.get(event).map_or_else(|| members.first(event + 1 - MISS), |range| range.0));
     let (mut models, mut long_runs, mut list) = (Models::new(), Model::default(), Recent::new());
@@ -241,7 +242,7 @@ pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -
                     counts[usize::from(list.last)] += len as u32;
                     position += len;
                 } else {
-                    let new = select_unpredictable(event == SUCCESSOR, list.last.wrapping_add(1), members.get(value));
+                    let new = select_unpredictable(event == SUCCESSOR, list.last.wrapping_add(1), member(value));
                     let hit = (value as usize, list.get(value as usize));
                     let (rank, symbol) = select_unpredictable(event < SUCCESSOR, hit, (WINDOW, new));
                     list.promote(rank, symbol);

@@ -12,6 +12,8 @@ use crate::steps::sort::{Counts, Symbol};
 const WINDOW: usize = 16;
 /// A miss in class 1. The other classes follow.
 pub(super) const MISS: usize = WINDOW;
+/// The encoder's. With more, the lists no longer stay in registers.
+const STRETCHES: usize = 3;
 
 /// For each step, where each entry of the new list comes from.
 type Shuffles = [[u8; WINDOW]; STEPS];
@@ -46,31 +48,56 @@ impl Window {
         Window { low: cpu.shuffle_and_add(self.low, shuffle, low), high: cpu.shuffle_and_add(self.high, shuffle, high) }
     }
 
+    /// Moves `symbol` to the front, and returns it above its step.
     #[inline(always)]
-    fn front(self) -> u16 {
-        u16::from_le_bytes([self.low[0], self.high[0]])
+    fn take(&mut self, cpu: Cpu, symbol: impl Symbol) -> u32 {
+        static SHUFFLES: Shuffles = shuffles(false);
+        let symbol: u16 = symbol.into();
+        let step = cpu.find_pair(self.low, self.high, symbol.to_le_bytes());
+        *self = self.after(cpu, &SHUFFLES[step], symbol);
+        u32::from(symbol) << 16 | step as u32
     }
 }
 
 /// Puts each symbol, and below it its step with [`MISS`] for any class, into `steps`. Returns how often each
 /// symbol missed.
 pub(super) fn encode<S: Symbol>(symbols: &[S], alphabet_len: usize, steps: &mut [u32]) -> Counts {
-    static SHUFFLES: Shuffles = shuffles(false);
     let mut misses = Counts::zeroed_up_to(alphabet_len);
     dispatch(
         #[inline(always)]
         |cpu| {
-            let (mut list, misses) = (Window::default(), &mut *misses);
-            for (&symbol, slot) in symbols.iter().zip(steps.iter_mut()) {
-                let symbol: u16 = symbol.into();
-                let step = cpu.find_pair(list.low, list.high, symbol.to_le_bytes());
-                list = list.after(cpu, &SHUFFLES[step], symbol);
-                misses[usize::from(symbol)] += u32::from(step == MISS);
-                *slot = u32::from(symbol) << 16 | step as u32;
+            // Each step waits for the one before, so several stretches are worked on at once.
+            let len = symbols.len() / STRETCHES;
+            let mut lists = [Window::default(); STRETCHES];
+            for (list, start) in lists.iter_mut().zip((0..).step_by(len.max(1))) {
+                telling_end(&symbols[..start.min(STRETCHES * len)])
+                    .iter()
+                    .for_each(|&symbol| _ = list.take(cpu, symbol));
             }
+            let steps = &mut steps[..symbols.len()];
+            for index in 0..len {
+                for (stretch, list) in lists.iter_mut().enumerate() {
+                    steps[stretch * len + index] = list.take(cpu, symbols[stretch * len + index]);
+                }
+            }
+            for index in STRETCHES * len..symbols.len() {
+                steps[index] = lists[STRETCHES - 1].take(cpu, symbols[index]);
+            }
+            let misses = &mut *misses;
+            steps.iter().for_each(|&step| misses[(step >> 16) as usize] += u32::from(step as u16 == MISS as u16));
         },
     );
     misses
+}
+
+/// The end of `symbols` that alone decides what the list is after them.
+fn telling_end<S: Symbol>(symbols: &[S]) -> &[S] {
+    let mut distinct: Vec<u16> = Vec::new();
+    let fills_the_list = |&symbol: &S| {
+        distinct.extend(Some(symbol.into()).filter(|symbol| !distinct.contains(symbol)));
+        distinct.len() == WINDOW
+    };
+    &symbols[symbols.iter().rposition(fills_the_list).unwrap_or(0)..]
 }
 
 /// Fills `symbols`, and returns how often each occurs; `None` if bits are left over or lacking.
@@ -89,11 +116,12 @@ pub(super) fn decode(
         #[inline(always)]
         |cpu| {
             let (mut list, mut cursor, counts) = (Window::default(), start, &mut *counts);
+            let member = members.getter();
             for batch in symbols.chunks_mut(1024) {
                 for slot in batch.iter_mut() {
                     let (step, place) = steps.next(&mut cursor);
-                    list = list.after(cpu, &SHUFFLES[step], members.get(firsts[step] + place));
-                    *slot = list.front().into();
+                    list = list.after(cpu, &SHUFFLES[step], member(firsts[step] + place));
+                    *slot = cpu.first_pair(list.low, list.high).into();
                 }
                 // Apart, since a store whose address comes late can hold back the loads of the next steps.
                 batch.iter().for_each(|&symbol| counts[usize::from(symbol as u16)] += 1);

@@ -109,8 +109,8 @@ pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Sorted<S>> 
 }
 
 /// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
-pub(crate) struct Unranked {
-    pub(crate) rows: Buffer<u32>,
+pub(crate) struct Unranked<'a> {
+    pub(crate) rows: &'a mut [u32],
     pub(crate) counts: Counts,
     pub(crate) starts: Starts,
 }
@@ -129,8 +129,7 @@ impl Lanes {
     }
 }
 
-pub(crate) fn invert(Unranked { mut rows, counts, starts }: Unranked) -> Lanes {
-    let rows = &mut *rows;
+pub(crate) fn invert(Unranked { rows, counts, starts }: Unranked<'_>) -> Lanes {
     let first_symbols = link(rows, counts, &starts);
     let (lanes, lane_len) = (starts.rows.len(), lane_len(starts.symbol_count));
     let last_len = starts.symbol_count - (lanes - 1) * lane_len;
