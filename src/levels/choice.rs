@@ -42,8 +42,8 @@ pub(super) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Co
 fn follow(strategy: Strategy, text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let mut contest = Contest { text, best: None, ledger };
     match strategy {
-        Strategy::Matching(search) => return coders::matched(text, search, ledger),
-        Strategy::Sifting(search) => contest.sift(search),
+        Strategy::Matching => return fastest(text, ledger),
+        Strategy::Sifting => contest.sift(),
         Strategy::Sampling => _ = contest.sample(),
         Strategy::Planning(efforts) => {
             if matches!(contest.sample().suits, Suits::Records | Suits::Columns) {
@@ -95,17 +95,15 @@ impl Contest<'_> {
         (is_doubtful || may_lose) && self.enter(fastest)
     }
 
-    fn sift(&mut self, search: Search) {
+    fn sift(&mut self) {
         let verdict = survey::judge_quickly(self.text);
         self.ledger.say(&verdict);
         if verdict.suits == Suits::Columns && self.enter(coders::fast_columns) {
             self.spread_net(&verdict);
         } else {
-            self.enter(|text, ledger| coders::matched(text, search, ledger));
             // Joining lines can harm markup, whose lines are short for other reasons than a margin.
-            if verdict.sizes.is_some() && samples::is_wordy(self.text) {
-                self.enter(fastest);
-            }
+            let search = if verdict.sizes.is_some() { Search::TokensClosely } else { Search::FlowingTokens };
+            self.enter(|text, ledger| coders::matched(text, search, ledger));
         }
     }
 

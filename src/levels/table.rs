@@ -1,15 +1,14 @@
 //! What each level of the `text` stage does.
 
-use crate::methods::lz77::Search;
 use crate::records::cut::Gluing;
 use crate::records::plan::Care;
 
 #[derive(Clone, Copy)]
 pub(super) enum Strategy {
-    /// `lz77`, with that search if the text is wordy.
-    Matching(Search),
-    /// The same, or `columns` for records.
-    Sifting(Search),
+    /// `lz77`.
+    Matching,
+    /// The same with a closer search, or `columns` for records.
+    Sifting,
     /// What samples point to: `text`, `records`, `columns` or `lz77`.
     Sampling,
     /// The same, and then records once more with each of these efforts.
@@ -34,7 +33,7 @@ pub(super) const USUAL: Effort = Effort {
         sampling_period: 40,
         least_sample: 6000,
         least_per_column: 16,
-        sources: 20,
+        sources: [20, 20],
         finalists: 4,
         time_discount: 1,
     },
@@ -44,8 +43,10 @@ pub(super) const QUICK: Effort = Effort { care: Care { sampling_period: 64, ..US
 /// For `columns` at the default level.
 pub(super) const SIFTING: Effort = Effort { gluing: Gluing::Sparing, ..USUAL };
 /// For short blocks and for samples, where planning would be half of the time. It costs 2% in size.
-pub(super) const BRIEF: Effort =
-    Effort { care: Care { least_sample: 1500, least_per_column: 10, sources: 7, finalists: 3, ..USUAL.care }, ..USUAL };
+pub(super) const BRIEF: Effort = Effort {
+    care: Care { least_sample: 1500, least_per_column: 10, sources: [6, 10], finalists: 3, ..USUAL.care },
+    ..USUAL
+};
 /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
 const CAREFUL: Effort = Effort {
     gluing: Gluing::None,
@@ -54,9 +55,9 @@ const CAREFUL: Effort = Effort {
 
 /// From level 1 on.
 pub(super) const LEVELS: [Strategy; 9] = [
-    Strategy::Matching(Search::Tokens),
-    Strategy::Sifting(Search::TokensClosely),
-    Strategy::Sifting(Search::TokensClosely),
+    Strategy::Matching,
+    Strategy::Sifting,
+    Strategy::Sifting,
     Strategy::Sampling,
     Strategy::Sampling,
     Strategy::Sampling,

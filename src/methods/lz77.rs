@@ -24,23 +24,24 @@ pub(crate) enum Search {
     Bytes,
     BytesClosely,
     Tokens,
-    /// Wrapped lines are joined first.
     TokensClosely,
+    /// The same, after wrapped lines have been joined.
+    FlowingTokens,
 }
 
 pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
     let mut payload = Payload::new(ledger);
     let unit = match search {
         Search::Bytes | Search::BytesClosely => Unit::Bytes,
-        Search::Tokens => Unit::Tokens,
-        Search::TokensClosely => Unit::FlowingTokens,
+        Search::Tokens | Search::TokensClosely => Unit::Tokens,
+        Search::FlowingTokens => Unit::FlowingTokens,
     };
     let repeats = if unit == Unit::Bytes { repeats::long(plain) } else { repeats::for_fast_tokens(plain) };
     let body = match opening::encode(plain, &repeats, unit, &mut payload)? {
         Symbols::Tokens(tokens) => {
             let (numbering, symbols) = numbering::number(tokens);
             let parsed =
-                if unit == Unit::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
+                if search == Search::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
             let classes = classes::of_literals(&parsed.literals, numbering.len());
             opening::add_vocabulary(&numbering, &classes, &mut payload);
             payload.side.put_count(symbols.len());

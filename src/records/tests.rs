@@ -10,8 +10,14 @@ use crate::entropy::range::RangeEncoder;
 use crate::methods::records::Cut;
 use crate::methods::{self, Ledger, text};
 
-pub(super) const CARE: Care =
-    Care { sampling_period: 4, least_sample: 6000, least_per_column: 16, sources: 20, finalists: 4, time_discount: 1 };
+pub(super) const CARE: Care = Care {
+    sampling_period: 4,
+    least_sample: 6000,
+    least_per_column: 16,
+    sources: [20; 2],
+    finalists: 4,
+    time_discount: 1,
+};
 
 pub(super) fn cut(text: &[u8]) -> Records {
     cut::cut(text, max_columns(text.len()), Gluing::None).unwrap()

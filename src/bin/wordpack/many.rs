@@ -19,6 +19,7 @@ use crate::input::{self, Identity, identity};
 use crate::job::{self, Job};
 use crate::progress::Progress;
 use crate::route::Route;
+use crate::system::allocator;
 use crate::{staged, unfinished};
 
 const BLOCK: u64 = 16 << 20;
@@ -81,6 +82,7 @@ impl<'a> Run<'a> {
     }
 
     fn side_by_side(&mut self, paths: &'a [PathBuf], largest: u64) {
+        allocator::keep_small_buffers();
         // A quarter of the memory is for output that waits for its turn.
         let mut options = self.command.options.clone();
         let waiting = options.memory / 4;

@@ -5,6 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use crate::failure::Failure;
 use crate::input::{Identity, identity};
@@ -35,8 +36,28 @@ pub struct Output {
 
 enum Sink {
     /// Standard output, a device or a FIFO.
-    Direct(File),
+    Direct(Arc<Stream>),
     Staged(Box<Staged>),
+}
+
+/// An open file, and what it was like then.
+struct Stream {
+    file: File,
+    metadata: Option<Metadata>,
+    is_terminal: bool,
+}
+
+impl Stream {
+    fn new(file: File) -> Arc<Stream> {
+        Arc::new(Stream { metadata: file.metadata().ok(), is_terminal: file.is_terminal(), file })
+    }
+
+    /// It is looked at once. With many small inputs, asking again would be a quarter of all system calls.
+    fn standard_output() -> io::Result<Arc<Stream>> {
+        static KNOWN: OnceLock<Arc<Stream>> = OnceLock::new();
+        let open = || as_file(io::stdout()).map(|file| KNOWN.get_or_init(|| Stream::new(file)));
+        KNOWN.get().map_or_else(open, Ok).cloned()
+    }
 }
 
 pub fn print(text: &str) -> Result<(), Failure> {
@@ -44,10 +65,9 @@ pub fn print(text: &str) -> Result<(), Failure> {
 }
 
 /// Standard output or error, if `path` is a link to it such as `/dev/stdout`, which must not be replaced.
-fn standard_stream(path: &Path, target: &Metadata) -> Option<File> {
-    let mut streams = [as_file(io::stdout()), as_file(io::stderr())].into_iter().flatten();
-    streams
-        .find(|stream| path.is_symlink() && stream.metadata().is_ok_and(|stream| identity(&stream) == identity(target)))
+fn standard_stream(path: &Path, target: &Metadata) -> Option<Arc<Stream>> {
+    let mut streams = [Stream::standard_output(), as_file(io::stderr()).map(Stream::new)].into_iter().flatten();
+    streams.find(|stream| path.is_symlink() && stream.metadata.as_ref().map(identity) == Some(identity(target)))
 }
 
 impl Output {
@@ -55,8 +75,8 @@ impl Output {
     pub fn open(path: &Path, terms: Terms<'_>) -> Result<Output, Failure> {
         let name = if path == "-" { "(stdout)".into() } else { shown(path) };
         let failed = |error| Failure::of(&name, error);
-        let stdout = (path == "-").then(|| as_file(io::stdout())).transpose().map_err(failed)?;
-        let existing = stdout.as_ref().map_or_else(|| fs::metadata(path), File::metadata).ok();
+        let stdout = (path == "-").then(Stream::standard_output).transpose().map_err(failed)?;
+        let existing = stdout.as_ref().map_or_else(|| fs::metadata(path).ok(), |stdout| stdout.metadata.clone());
 
         if let Some(existing) = &existing {
             let holds_data = existing.is_file() || existing.file_type().is_block_device();
@@ -67,19 +87,19 @@ impl Output {
         let sink = match (stdout.or_else(|| standard_stream(path, existing.as_ref()?)), existing) {
             (Some(stream), _) => Sink::Direct(stream),
             (_, Some(special)) if !special.is_file() => {
-                Sink::Direct(File::options().write(true).open(path).map_err(failed)?)
+                Sink::Direct(Stream::new(File::options().write(true).open(path).map_err(failed)?))
             }
             _ if !terms.force && path.symlink_metadata().is_ok() => {
                 return Err(Failure::new(&name, "exists already; pass -f to overwrite it"));
             }
             _ => Sink::Staged(Staged::create(path, terms.model, terms.force).map_err(failed)?.into()),
         };
-        let text_only = !terms.force && matches!(&sink, Sink::Direct(file) if file.is_terminal());
+        let text_only = !terms.force && matches!(&sink, Sink::Direct(stream) if stream.is_terminal);
         Ok(Output { name, sink, text_only, held: None })
     }
 
     pub fn is_terminal(&self) -> bool {
-        matches!(&self.sink, Sink::Direct(file) if file.is_terminal())
+        matches!(&self.sink, Sink::Direct(stream) if stream.is_terminal)
     }
 
     /// Whether the bytes end up in a file of their own.
@@ -106,7 +126,7 @@ impl Output {
         }
         match (&mut self.sink, &mut self.held) {
             (Sink::Staged(staged), _) => staged.append(bytes),
-            (Sink::Direct(file), None) => Blocking(&*file).write_all(bytes),
+            (Sink::Direct(stream), None) => Blocking(&stream.file).write_all(bytes),
             (_, Some((held, most))) if (held.len() + bytes.len()) as u64 > *most => {
                 Err(io::ErrorKind::OutOfMemory.into())
             }

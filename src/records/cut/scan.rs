@@ -17,15 +17,24 @@ pub(super) fn line_end(text: &[u8], position: usize) -> usize {
 pub(super) fn closing_quote(text: &[u8], open: usize) -> Option<usize> {
     let quote = text[open];
     let mut position = open + 1;
+    loop {
+        position = first_of(text, position, [quote, b'\\', b'\n'])?;
+        match text[position] {
+            b'\n' => return None,
+            b'\\' => position += 1 + usize::from(text.get(position + 1) != Some(&b'\n')),
+            _ => return Some(position),
+        }
+    }
+}
+
+/// Where the first of the ASCII bytes `wanted` is, from `position` on. It is seldom far.
+#[inline(always)]
+pub(super) fn first_of<const N: usize>(text: &[u8], mut position: usize, wanted: [u8; N]) -> Option<usize> {
     while position < text.len() {
-        let found = flag_first(u64::from_le_bytes(load(text, position)), [quote, b'\\', b'\n']);
-        position += found.trailing_zeros() as usize / 8;
-        if found != 0 {
-            match text[position] {
-                b'\n' => return None,
-                b'\\' => position += 1 + usize::from(text.get(position + 1) != Some(&b'\n')),
-                _ => return Some(position),
-            }
+        // With a branch, the next load need not wait for this one.
+        match flag_first(u64::from_le_bytes(load(text, position)), wanted) {
+            0 => position += 8,
+            found => return Some(position + found.trailing_zeros() as usize / 8),
         }
     }
     None

@@ -3,8 +3,8 @@
 use super::Syntax;
 use super::columns::Scope;
 use super::cutter::{Cutter, LONG_RECORD};
-use super::scan::{Looks, line_end};
-use crate::machine::buffer::{flag_first, load};
+use super::scan::{Looks, first_of, line_end};
+use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
 
 const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
@@ -187,15 +187,9 @@ fn starts_with_digit(cell: &[u8]) -> bool {
 /// Where the cell at `start` ends: at a separator, or before the line's CR or LF.
 #[inline(always)]
 fn cell_end(text: &[u8], start: usize, separator: u8) -> usize {
-    let mut end = if text.get(start) == Some(&b'"') { after_quoted(text, start, separator) } else { start };
-    while end < text.len() {
-        let found = flag_first(u64::from_le_bytes(load(text, end)), [separator, b'\n']);
-        end += found.trailing_zeros() as usize / 8;
-        if found != 0 {
-            return end - usize::from(end > start && text[end - 1] == b'\r' && text[end] == b'\n');
-        }
-    }
-    text.len()
+    let from = if text.get(start) == Some(&b'"') { after_quoted(text, start, separator) } else { start };
+    let Some(end) = first_of(text, from, [separator, b'\n']) else { return text.len() };
+    end - usize::from(end > start && text[end - 1] == b'\r' && text[end] == b'\n')
 }
 
 /// The place after the quote that closes the cell, or `open` if none does.

@@ -7,8 +7,7 @@ use foldhash::HashSet;
 use super::Syntax;
 use super::columns::{Scope, name_of};
 use super::cutter::{Cutter, LONG_RECORD};
-use super::scan::{line_end, skip_space};
-use crate::machine::buffer::{flag_first, load};
+use super::scan::{first_of, line_end, skip_space};
 use crate::machine::cpu::Cpu;
 
 const NAMES: usize = 1024;
@@ -187,15 +186,8 @@ fn next_tag(text: &[u8], mut position: usize) -> Option<usize> {
 
 /// The place of the first of `wanted` from `position` on, or the end.
 #[inline(always)]
-fn find<const N: usize>(text: &[u8], mut position: usize, wanted: [u8; N]) -> usize {
-    while position < text.len() {
-        let found = flag_first(u64::from_le_bytes(load(text, position)), wanted);
-        position += found.trailing_zeros() as usize / 8;
-        if found != 0 {
-            break;
-        }
-    }
-    position.min(text.len())
+fn find<const N: usize>(text: &[u8], position: usize, wanted: [u8; N]) -> usize {
+    first_of(text, position, wanted).unwrap_or(text.len())
 }
 
 /// If the text starts within a very long line of markup: makes a record of its first bytes, and returns the next tag.

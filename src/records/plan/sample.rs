@@ -5,7 +5,6 @@ use crate::machine::buffer::Buffer;
 use crate::records::model::plan::Source;
 use crate::records::model::{Records, Value};
 
-const MOST_SOURCES: usize = 20;
 pub(super) const LARGEST: usize = 4096;
 const STRETCHES: usize = 4;
 /// How many fields back a source is looked for.
@@ -76,8 +75,8 @@ pub(super) fn take(text: &[u8], records: &Records, care: Care) -> Vec<Sample> {
                 let sample = &mut samples[column];
                 if sample.sources.is_empty() {
                     let earlier = (1..=TRAIL.min(place)).map(|back| trail[(place - back) % TRAIL]);
-                    let most =
-                        if 12 * records.counts[column] >= records.counts[0] { MOST_SOURCES } else { care.sources };
+                    let is_common = 12 * records.counts[column] >= records.counts[0];
+                    let most = care.sources[usize::from(is_common)];
                     sample.sources = sources_for(column, most, earlier.chain(columns[index..].iter().rev().copied()));
                     sample.rows = Buffer::with_capacity(sample.wanted * (sample.sources.len() + 1));
                 }

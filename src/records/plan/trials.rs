@@ -32,8 +32,8 @@ pub(crate) struct Care {
     pub(crate) sampling_period: usize,
     pub(crate) least_sample: usize,
     pub(crate) least_per_column: usize,
-    /// How many sources are weighed for a column that few records have.
-    pub(crate) sources: usize,
+    /// How many sources are weighed for a column that few records have, and for any other.
+    pub(crate) sources: [usize; 2],
     /// How many of those get a whole trial.
     pub(crate) finalists: usize,
     /// What the decoder's time is worth is divided by this.
@@ -117,7 +117,9 @@ impl Bench {
             self.trial | u64::from(key),
             &mut self.entries[(key.wrapping_mul(0x9E37_79B1) >> self.shift) as usize % PLACES],
         );
-        *entry = std::hint::select_unpredictable(entry.stamp == stamp, *entry, Entry { stamp, contents: unseen });
+        let [known, unseen] = [entry.contents, unseen].map(bytemuck::cast::<_, u64>);
+        let contents = bytemuck::cast(std::hint::select_unpredictable(entry.stamp == stamp, known, unseen));
+        *entry = Entry { stamp, contents };
         &mut entry.contents
     }
 
