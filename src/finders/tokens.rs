@@ -1,5 +1,7 @@
 //! Cuts text into tokens: runs of letters, runs of separators, pairs of digits, and single characters of the
 //! scripts that put no blanks between words. A lone blank between two runs of letters is left out.
+//!
+//! Where nearly each byte would be such a token, as in a matrix of genotypes, a token is a *cell* with its separator.
 
 use crate::dictionary::front_coding;
 use crate::dictionary::interner::Interner;
@@ -103,22 +105,63 @@ pub(crate) fn cut(text: &[u8]) -> Option<Tokens> {
     if text.len() < SHORTEST_TEXT || looks_binary(text) {
         return None;
     }
-    let (is_utf8, max_tokens) = (looks_like_utf8(text), front_coding::max_tokens(text.len()).min(MAX_TOKENS));
-    let is_word: [bool; 256] = std::array::from_fn(|byte| starts_word(byte as u8, is_utf8));
+    let (is_utf8, mut kinds, mut separators) = (looks_like_utf8(text), Kinds::default(), 0);
+    if has_tiny_tokens(text, is_utf8) {
+        return cut_where(
+            text,
+            [false; 256],
+            #[inline(always)]
+            |cpu, bytes, _| {
+                let old = std::mem::replace(&mut separators, cpu.mask(bytes, ends_cell));
+                after(separators, old) & !separators
+            },
+        );
+    }
+    cut_where(
+        text,
+        std::array::from_fn(|byte| starts_word(byte as u8, is_utf8)),
+        #[inline(always)]
+        |cpu, bytes, next_byte| kinds.advance(cpu, bytes, next_byte, is_utf8),
+    )
+}
+
+#[inline(always)]
+fn ends_cell(byte: u8) -> bool {
+    (byte <= b' ') | (byte == b',') | (byte == b';')
+}
+
+/// Whether they are about as dense as the workspace allows, or denser.
+fn has_tiny_tokens(text: &[u8], is_utf8: bool) -> bool {
+    const WINDOWS: usize = 64;
+    let count: u32 = dispatch(|cpu| {
+        let starts_at = |place| Kinds::default().advance(cpu, &load(text, place), 0, is_utf8) >> 1;
+        (0..WINDOWS).map(|window| starts_at(window * (text.len() / WINDOWS)).count_ones()).sum()
+    });
+    3 * count as usize >= 2 * 63 * WINDOWS
+}
+
+/// `starts_in` is given each 64 bytes in turn, and the one after them. `is_word` goes by a token's first byte.
+#[inline(always)]
+fn cut_where(
+    text: &[u8],
+    is_word: [bool; 256],
+    mut starts_in: impl FnMut(Cpu, &[u8; 64], u8) -> u64,
+) -> Option<Tokens> {
+    let max_tokens = front_coding::max_tokens(text.len()).min(MAX_TOKENS);
     let (mut starts, mut spans) = (Offsets::with_capacity(PIECE), Buffer::with_capacity(PIECE + 1));
     let mut ids = Buffer::with_capacity(2 * text.len() / 3 + PIECE + 1);
     let mut interner = Interner::with_capacity(max_tokens + PIECE + 1, text.len());
     dispatch(
         #[inline(always)]
         |cpu| {
-            let (mut kinds, mut start) = (Kinds::default(), 0);
+            let mut start = 0;
             for (piece, base) in text.chunks(PIECE).zip((0..).step_by(PIECE)) {
                 starts.collect(
                     piece,
                     #[inline(always)]
                     |bytes, offset| {
                         let next_byte = load::<1>(text, base + offset + 64)[0];
-                        kinds.advance(cpu, bytes, next_byte, is_utf8) & !u64::from(base + offset == 0)
+                        starts_in(cpu, bytes, next_byte) & !u64::from(base + offset == 0)
                     },
                 );
                 // Each start ends a token. The piece's length, which comes after them, ends only the very last.

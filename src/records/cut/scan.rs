@@ -76,11 +76,15 @@ pub(super) struct Looks {
     next: usize,
     /// How many templates there were at the last look.
     known_templates: usize,
+    /// How many looks in a row were due as soon as they were allowed.
+    streak: usize,
 }
 
 impl Looks {
     /// After a look in vain, at least this much is passed before the next.
     const PAUSE: usize = 2 << 10;
+    /// Where each look finds what the next lines belie, the pause grows after every so many.
+    const STREAK: usize = 8;
 
     #[inline(always)]
     pub(super) fn is_due(&self, cutter: &Cutter<'_>) -> bool {
@@ -99,7 +103,10 @@ impl Looks {
 
     /// A look has gone through `reach` bytes.
     pub(super) fn note(&mut self, cutter: &Cutter<'_>, has_found: bool, reach: usize) {
-        self.next = cutter.start + if has_found { reach } else { Looks::PAUSE + cutter.start.min(64 * reach) };
+        self.streak = if cutter.start < self.next + reach { self.streak + 1 } else { 0 };
+        let patience = 1 + (self.streak / Looks::STREAK).min(16);
+        self.next =
+            cutter.start + if has_found { patience * reach } else { Looks::PAUSE + cutter.start.min(64 * reach) };
         self.known_templates = cutter.templates.len();
     }
 }
