@@ -2,8 +2,8 @@
 
 use super::coders;
 use super::samples::{self, Look};
-use super::survey::{self, Suits, Verdict};
-use super::table::{BRIEF, Effort, LEVELS, SIFTING, Strategy, USUAL};
+use super::survey::{self, Sizes, Suits, Verdict};
+use super::table::{BRIEF, Effort, HASTY, LEVELS, SIFTING, Strategy, USUAL};
 use crate::finders::{self, alphabets, code_units};
 use crate::methods::ledger::{Trial, smaller};
 use crate::methods::lz77::Search;
@@ -13,6 +13,7 @@ use crate::methods::{Coded, Ledger, base64, lz77, recoded, text};
 const SHORT: usize = 96 << 10;
 /// Up to here, the usual planning would take as long as all else together.
 const PLANNED_BRIEFLY: usize = 256 << 10;
+const PLANNED_HASTILY: usize = 32 << 10;
 /// Below this, records gain a few percent at most, and would take most of the time.
 const TINY: usize = 3 << 10;
 
@@ -101,15 +102,19 @@ impl Contest<'_> {
         if verdict.suits == Suits::Columns && self.enter(coders::fast_columns) {
             self.spread_net(&verdict);
         } else {
-            // Joining lines can harm markup, whose lines are short for other reasons than a margin.
-            let search = if verdict.sizes.is_some() { Search::TokensClosely } else { Search::FlowingTokens };
+            // Joining can harm lines that are short for other reasons than a margin.
+            let search = if samples::is_code(self.text) { Search::TokensClosely } else { Search::FlowingTokens };
             self.enter(|text, ledger| coders::matched(text, search, ledger));
         }
     }
 
     /// The usual block is coded once.
     fn sample(&mut self) -> Verdict {
-        let effort = if self.text.len() <= PLANNED_BRIEFLY { BRIEF } else { USUAL };
+        let effort = match self.text.len() {
+            len if len <= PLANNED_HASTILY => HASTY,
+            len if len <= PLANNED_BRIEFLY => BRIEF,
+            _ => USUAL,
+        };
         if self.text.len() <= SHORT {
             return Verdict { suits: self.try_short(effort), sizes: None };
         }
@@ -119,9 +124,11 @@ impl Contest<'_> {
             Suits::Prose => false,
             Suits::Sequences => self.enter(|text, ledger| lz77::encode(text, Search::BytesClosely, ledger)),
             Suits::Records | Suits::Columns => {
-                verdict.suits == Suits::Columns
-                    && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger))
-                    || self.enter(|text, ledger| coders::records(text, effort, ledger))
+                let is_sifted = verdict.suits == Suits::Columns
+                    && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger));
+                let disappoints = |sizes: Sizes| sizes.records_promise_less(self.size(), self.text.len());
+                let wants_records = !is_sifted || verdict.sizes.is_some_and(disappoints);
+                wants_records && self.enter(|text, ledger| coders::records(text, effort, ledger)) || is_sifted
             }
         };
         if !is_coded {

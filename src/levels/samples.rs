@@ -94,3 +94,9 @@ pub(super) fn is_text(bytes: &[u8]) -> bool {
     let controls = middles(bytes, 4096, 16).flatten().filter(|byte| **byte < b' ' && !byte.is_ascii_whitespace());
     64 * controls.count() < bytes.len().min(4096)
 }
+
+/// Whether `text` has the signs of markup or of a program.
+pub(super) fn is_code(text: &[u8]) -> bool {
+    let signs = middles(text, 4096, 16).flatten().filter(|byte| b"<>{}=_\\".contains(byte));
+    100 * signs.count() > text.len().min(4096)
+}

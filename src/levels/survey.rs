@@ -140,10 +140,19 @@ impl Sizes {
         Some(is_below(self.cut(), percent, self.sorted?))
     }
 
+    fn scaled(&self, size: usize, len: usize) -> usize {
+        (size as u64 * len as u64 / self.plain as u64) as usize
+    }
+
+    /// Whether `records` did better on the sample than a result of `size` did on the whole block of `len` bytes.
+    pub(super) fn records_promise_less(&self, size: usize, len: usize) -> bool {
+        self.records.is_some_and(|records| self.scaled(records, len) < size)
+    }
+
     /// The safety net. Whether `lz77` may beat a result of `size` for the whole block of `len` bytes: it came close on
     /// the sample, or the result is far worse than the sample promised.
     pub(super) fn matching_may_beat(&self, suits: Suits, size: usize, len: usize) -> bool {
-        let promised = (self.matched as u64 * len as u64 / self.plain as u64) as usize;
+        let promised = self.scaled(self.matched, len);
         let on_sample = match suits {
             Suits::Records => self.records,
             Suits::Columns => self.columns,
@@ -201,7 +210,7 @@ pub(super) fn judge(text: &[u8]) -> Verdict {
         };
     } else if is_below(sizes.cut(), WORTH_A_SECOND_SAMPLE, sorted) || sizes.cut().is_none() && look != Look::Regular {
         let sample = samples::take(text, (text.len() / LARGE_SHARE).max(2 * sample.len()));
-        let matched = (sizes.matched as u64 * sample.len() as u64 / sizes.plain as u64) as usize;
+        let matched = sizes.scaled(sizes.matched, sample.len());
         sizes = Sizes { plain: sample.len(), matched, ..Sizes::default() };
         match suits {
             Suits::Columns => sizes.columns = size_of(try_columns(&sample)),

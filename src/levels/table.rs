@@ -44,9 +44,11 @@ pub(super) const QUICK: Effort = Effort { care: Care { sampling_period: 64, ..US
 pub(super) const SIFTING: Effort = Effort { gluing: Gluing::Sparing, ..USUAL };
 /// For short blocks and for samples, where planning would be half of the time. It costs 2% in size.
 pub(super) const BRIEF: Effort = Effort {
-    care: Care { least_sample: 1500, least_per_column: 10, sources: [6, 10], finalists: 3, ..USUAL.care },
+    care: Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..USUAL.care },
     ..USUAL
 };
+/// For a few pages. It is a tenth faster again, and as small there, but costs up to 4% on ten times as much.
+pub(super) const HASTY: Effort = Effort { care: Care { sources: [6, 10], ..BRIEF.care }, ..BRIEF };
 /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
 const CAREFUL: Effort = Effort {
     gluing: Gluing::None,

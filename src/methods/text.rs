@@ -29,6 +29,8 @@ pub(crate) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     };
     let count = ranked.len();
     let body = ranked.write(&mut payload.side);
+    // Its tokens are no real words if listing them costs about as much as the rest.
+    payload.ledger.is_doubtful |= 4 * payload.side.len() > 3 * body.len();
     payload.ledger.note("sorted symbols", body.len(), format_args!("{count} {unit}"));
     Some(payload.finish(&METHOD, &body))
 }

@@ -36,7 +36,7 @@ fn pieces(seed: u64, len: usize, mut next: impl FnMut(&mut Rng, usize) -> String
 
 pub type Kind = fn(u64, usize) -> Vec<u8>;
 
-pub const KINDS: [(&str, Kind); 8] = [
+pub const KINDS: [(&str, Kind); 10] = [
     ("mail", mail),
     ("borders", borders),
     ("digests", digests),
@@ -45,6 +45,8 @@ pub const KINDS: [(&str, Kind); 8] = [
     ("reads", reads),
     ("proteins", proteins),
     ("genotypes", genotypes),
+    ("addresses", addresses),
+    ("meshes", meshes),
 ];
 
 /// Attachments of noise, in each way that programs wrap them.
@@ -123,11 +125,34 @@ pub fn proteins(seed: u64, len: usize) -> Vec<u8> {
     })
 }
 
-/// A table so wide and so plain that it is better sorted than cut.
+/// A table so wide and so plain that it is better sorted than cut, and whose tokens would be single bytes.
 pub fn genotypes(seed: u64, len: usize) -> Vec<u8> {
     pieces(seed, len, |random, number| {
         let rarity = 1 << random.u32(3..9);
         let cell = |_| if random.u32(..rarity) == 0 { "\t0/1" } else { "\t0/0" };
         format!("22\t{}{}\n", 17 * number, (0..1000).map(cell).collect::<String>())
+    })
+}
+
+/// Counters in base 16, in both cases, after what looks like a tag.
+pub fn addresses(seed: u64, len: usize) -> Vec<u8> {
+    let (mut point, mut address) = (0xFF0, 0x7F3A_2BFF_F000_u64 << (4 * (seed % 5)));
+    pieces(seed, len, |random, _| {
+        (point, address) = (point + random.u32(1..3), address + 16 * random.u64(..16));
+        format!("<U{point:04X}> 0x{address:x} {}\n", ["free", "used"][random.usize(..2)])
+    })
+}
+
+/// Long lists of points, as JSON or as XML.
+pub fn meshes(seed: u64, len: usize) -> Vec<u8> {
+    let (open, between, close) =
+        if seed % 2 == 1 { ("{\"points\":[", ",", "]}\n") } else { ("<points>", " ", "</points>\n") };
+    pieces(seed, len, |random, _| {
+        let (mut point, count) = ([-70_000, 12_000, 500_000], random.usize(300..3000));
+        let coordinate = |index: usize| {
+            point[index % 3] += random.i32(-32..32);
+            format!("{:.3}", f64::from(point[index % 3]) / 1e3)
+        };
+        format!("{open}{}{close}", (0..3 * count).map(coordinate).collect::<Vec<_>>().join(between))
     })
 }

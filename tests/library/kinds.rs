@@ -54,6 +54,9 @@ fn no_level_is_larger_than_gzip_or_than_a_faster_one() {
     let (book, mut random) = (String::from_utf8(prose(0, 200_000)).unwrap(), fastrand::Rng::with_seed(1));
     let mut words: Vec<&str> = book.split_whitespace().collect();
     random.shuffle(&mut words);
+    let bases = |_| (0..10).map(|_| *random.choice(&['a', 'c', 'g', 't']).unwrap()).collect::<String>();
+    let genes: Vec<String> = (0..40_000).map(bases).collect();
+    let genes = kinds::wrapped(&kinds::wrapped(&(genes.concat() + &genes.concat()[3..]), 10, " "), 66, "\n");
     let texts = KINDS
         .map(|(name, kind)| (name, kind(1, 900_000)))
         .into_iter()
@@ -62,6 +65,7 @@ fn no_level_is_larger_than_gzip_or_than_a_faster_one() {
     for (name, plain) in texts.chain(others).chain([
         ("prose", prose(0, 200_000)),
         ("shuffled words", words.join(" ").into_bytes()),
+        ("bases in groups", genes.into_bytes()),
         ("lines again", again.into_bytes()),
     ]) {
         let [fastest, fast, usual, careful, trying, best] =
@@ -76,7 +80,7 @@ fn no_level_is_larger_than_gzip_or_than_a_faster_one() {
 #[test]
 fn each_kind_gets_its_method_and_costs_about_its_bits() {
     const LEN: usize = 1_000_000;
-    let cases: [(kinds::Kind, &[u8], usize); 8] = [
+    let cases: [(kinds::Kind, &[u8], usize); 10] = [
         (kinds::mail, &[11], 745),
         (kinds::borders, &[5, 10], 160),
         (kinds::digests, &[5, 10], 370),
@@ -85,6 +89,8 @@ fn each_kind_gets_its_method_and_costs_about_its_bits() {
         (kinds::reads, &[5, 10], 270),
         (kinds::proteins, &[7], 290),
         (kinds::genotypes, &[4], 9),
+        (kinds::addresses, &[10], 30),
+        (kinds::meshes, &[5, 10], 112),
     ];
     for ((kind, methods, thousandths), (name, _)) in cases.into_iter().zip(KINDS) {
         let coded = at_level(6, &kind(1, LEN));

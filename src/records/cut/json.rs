@@ -9,6 +9,7 @@ use super::columns::{Scope, name_of};
 use super::cutter::{Cutter, LONG_RECORD};
 use super::json_maps::Maps;
 use super::scan::{closing_quote, line_end, skip_space};
+use super::series::field_or_series;
 use crate::machine::cpu::Cpu;
 
 /// Past this depth the outer containers are forgotten, as if the text had started there.
@@ -118,7 +119,7 @@ impl Json {
                 b'[' if key.is_some()
                     && let Some(end) = flat_array_end(text, position) =>
                 {
-                    cutter.field(position, end);
+                    field_or_series(cutter, position..end, || key.map_or(0, name_of));
                     position = end + 1;
                 }
                 b'{' | b'[' => {

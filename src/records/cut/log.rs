@@ -68,9 +68,9 @@ impl Window {
 #[derive(Default)]
 pub(super) struct Log {
     json: Json,
-    /// The lines of this round, and how many templates there were when it began.
+    /// The lines of this round, and how many skeletons had been new when it began.
     lines: usize,
-    known_templates: usize,
+    novelties: usize,
     /// For how many more rounds the words after a line's last field are a field too.
     rounds_with_remarks: u8,
 }
@@ -92,10 +92,10 @@ impl Syntax for Log {
         }
         self.lines += 1;
         if self.lines == ROUND {
-            let are_all_new = 8 * (cutter.templates.len() - self.known_templates) > 7 * ROUND;
+            let are_all_new = 8 * (cutter.templates.novelties - self.novelties) > 7 * ROUND;
             self.rounds_with_remarks =
                 if are_all_new { ROUNDS_WITH_REMARKS } else { self.rounds_with_remarks.saturating_sub(1) };
-            (self.lines, self.known_templates) = (0, cutter.templates.len());
+            (self.lines, self.novelties) = (0, cutter.templates.novelties);
         }
         true
     }

@@ -15,6 +15,7 @@ mod log;
 mod reads;
 mod record_ends;
 mod scan;
+mod series;
 mod sql;
 mod stanzas;
 mod table;

@@ -61,6 +61,8 @@ pub(super) struct Templates {
     /// That of the last record, which the next one often has too.
     last: u32,
     max_count: usize,
+    /// How many records have come with a skeleton that was not known, whether or not there was room for it.
+    pub(super) novelties: usize,
     /// What further skeletons may take.
     bytes_left: usize,
 }
@@ -75,7 +77,16 @@ impl Templates {
         }
         let (columns, slots) = (Columns::new(max_columns), Buffer::filled(1, Slot { column: CATCH_ALL, fate: OWN }));
         let max_count = MAX_TEMPLATES.min(text_len / 32 + 16);
-        Templates { columns, skeletons, templates, slots, last: 0, max_count, bytes_left: text_len / 4 + (16 << 10) }
+        Templates {
+            columns,
+            skeletons,
+            templates,
+            slots,
+            last: 0,
+            max_count,
+            novelties: 0,
+            bytes_left: text_len / 4 + (16 << 10),
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -127,6 +138,7 @@ impl Templates {
 
     #[cold]
     fn add(&mut self, skeleton: &[u8], scope: Scope, count: usize, first: usize) -> Option<u32> {
+        self.novelties += 1;
         if self.len() == self.max_count || memchr::memchr_iter(MARK, &skeleton[4..]).count() != count {
             return None;
         }

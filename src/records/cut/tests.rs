@@ -124,3 +124,26 @@ fn lists_and_reads() {
     let read = "@r# x\nACGTACGTACGTACGT%\n+\n<<<<<<<<<<<<<<<<%";
     assert_cuts("reads with scores", &[("", read, "\n", &["‹field 1› x\n", "‹field 1›\n+\n‹field 3›\n"])]);
 }
+
+#[test]
+fn names_in_brackets_are_no_markup() {
+    let chat: String = (0..500).map(|n| format!("<{}> at {n}\n", ["ann", "bob", "eve"][n % 3])).collect();
+    assert_eq!(cut(chat.as_bytes()).syntax, super::LOG);
+    assert_eq!(cut((chat + &"<all><a>1</a></all>\n".repeat(500)).as_bytes()).syntax, super::XML);
+}
+
+#[test]
+fn a_long_list_of_numbers_is_cut_by_its_period() {
+    let list = |between: &str| {
+        (0..600).map(|n| format!("{}.5", n / 3 + [0, 9000, -700][n as usize % 3])).collect::<Vec<_>>().join(between)
+    };
+    for (text, expected) in [
+        (format!("{{\"xyz\":[{}]}}", list(",")), "‹field 1›,‹field 2›,‹field 3›,"),
+        (format!("<xyz>{}</xyz>", list(" ")), "‹field 1› ‹field 2› ‹field 3› "),
+        (format!("<xyz>{}</xyz>", list(" and ")), "<xyz>‹xyz›</xyz>"),
+    ] {
+        let records = cut(text.as_bytes());
+        let middle = records.iter().nth(records.counts[0] / 2).unwrap().0;
+        assert_eq!(show(&records, middle.word() as usize), expected);
+    }
+}

@@ -8,6 +8,7 @@ use super::Syntax;
 use super::columns::{Scope, name_of};
 use super::cutter::{Cutter, LONG_RECORD};
 use super::scan::{first_of, line_end, skip_space};
+use super::series::field_or_series;
 use crate::machine::cpu::Cpu;
 
 const NAMES: usize = 1024;
@@ -17,6 +18,8 @@ const MOST_LINES: usize = 32;
 /// An element may have this many labels, as in `<field name="price">`, which are then template text and name columns.
 const MOST_LABELS: u8 = 64;
 const LONGEST_LABEL: usize = 32;
+/// If this many elements open and none ends, they are names in brackets, as in the log of a chat.
+const MOST_OPENED: usize = 96;
 
 /// What is known of the elements of one name.
 #[derive(Clone, Copy, Default)]
@@ -36,11 +39,18 @@ pub(super) struct Xml {
     open: Vec<u32>,
     /// Once a comment finds no end, no later one is tried: that keeps the time linear.
     is_unclosed: bool,
+    /// How many elements have opened since one ended.
+    opened: usize,
+    /// Before this place no element ends, and what looks like a tag is none.
+    next_markup: usize,
 }
 
 impl Syntax for Xml {
     #[inline(always)]
     fn cut(&mut self, _: Cpu, cutter: &mut Cutter<'_>) -> bool {
+        if cutter.start < self.next_markup {
+            return false;
+        }
         let first = cutter.after_indent();
         let tag = if is_tag(cutter.text, first) { Some(first) } else { foothold(cutter) };
         tag.map(|tag| self.cut_markup(cutter, tag)).is_some()
@@ -92,10 +102,18 @@ impl Xml {
                 cutter.end_record(end, cutter.scope);
             }
 
+            self.opened = if has_content { self.opened + 1 } else { 0 };
+            if self.opened == MOST_OPENED {
+                let ends_element =
+                    |&slash: &usize| text[end + slash - 1] == b'<' || text[end + slash..].starts_with(b"/>");
+                let distance = memchr::memchr_iter(b'/', &text[end..]).find(ends_element);
+                (self.opened, self.next_markup) = (0, distance.map_or(text.len(), |distance| end + distance));
+                return end_markup(cutter, end);
+            }
             let Some(next) = next_tag(text, end) else { return end_markup(cutter, end) };
             let is_leaf = has_content && text[next + 1] == b'/';
             boundary = if is_leaf || skip_space(text, end) < next {
-                cutter.field(end, next);
+                field_or_series(cutter, end..next, || name_of(&text[position..end]));
                 next
             } else {
                 end

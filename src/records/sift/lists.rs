@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{NO_TEXT, numbers};
+use super::{NO_TEXT, readings};
 use crate::entropy::bins;
 use crate::machine::buffer::Buffer;
 use crate::records::model::Value;
@@ -84,7 +84,7 @@ impl Lists {
             let starts = (0..4).map(|quarter| quarter * len / 4);
             let stretches = starts.flat_map(|start| start..start + stretch);
             Some(
-                numbers::bits_each(
+                readings::bits_each(
                     text,
                     &stretches.map(|index| texts[text_at(index) as usize]).collect::<Vec<_>>(),
                     stretch,

@@ -6,10 +6,11 @@
 
 mod lists;
 mod numbers;
+mod readings;
 mod spelling;
 mod texts;
 
-pub(crate) use numbers::bits_each;
+pub(crate) use readings::bits_each;
 
 use super::model::columns::entries::SpellingModels;
 use super::model::columns::guesses::{self, OPEN, Rows};

@@ -1,11 +1,9 @@
-//! Finds the shape of a value, and how a column's digits are best read as numbers.
+//! Finds the shape of a value, and reads its digits as numbers.
 
 use crate::machine::buffer::load;
-use crate::machine::cpu::{Cpu, dispatch};
+use crate::machine::cpu::Cpu;
 use crate::records::model::Value;
-use crate::records::model::columns::entries::folded;
-use crate::records::model::columns::shapes::{BREAK, DIGIT, MOST_DIGITS, SILENT, SIX};
-use crate::records::plan::cost::{BIT, log};
+use crate::records::model::columns::shapes::{BREAK, CAPITAL_HEX, DIGIT, MOST_DIGITS, SILENT, SIX, SMALL_HEX};
 use crate::steps::edges::is_digit;
 
 /// A longer value is a string.
@@ -20,6 +18,33 @@ pub(super) enum Reading {
     Apart,
     /// All are one, as in a time. Decimal fractions are filled up to that many places.
     Joined { places: usize },
+}
+
+/// Which bytes are digits.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Numerals {
+    Decimal,
+    SmallHex,
+    CapitalHex,
+}
+
+impl Numerals {
+    /// A test for those of them that are letters.
+    #[inline(always)]
+    pub(super) fn letters(self) -> impl Fn(u8) -> bool + Copy {
+        let ten = if self == Numerals::SmallHex { b'a' } else { b'A' };
+        let count = if self == Numerals::Decimal { 0 } else { 6 };
+        move |byte| byte.wrapping_sub(ten) < count
+    }
+
+    /// What stands for one in a shape, what it counts to, and how many make a number whose steps cannot overflow.
+    fn digit(self) -> (u8, u8, usize) {
+        match self {
+            Numerals::Decimal => (DIGIT, 10, MOST_DIGITS),
+            Numerals::SmallHex => (SMALL_HEX, 16, 15),
+            Numerals::CapitalHex => (CAPITAL_HEX, 16, 15),
+        }
+    }
 }
 
 /// One number of a value.
@@ -47,15 +72,15 @@ pub(super) fn padded(value: Value, text: &[u8]) -> Option<Padded> {
 
 /// The value with [`DIGIT`] for each digit; `None` if it can have no shape.
 #[inline(always)]
-pub(super) fn outline(cpu: Cpu, bytes: &Padded, len: usize) -> Option<Padded> {
-    let mut outline = *bytes;
-    outline.iter_mut().for_each(|byte| *byte = if is_digit(*byte) { DIGIT } else { *byte });
-    let is_plain = cpu.mask(bytes, |byte| (byte <= BREAK) | (byte == b'\n')).trailing_zeros() as usize >= len;
-    (is_plain && cpu.mask(bytes, is_digit) != 0).then_some(outline)
+pub(super) fn outline(cpu: Cpu, bytes: &Padded, len: usize, numerals: Numerals) -> Option<Padded> {
+    let (mut outline, is_letter) = (*bytes, numerals.letters());
+    outline.iter_mut().for_each(|byte| *byte = if is_digit(*byte) | is_letter(*byte) { DIGIT } else { *byte });
+    let is_plain = cpu.mask(bytes, |byte| (byte <= CAPITAL_HEX) | (byte == b'\n')).trailing_zeros() as usize >= len;
+    (is_plain && cpu.mask(&outline, |byte| byte == DIGIT) != 0).then_some(outline)
 }
 
 /// How many digits follow the point, if the outline is of one decimal number.
-fn fraction(outline: &[u8]) -> Option<usize> {
+pub(super) fn fraction(outline: &[u8]) -> Option<usize> {
     let (first, last) = (outline.iter().position(|&b| b == DIGIT)?, outline.iter().rposition(|&b| b == DIGIT)?);
     let mut others = (first.saturating_sub(1)..last)
         .filter(|&place| outline[place] != DIGIT && (place >= first || outline[place] == b'.'));
@@ -86,30 +111,32 @@ struct Lane {
 }
 
 impl Shape {
-    pub(super) fn new(outline: &[u8], reading: Reading) -> Shape {
+    pub(super) fn new(outline: &[u8], reading: Reading, numerals: Numerals) -> Shape {
+        let ((digit, radix, most_digits), is_decimal) = (numerals.digit(), numerals == Numerals::Decimal);
         let places = if let Reading::Joined { places } = reading { Some(places) } else { None };
-        let mut silent = places.zip(fraction(outline)).map_or(0, |(places, fraction)| places.saturating_sub(fraction));
+        let fraction = fraction(outline).filter(|_| is_decimal);
+        let mut silent = places.zip(fraction).map_or(0, |(places, fraction)| places.saturating_sub(fraction));
         // From the end, so that the digits that change most are together.
         let (mut shape, mut room, mut sixes) = (Shape { outline: outline.to_vec(), lanes: Vec::new() }, 0, 0);
         for place in (0..outline.len()).rev().filter(|&place| outline[place] == DIGIT) {
             let run = || outline[..=place].iter().rev().take_while(|&&byte| byte == DIGIT).count();
             if room == 0 || outline.get(place + 1) != Some(&DIGIT) && (places.is_none() || run() > room) {
                 shape.lanes.insert(0, Lane { silent, scale: 10i64.pow(silent as u32), ..Lane::default() });
-                (room, silent, sixes) = (MOST_DIGITS - silent, 0, 0);
+                (room, silent, sixes) = (most_digits - silent, 0, 0);
             }
             let is_clock = outline[..place].ends_with(&[DIGIT, DIGIT, b':'])
                 && outline.get(place + 1) == Some(&DIGIT)
                 && outline.get(place + 2) != Some(&DIGIT);
-            let is_six = places.is_some() && is_clock && sixes < 2;
-            shape.outline[place] = if is_six { SIX } else { DIGIT };
-            shape.lanes[0].digits.insert(0, [place as u8, if is_six { 6 } else { 10 }]);
+            let is_six = is_decimal && places.is_some() && is_clock && sixes < 2;
+            shape.outline[place] = if is_six { SIX } else { digit };
+            shape.lanes[0].digits.insert(0, [place as u8, if is_six { 6 } else { radix }]);
             (room, sixes) = (room - 1, sixes + usize::from(is_six));
         }
         let count = shape.lanes.len();
         for (rank, lane) in shape.lanes.iter_mut().enumerate() {
             let before = &outline[..lane.digits[0][0].into()];
             let before = before.strip_suffix(b".").unwrap_or(before);
-            let is_negative = before.ends_with(b"-") && !before.ends_with(&[DIGIT, b'-']);
+            let is_negative = is_decimal && before.ends_with(b"-") && !before.ends_with(&[DIGIT, b'-']);
             (lane.scale, lane.rank) = (if is_negative { -lane.scale } else { lane.scale }, [rank, count]);
         }
         shape
@@ -151,7 +178,8 @@ impl Shape {
         let mut fits = true;
         for lane in &self.lanes {
             let number = lane.digits.iter().fold(0, |number, &[place, radix]| {
-                let digit = value[usize::from(place)] - b'0';
+                let byte = value[usize::from(place)];
+                let digit = byte % 16 + 9 * (byte / 64);
                 fits &= digit < radix;
                 number * i64::from(radix) + i64::from(digit)
             });
@@ -159,101 +187,6 @@ impl Shape {
         }
         fits
     }
-}
-
-/// A reading of a column, and what it costs.
-#[derive(Clone, Copy)]
-pub(super) struct Verdict {
-    pub(super) reading: Reading,
-    /// By lane: whether steps are cheaper than the numbers.
-    pub(super) steps: [bool; LANES],
-    /// In bits, for all of the sample.
-    cost: usize,
-}
-
-/// The best reading of `sample`, which is stretches of that length; `None` if most of it has no shape.
-pub(super) fn judge(text: &[u8], sample: &[Value], stretch: usize) -> Option<Verdict> {
-    let (mut outlines, mut numbers) = (Vec::<Vec<u8>>::new(), Vec::with_capacity(sample.len()));
-    for &value in sample {
-        let found = dispatch(
-            #[inline(always)]
-            |cpu| outline(cpu, &padded(value, text)?, value.len()),
-        );
-        numbers.push(found.as_ref().map(|outline| &outline[..value.len()]).map(|outline| {
-            outlines.iter().rposition(|known| known == outline).unwrap_or_else(|| {
-                outlines.push(outline.to_vec());
-                outlines.len() - 1
-            })
-        }));
-        if outlines.len() > 4 + sample.len() / 3 {
-            return None;
-        }
-    }
-    let unshaped = numbers.iter().filter(|number| number.is_none()).count();
-    if 2 * unshaped >= sample.len() {
-        return None;
-    }
-    let mut fractions: Vec<usize> =
-        numbers.iter().flatten().filter_map(|&number| fraction(&outlines[number])).collect();
-    fractions.sort_unstable();
-    // The longest few fractions are often a float's rounding.
-    let places = fractions.get(fractions.len() * 15 / 16).map_or(0, |&places| places.min(MOST_DIGITS / 2 + 2));
-    let has_runs = outlines
-        .iter()
-        .any(|outline| outline.split(|&byte| byte != DIGIT).filter(|run| !run.is_empty()).nth(1).is_some());
-    let readings = [
-        Some(Reading::Joined { places }),
-        fractions.first().filter(|&&least| least < places).map(|_| Reading::Joined { places: 0 }),
-        has_runs.then_some(Reading::Apart),
-    ];
-    let mut uses = vec![0; outlines.len()];
-    numbers.iter().flatten().for_each(|&number| uses[number] += 1);
-    let naming: usize =
-        uses.iter().chain([&unshaped]).map(|&uses| uses * (sample.len() / uses.max(1)).ilog2() as usize).sum();
-    let weigh = |reading: Reading| {
-        let shapes: Vec<Shape> = outlines.iter().map(|outline| Shape::new(outline, reading)).collect();
-        let mut lanes: [Vec<(Number, bool)>; LANES] = Default::default();
-        for (index, (value, number)) in sample.iter().zip(&numbers).enumerate() {
-            let mut lane = 0..;
-            let take = |number| lanes[lane.next().unwrap_or(0).min(LANES - 1)].push((number, index % stretch == 0));
-            number.map(|number| shapes[number].read(value.bytes(text), take));
-        }
-        let costs = lanes.each_ref().map(|lane| [false, true].map(|steps| lane_cost(lane, steps)));
-        let numbers: usize = costs.iter().map(|[whole, stepped]| whole.min(stepped)).sum();
-        Verdict { reading, steps: costs.map(|[whole, stepped]| stepped < whole), cost: numbers + naming }
-    };
-    readings.into_iter().flatten().map(weigh).min_by_key(|verdict| verdict.cost)
-}
-
-/// What each of `sample` would cost as a new entry, in 256ths of a bit; `None` if they are not numbers.
-pub(crate) fn bits_each(text: &[u8], sample: &[Value], stretch: usize) -> Option<usize> {
-    judge(text, sample, stretch).map(|verdict| 256 * verdict.cost / sample.len())
-}
-
-/// In bits: the entropy of the numbers' magnitudes, and all bits below. Each comes with whether it starts a stretch.
-fn lane_cost(lane: &[(Number, bool)], steps: bool) -> usize {
-    let pairs = || lane.iter().zip(lane.iter().skip(1)).filter(|(_, (_, is_first))| !is_first).map(|(a, b)| (a.0, b.0));
-    let amount =
-        |(before, number): (Number, Number)| if steps { number.value - before.value } else { number.value.abs() };
-    let (count, factor) = (pairs().count(), pairs().fold(0, |factor, pair| common_factor(factor, amount(pair))));
-    if count == 0 {
-        return 0;
-    }
-    // Whole numbers are coded apart by their widths, which the shape has told.
-    let (mut classes, mut plain_bits) = (Vec::with_capacity(count), 0);
-    for pair in pairs() {
-        let units = amount(pair) / factor.max(1) as i64;
-        let units = if steps { folded(units) } else { units as u64 };
-        let below = (units | 2).ilog2() - 1;
-        classes.push((if steps { 0 } else { pair.1.digits as u32 }) << 8 | (2 * below + (units >> below) as u32));
-        plain_bits += below as usize;
-    }
-    classes.sort_unstable();
-    let logs = |shift: u32| -> i64 {
-        let groups = classes.chunk_by(|a, b| a >> shift == b >> shift);
-        groups.map(|group| group.len() as i64 * log(group.len())).sum()
-    };
-    (plain_bits + ((logs(8) - logs(0)) / BIT) as usize) * lane.len() / count
 }
 
 /// That of all amounts so far, which starts as 0, and one more.

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use super::Outlets;
-use super::numbers::{self, LANES, Padded, Shape, Verdict, common_factor};
+use super::numbers::{self, LANES, Padded, Shape, common_factor};
+use super::readings::{self, Verdict};
 use crate::dictionary::interner::Interner;
 use crate::machine::buffer::{Buffer, common_prefix};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
@@ -54,7 +55,7 @@ impl Shapes {
         let (mut numbers, mut last_outline, mut last) = (Buffer::filled(values.len(), NO_SHAPE), [0; _], NO_SHAPE);
         for (value, number) in values.zip(numbers.iter_mut()) {
             let Some(bytes) = numbers::padded(value, text) else { continue };
-            let Some(outline) = numbers::outline(cpu, &bytes, value.len()) else { continue };
+            let Some(outline) = numbers::outline(cpu, &bytes, value.len(), verdict.numerals) else { continue };
             if differences(cpu, outline, &last_outline) != 0 {
                 let key = &outline[..value.len()];
                 let found =
@@ -73,7 +74,7 @@ impl Shapes {
         let (mut shapes, mut number_count) = (Vec::new(), 0);
         for &outline in kept.iter().take(MOST_SHAPES) {
             let (usage, mut shape) =
-                (&usages[outline], Shape::new(outlines.vocabulary().get(outline), verdict.reading));
+                (&usages[outline], Shape::new(outlines.vocabulary().get(outline), verdict.reading, verdict.numerals));
             shape.fold_constants(&usage.example, usage.changes);
             let more = usage.count as usize * shape.numbers().count();
             if numbers.len() + number_count + more > super::most_numbers(text) {
@@ -171,7 +172,7 @@ pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Outlets
         .windows(2)
         .fold((0, 0), |sums, pair| (sums.0 + common_prefix(pair[0], pair[1]), sums.1 + pair[1].len()));
     let verdict = (spelling.alphabet.is_none() && count >= FEWEST_USES as usize)
-        .then(|| numbers::judge(text, &sample, stretch))
+        .then(|| readings::judge(text, &sample, stretch))
         .flatten();
     let shapes = verdict.as_ref().map_or_else(Shapes::default, |verdict| {
         dispatch(

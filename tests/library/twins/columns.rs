@@ -227,13 +227,20 @@ impl Decoder<'_, '_> {
 fn fill(part: &[u8], mut number: u64) -> Vec<u8> {
     let mut text = Vec::new();
     for &byte in part.iter().rev() {
-        let radix = if byte == 2 { 6 } else { 10 };
+        let radix = match byte {
+            1 | 3 => 10,
+            2 => 6,
+            5 | 6 => 16,
+            _ => 1,
+        };
+        let digit = b"0123456789abcdef"[(number % radix) as usize];
         match byte {
-            1 | 2 => text.insert(0, b'0' + (number % radix) as u8),
+            1 | 2 | 5 => text.insert(0, digit),
+            6 => text.insert(0, digit.to_ascii_uppercase()),
             3 => {}
             _ => text.insert(0, byte),
         }
-        number /= if (1..=3).contains(&byte) { radix } else { 1 };
+        number /= radix;
     }
     assert_eq!(number, 0);
     text

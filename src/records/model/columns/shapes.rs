@@ -13,6 +13,9 @@ pub(crate) const SIX: u8 = 2;
 pub(crate) const SILENT: u8 = 3;
 /// The next number starts here.
 pub(crate) const BREAK: u8 = 4;
+/// Digits that count to 16, with small letters and with capitals. A number that has one has no other kind.
+pub(crate) const SMALL_HEX: u8 = 5;
+pub(crate) const CAPITAL_HEX: u8 = 6;
 
 pub(crate) const MOST_DIGITS: usize = 16;
 const MOST_SIXES: usize = 2;
@@ -35,6 +38,8 @@ pub(crate) struct Stroke {
     is_short: bool,
     /// The worth of its digits that count to 6, the lowest first, and then zeros.
     sixes: [u64; MOST_SIXES],
+    /// If its digits count to 16: the letter for ten.
+    ten: Option<u8>,
 }
 
 /// Appends the strokes of the shape `text`, and calls `next_gauge` for each of its numbers.
@@ -44,14 +49,18 @@ pub(crate) fn compile(
     mut next_gauge: impl FnMut() -> Option<u8>,
 ) -> Option<()> {
     const BLANK: Stroke =
-        Stroke { order: [128; _], bytes: [0; _], len: 0, gauge: None, is_short: false, sixes: [0; _] };
+        Stroke { order: [128; _], bytes: [0; _], len: 0, gauge: None, is_short: false, sixes: [0; _], ten: None };
     for part in Some(text).filter(|text| text.len() <= LONGEST_SHAPE)?.split(|&byte| byte == BREAK) {
-        let is_digit = |byte: &&u8| (DIGIT..=SILENT).contains(byte);
+        let is_digit = |byte: &&u8| (DIGIT..=CAPITAL_HEX).contains(byte);
         let digits = || part.iter().filter(is_digit);
         let mut place = MOST_DIGITS.checked_sub(digits().count()).filter(|&first| first < MOST_DIGITS)?;
         let mut stroke = Stroke { gauge: Some(next_gauge()?), is_short: place >= MOST_DIGITS / 2, ..BLANK };
         for (index, (power, _)) in (0..).zip(digits().rev()).filter(|(_, digit)| **digit == SIX).enumerate() {
             *stroke.sixes.get_mut(index)? = 10u64.pow(power);
+        }
+        if let Some(&hex) = digits().find(|&&digit| digit >= SMALL_HEX) {
+            let ten = if hex == SMALL_HEX { b'a' } else { b'A' };
+            stroke.ten = Some(digits().all(|&digit| digit == hex).then_some(ten)?);
         }
         for &byte in part {
             if byte != SILENT {
@@ -60,6 +69,7 @@ pub(crate) fn compile(
                 }
                 (stroke.order[stroke.len], stroke.bytes[stroke.len]) = match byte {
                     DIGIT | SIX => (place as u8, b'0'),
+                    SMALL_HEX | CAPITAL_HEX => (place as u8, 0),
                     _ => (128, byte),
                 };
                 stroke.len += 1;
@@ -72,9 +82,12 @@ pub(crate) fn compile(
 }
 
 impl Stroke {
-    /// The last sixteen digits of `number`, each from 0 to 9.
+    /// The last sixteen digits of `number`, each from 0 to 9, or as a character if they count to 16.
     #[inline(always)]
     pub(crate) fn digits(&self, mut number: u64) -> [u8; MOST_DIGITS] {
+        if let Some(ten) = self.ten {
+            return bytemuck::cast([(number >> 32) as u32, number as u32].map(|half| eight_characters(half, ten)));
+        }
         for &worth in self.sixes.iter().take_while(|&&worth| worth > 0) {
             number = number.wrapping_add((number / (6 * worth)).wrapping_mul(4 * worth));
         }
@@ -98,4 +111,15 @@ fn eight_digits(number: u64) -> [u8; 8] {
     let twos = hundreds | (fours - 100 * hundreds) << 16;
     let tens = ((twos * 103) >> 10) & 0x000F_000F_000F_000F;
     (tens | (twos - 10 * tens) << 8).to_le_bytes()
+}
+
+/// As [`eight_digits`], in base 16.
+#[inline(always)]
+fn eight_characters(number: u32, ten: u8) -> [u8; 8] {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let fours = u64::from(number >> 16) << 32 | u64::from(number & 0xFFFF);
+    let twos = (fours << 8 | fours) & 0x00FF_00FF_00FF_00FF;
+    let digits = (twos << 4 | twos) & (0x0F * ONES);
+    let letters = (digits + 6 * ONES) >> 4 & ONES;
+    (digits + u64::from(b'0') * ONES + u64::from(ten - b'0' - 10) * letters).to_be_bytes()
 }
