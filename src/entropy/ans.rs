@@ -52,21 +52,26 @@ fn apportion(counts: &Shares) -> Shares {
     if total == 0 {
         return [0; STEPS];
     }
-    let mut shares = counts.map(|count| ((u64::from(count) * STATES as u64 / total) as u32).max(count.min(1)));
+    // A short block uses few steps in each context, and spends much of its time here.
+    let (mut used, mut count) = ([0; STEPS], 0);
+    for (step, &uses) in counts.iter().enumerate() {
+        (used[count % STEPS], count) = (step, count + usize::from(uses > 0));
+    }
+    let (used, mut shares, mut worths) = (|| used[..count].iter().copied(), [0; STEPS], [0; STEPS]);
+    used().for_each(|step| shares[step] = ((u64::from(counts[step]) * STATES as u64 / total) as u32).max(1));
     // What one state more than `share` is worth to a step.
     let worth = |step: usize, share: u32| (u64::from(counts[step]) << 16) / u64::from(2 * share + 1);
-    let (given, mut worths) = (shares.iter().sum::<u32>() as usize, [0; STEPS]);
-    let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+    let given = shares.iter().sum::<u32>() as usize;
     if given < STATES {
-        (0..used).filter(|&step| counts[step] > 0).for_each(|step| worths[step] = worth(step, shares[step]));
+        used().for_each(|step| worths[step] = worth(step, shares[step]));
     }
     for _ in given..STATES {
-        let step = (0..used).max_by_key(|&step| worths[step]).expect("a step occurs");
+        let step = used().max_by_key(|&step| worths[step]).expect("a step occurs");
         shares[step] += 1;
         worths[step] = worth(step, shares[step]);
     }
     for _ in STATES..given {
-        let spare = (0..used).filter(|&step| shares[step] > 1).min_by_key(|&step| worth(step, shares[step] - 1));
+        let spare = used().filter(|&step| shares[step] > 1).min_by_key(|&step| worth(step, shares[step] - 1));
         shares[spare.expect("there are more states than steps")] -= 1;
     }
     shares
@@ -128,8 +133,14 @@ impl Encoder {
             |_| {
                 for (shares, counts) in all_shares.iter().zip(counts) {
                     for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
-                        side.put_number(&mut models[usize::from(step >= steps.second_group)], shares[step] as usize);
-                        let most_bits = STATE_BITS - shares[step].max(1).ilog2() + plain_bits;
+                        let model = &mut models[usize::from(step >= steps.second_group)];
+                        // Most are 0 in a short block, and for that constant the compiler leaves out half the work.
+                        if shares[step] == 0 {
+                            side.put(model, 0);
+                            continue;
+                        }
+                        side.put_number(model, shares[step] as usize);
+                        let most_bits = STATE_BITS - shares[step].ilog2() + plain_bits;
                         tables.most_bits += counts[step] as usize * most_bits as usize;
                     }
                 }
