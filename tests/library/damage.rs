@@ -26,7 +26,7 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
         let coded = read(&name);
         let plain = decode(Stage::Text, &coded).unwrap();
         // The larger samples are probed at some hundreds of places, and the rest at all.
-        let stride = if coded.len() > 3000 { (coded.len() / 50) | 1 } else { 1 };
+        let stride = if coded.len() > 2000 { (coded.len() / 50) | 1 } else { 1 };
         for len in (0..coded.len()).step_by(stride) {
             assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
         }

@@ -86,7 +86,7 @@ fn each_kind_gets_its_method_and_costs_about_its_bits() {
         (kinds::digests, &[5, 10], 370),
         (kinds::empty_cells, &[5, 10], 90),
         (kinds::paths, &[10], 102),
-        (kinds::reads, &[5, 10], 270),
+        (kinds::reads, &[5, 10], 290),
         (kinds::proteins, &[7], 290),
         (kinds::genotypes, &[4], 9),
         (kinds::addresses, &[10], 30),

@@ -1,6 +1,6 @@
 //! Many files in one run, which are worked on side by side.
 
-use crate::common::prose;
+use crate::common::{noise, prose};
 use crate::folder::{Folder, wait_until};
 
 fn folder_of(count: u64, len: usize) -> Folder {
@@ -58,9 +58,10 @@ fn a_signal_leaves_each_file_whole_and_no_other() {
 
 #[test]
 fn a_full_disk_loses_nothing_and_leaves_nothing() {
-    let folder = folder_of(20, 30_000);
+    let folder = folder_of(20, 3000);
+    ["f003", "f011"].into_iter().for_each(|name| folder.write(name, &noise(1, 50_000)));
     let all = folder.run("cat f*").succeeds();
     let outcome = folder.run("ulimit -f 20; wordpack -T2 --rm f*");
-    assert!(outcome.status == Some(1) && outcome.stderr.lines().count() < 20, "{}", outcome.stderr);
+    assert!(outcome.status == Some(1) && outcome.stderr.lines().count() == 2, "{}", outcome.stderr);
     assert!(folder.names().len() == 20 && folder.run("wpkcat f*").succeeds() == all);
 }
