@@ -216,3 +216,20 @@ fn looks_like_utf8(text: &[u8]) -> bool {
         .sum::<i32>()
         >= 0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn first_tokens(text: &str) -> Vec<String> {
+        let tokens = cut(text.repeat(SHORTEST_TEXT).as_bytes()).unwrap();
+        let token = |&id: &u32| String::from_utf8_lossy(tokens.vocabulary.get(id as usize)).into_owned();
+        tokens.ids[..4].iter().map(token).collect()
+    }
+
+    #[test]
+    fn a_matrix_is_cut_into_cells_and_prose_into_words() {
+        assert_eq!(first_tokens("0|1\t0|0\t1|1\n"), ["0|1\t", "0|0\t", "1|1\n", "0|1\t"]);
+        assert_eq!(first_tokens("these words, 1984\n"), ["these", "words", ", ", "19"]);
+    }
+}

@@ -125,7 +125,7 @@ pub fn proteins(seed: u64, len: usize) -> Vec<u8> {
     })
 }
 
-/// A table so wide and so plain that it is better sorted than cut, and whose tokens would be single bytes.
+/// A very wide table, whose tokens would be single bytes.
 pub fn genotypes(seed: u64, len: usize) -> Vec<u8> {
     pieces(seed, len, |random, number| {
         let rarity = 1 << random.u32(3..9);
