@@ -251,7 +251,11 @@ impl Decoder {
                 *share = side.get_number(&mut models[usize::from(step >= steps.second_group)]) as u32;
             }
             match shares.iter().map(|&share| u64::from(share)).sum::<u64>() {
-                0 => continue,
+                // Only damage leads here. It gets the first step, with no bits.
+                0 => {
+                    entries.fill(63);
+                    continue;
+                }
                 sum if sum == STATES as u64 => {}
                 _ => return None,
             }
@@ -275,5 +279,18 @@ impl Decoder {
         (cursor.position, cursor.ahead) = (cursor.position + len as usize, word << len >> 1);
         let plain_bits = (entry + len + 1) % 32;
         ((entry >> 11) as usize % STEPS, word.rotate_left(len) as u32 & ((1 << plain_bits) - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_context_without_a_table_gives_no_bits() {
+        let steps = Repertoire { plain_bits: vec![0, 5], second_group: STEPS, context_after: |_, _| 0 };
+        let decoder = Decoder::read(&mut RangeDecoder::new(&[]), &steps).unwrap();
+        let mut cursor = Cursor::start(&[0xFF; 16]).unwrap();
+        assert_eq!([decoder.next(&mut cursor), decoder.next(&mut cursor)], [(0, 0); 2]);
     }
 }
