@@ -189,6 +189,11 @@ fn cut_where(
     Some(Tokens { vocabulary, wordness, ids })
 }
 
+/// Whether listing the tokens has cost about as many bytes as all their uses.
+pub(crate) fn are_no_words(listing: usize, uses: usize) -> bool {
+    4 * listing > 3 * uses
+}
+
 /// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
 /// the text if the tokens are not real words, but little of a sorted list.
 fn novel_bytes(vocabulary: &Vocabulary) -> usize {

@@ -99,12 +99,17 @@ impl Contest<'_> {
     fn sift(&mut self) {
         let verdict = survey::judge_quickly(self.text);
         self.ledger.say(&verdict);
-        if verdict.suits == Suits::Columns && self.enter(coders::fast_columns) {
-            self.spread_net(&verdict);
-        } else {
+        let is_sifted = verdict.suits == Suits::Columns && self.enter(coders::fast_columns);
+        if !is_sifted {
             // Joining can harm lines that are short for other reasons than a margin.
             let search = if samples::is_code(self.text) { Search::TokensClosely } else { Search::FlowingTokens };
             self.enter(|text, ledger| coders::matched(text, search, ledger));
+        }
+        // In a short block, plans and tables weigh too much for a sample to tell.
+        if verdict.sizes.is_some() && self.text.len() <= PLANNED_BRIEFLY {
+            self.enter(fastest);
+        } else if is_sifted {
+            self.spread_net(&verdict);
         }
     }
 

@@ -62,9 +62,17 @@ pub(super) enum Look {
     Prose,
     /// A few templates cover it, and numbers fill them.
     Regular,
+    /// The same, in JSON or XML.
+    RegularlyNested,
     /// It is JSON or XML, and not plainly regular.
     Nested,
     Unclear,
+}
+
+impl Look {
+    pub(super) fn is_regular(self) -> bool {
+        matches!(self, Look::Regular | Look::RegularlyNested)
+    }
 }
 
 pub(super) fn look(sample: &[u8]) -> Look {
@@ -73,11 +81,13 @@ pub(super) fn look(sample: &[u8]) -> Look {
     let numbers: usize = values.filter(|value| 4 * digit_count(value) >= value.len()).map(<[u8]>::len).sum();
     // Lines with no template of their own are one field, and as good as template text.
     let has_fields = 2 * records.values.len() >= 5 * records.counts[0];
+    let is_nested = [cut::JSON, cut::XML].contains(&records.syntax);
     // In percent. On some eighty files of all kinds, records won for none that is prose by these.
     match [records.texts.len(), numbers].map(|bytes| 100 * bytes / sample.len().max(1)) {
+        [0..=25, (5..)] if has_fields && is_nested => Look::RegularlyNested,
         [0..=25, (5..)] if has_fields => Look::Regular,
         [(50..), 0..5] => Look::Prose,
-        _ if [cut::JSON, cut::XML].contains(&records.syntax) => Look::Nested,
+        _ if is_nested => Look::Nested,
         [_, 0] if !has_fields && records.syntax == cut::LOG => Look::Prose,
         _ => Look::Unclear,
     }

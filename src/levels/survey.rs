@@ -22,6 +22,8 @@ const SHORTEST_SAMPLE: usize = 32 << 10;
 /// A shorter block that looks regular is coded as records at once. Trials would take longer than it does, and the
 /// safety net is cheap.
 const WORTH_A_TRIAL: usize = 768 << 10;
+/// Up to here, a sample misses most repeats of a document, and `lz77` has been seen to win at a tenth of its promise.
+const NETTED_ANYWAY: usize = 1 << 20;
 /// Records with a value in fewer bytes than this decode slower than gzip, and `columns` is tried for them.
 const DENSE: usize = 16;
 
@@ -159,7 +161,8 @@ impl Sizes {
             Suits::Prose | Suits::Sequences => self.sorted,
         };
         let safe = SAFE[usize::from(!is_below(on_sample, 90, self.matched))];
-        self.tells_nothing || !is_below(Some(size), safe, promised)
+        // A text that is all repeats costs next to nothing by any method, and next to no time.
+        self.tells_nothing || size < len / 1024 || !is_below(Some(size), safe, promised)
     }
 }
 
@@ -187,11 +190,13 @@ pub(super) fn judge(text: &[u8]) -> Verdict {
         return Verdict { suits: Suits::Prose, sizes: None };
     }
     let sample = small_sample(text);
-    let (look, mut sizes) = (samples::look(&sample), Sizes::new(&sample));
+    let look = samples::look(&sample);
+    let tells_nothing = look != Look::Regular && text.len() <= NETTED_ANYWAY;
+    let mut sizes = Sizes { tells_nothing, ..Sizes::new(&sample) };
     if look == Look::Prose {
         return Verdict { suits: Suits::Prose, sizes: Some(sizes).filter(|_| !samples::is_wordy(text)) };
     }
-    if look == Look::Regular && text.len() < WORTH_A_TRIAL {
+    if look.is_regular() && text.len() < WORTH_A_TRIAL {
         return Verdict { suits: Suits::Records, sizes: Some(sizes) };
     }
     let suits = sizes.try_records(&sample, text);
@@ -199,7 +204,7 @@ pub(super) fn judge(text: &[u8]) -> Verdict {
         return Verdict { suits, sizes: Some(sizes) };
     }
     let sorted = sizes.sort(&sample);
-    if is_below(sizes.cut(), if look == Look::Regular { REGULAR_WINS } else { 100 }, sorted) {
+    if is_below(sizes.cut(), if look.is_regular() { REGULAR_WINS } else { 100 }, sorted) {
         return Verdict { suits, sizes: Some(sizes) };
     } else if look == Look::Nested && is_below(sizes.cut(), NESTED_MAY_WIN, sorted) {
         // A piece of a document shows too little of what repeats in it. The safety net takes the place of a second
@@ -208,10 +213,10 @@ pub(super) fn judge(text: &[u8]) -> Verdict {
             suits: Suits::Records,
             sizes: Some(Sizes { sorted: None, records: None, columns: None, ..sizes }),
         };
-    } else if is_below(sizes.cut(), WORTH_A_SECOND_SAMPLE, sorted) || sizes.cut().is_none() && look != Look::Regular {
+    } else if is_below(sizes.cut(), WORTH_A_SECOND_SAMPLE, sorted) || sizes.cut().is_none() && !look.is_regular() {
         let sample = samples::take(text, (text.len() / LARGE_SHARE).max(2 * sample.len()));
         let matched = sizes.scaled(sizes.matched, sample.len());
-        sizes = Sizes { plain: sample.len(), matched, ..Sizes::default() };
+        sizes = Sizes { plain: sample.len(), matched, tells_nothing, ..Sizes::default() };
         match suits {
             Suits::Columns => sizes.columns = size_of(try_columns(&sample)),
             _ => sizes.records = size_of(coders::try_records(&sample, USUAL).0),
@@ -235,7 +240,7 @@ pub(super) fn judge_quickly(text: &[u8]) -> Verdict {
     }
     // The safety net catches the few regular texts that `columns` does not suit.
     let mut sizes = Sizes::new(&sample);
-    if look != Look::Regular {
+    if !look.is_regular() {
         sizes.columns = coders::fast_columns(&sample, &mut Ledger::default()).as_ref().map(growing_size);
     }
     if look == Look::Nested
@@ -244,7 +249,7 @@ pub(super) fn judge_quickly(text: &[u8]) -> Verdict {
     {
         return Verdict { suits: Suits::Columns, sizes: Some(Sizes { tells_nothing: true, ..sizes }) };
     }
-    let wins = look == Look::Regular
+    let wins = look.is_regular()
         || is_below(sizes.columns, SIFTING_WINS, sizes.matched)
         || is_below(sizes.columns, SIFTING_WINS_WITHOUT_WORDS, sizes.matched)
             && (8 * sizes.matched < sizes.plain || !samples::is_wordy(text));

@@ -10,7 +10,7 @@ use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::dictionary::front_coding::max_tokens;
-use crate::finders::{classes, merging, repeats};
+use crate::finders::{classes, merging, repeats, tokens};
 use crate::machine::buffer::Buffer;
 use crate::steps::classes::Classes;
 use crate::steps::numbering;
@@ -29,8 +29,7 @@ pub(crate) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     };
     let count = ranked.len();
     let body = ranked.write(&mut payload.side);
-    // Its tokens are no real words if listing them costs about as much as the rest.
-    payload.ledger.is_doubtful |= 4 * payload.side.len() > 3 * body.len();
+    payload.ledger.is_doubtful |= tokens::are_no_words(payload.side.len(), body.len());
     payload.ledger.note("sorted symbols", body.len(), format_args!("{count} {unit}"));
     Some(payload.finish(&METHOD, &body))
 }
