@@ -59,7 +59,7 @@ lint:
 	cargo clippy --locked --manifest-path python/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
-	cargo clippy --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
+	cargo clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
 	shellcheck -x .ci/run scripts/*.sh scripts/completions/wordpack.bash
 	ruff check

@@ -10,7 +10,7 @@ pub(super) const HUGE_PAGE: usize = 2 << 20;
 
 static MAPPED: AtomicUsize = AtomicUsize::new(0);
 
-/// The bytes that all [`Mapping`]s hold now. No allocator sees them.
+/// The bytes that all mappings hold now. No allocator sees them.
 pub fn mapped_bytes() -> usize {
     MAPPED.load(Ordering::Relaxed)
 }

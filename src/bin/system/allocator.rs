@@ -50,13 +50,3 @@ unsafe impl GlobalAlloc for Allocator {
         unsafe { System.dealloc(memory, layout) }
     }
 }
-
-/// Has the C library keep the buffers of one small file for the next. It would give their pages back each time.
-pub fn keep_small_buffers() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only sets two numbers.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
-    }
-}

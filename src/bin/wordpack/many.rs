@@ -19,7 +19,6 @@ use crate::input::{self, Identity, identity};
 use crate::job::{self, Job};
 use crate::progress::Progress;
 use crate::route::Route;
-use crate::system::allocator;
 use crate::{staged, unfinished};
 
 const BLOCK: u64 = 16 << 20;
@@ -82,7 +81,7 @@ impl<'a> Run<'a> {
     }
 
     fn side_by_side(&mut self, paths: &'a [PathBuf], largest: u64) {
-        allocator::keep_small_buffers();
+        keep_small_buffers();
         // A quarter of the memory is for output that waits for its turn.
         let mut options = self.command.options.clone();
         let waiting = options.memory / 4;
@@ -143,5 +142,15 @@ fn carry_out((mut job, result): Errand<'_>) {
     if job.convert().is_ok() {
         // If nobody waits for it, it cleans up after itself.
         drop(result.send(job));
+    }
+}
+
+/// Has the C library keep the buffers of one small file for the next. It would give their pages back each time.
+fn keep_small_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets two numbers.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 4 << 20);
     }
 }
