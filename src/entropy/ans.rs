@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::bits::{peek, select_bit, top};
+use super::bits::{ones, peek, select_bit, top};
 use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, Table, table};
 use crate::machine::cpu::dispatch;
@@ -46,18 +46,21 @@ fn spread(shares: &Shares) -> [u8; STATES] {
     steps
 }
 
+/// As bits. A short block uses few steps in each context, and would spend much of its time on the others.
+#[inline(always)]
+fn used_steps(shares: &Shares) -> u64 {
+    let bits = |eight: &[u32; 8]| (0..8).fold(0, |bits, step| bits | u8::from(eight[step] > 0) << step);
+    u64::from_le_bytes(std::array::from_fn(|index| bits(&shares.as_chunks().0[index])))
+}
+
 /// Shares the states out in proportion to `counts`, with at least one for each step that occurs.
 fn apportion(counts: &Shares) -> Shares {
-    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
-    if total == 0 {
+    let steps = used_steps(counts);
+    if steps == 0 {
         return [0; STEPS];
     }
-    // A short block uses few steps in each context, and spends much of its time here.
-    let (mut used, mut count) = ([0; STEPS], 0);
-    for (step, &uses) in counts.iter().enumerate() {
-        (used[count % STEPS], count) = (step, count + usize::from(uses > 0));
-    }
-    let (used, mut shares, mut worths) = (|| used[..count].iter().copied(), [0; STEPS], [0; STEPS]);
+    let (used, mut shares, mut worths) = (|| ones(steps), [0; STEPS], [0; STEPS]);
+    let total: u64 = used().map(|step| u64::from(counts[step])).sum();
     used().for_each(|step| shares[step] = ((u64::from(counts[step]) * STATES as u64 / total) as u32).max(1));
     // What one state more than `share` is worth to a step.
     let worth = |step: usize, share: u32| (u64::from(counts[step]) << 16) / u64::from(2 * share + 1);
@@ -75,6 +78,23 @@ fn apportion(counts: &Shares) -> Shares {
         shares[spare.expect("there are more states than steps")] -= 1;
     }
     shares
+}
+
+#[inline(always)]
+fn write_shares(all_shares: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) {
+    let (count, mut models) = (steps.plain_bits.len(), [Model::default(); 2]);
+    let middle = steps.second_group.min(count);
+    for shares in all_shares {
+        let mut used = ones(used_steps(shares)).peekable();
+        for (model, [mut next, end]) in models.iter_mut().zip([[0, middle], [middle, count]]) {
+            while let Some(step) = used.next_if(|&step| step < end) {
+                side.put_zeros(model, step - next);
+                side.put_number(model, shares[step] as usize);
+                next = step + 1;
+            }
+            side.put_zeros(model, end - next);
+        }
+    }
 }
 
 /// For each count of states that have been [`spread`]: which they are, as bits.
@@ -122,7 +142,7 @@ pub(crate) struct Encoder {
 impl Encoder {
     /// `counts` has how often each step occurs in each context. The tables go to `side`.
     pub(crate) fn new(counts: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) -> Self {
-        let (all_shares, mut models) = (counts.each_ref().map(apportion), [Model::default(); 2]);
+        let all_shares = counts.each_ref().map(apportion);
         let used_contexts = all_shares.iter().filter(|shares| **shares != [0; STEPS]).count();
         let has_table = counts.as_flattened().iter().sum::<u32>() as usize >= WORTH_A_TABLE * used_contexts;
         let next_states = has_table.then(|| Table::zeroed_up_to(0));
@@ -130,25 +150,14 @@ impl Encoder {
             Encoder { transitions: [Transition::default(); _], next_states, shares: all_shares, most_bits: 0 };
         dispatch(
             #[inline(always)]
-            |_| {
-                for (shares, counts) in all_shares.iter().zip(counts) {
-                    for (step, &plain_bits) in steps.plain_bits.iter().enumerate() {
-                        let model = &mut models[usize::from(step >= steps.second_group)];
-                        // Most are 0 in a short block, and for that constant the compiler leaves out half the work.
-                        if shares[step] == 0 {
-                            side.put(model, 0);
-                            continue;
-                        }
-                        side.put_number(model, shares[step] as usize);
-                        let most_bits = STATE_BITS - shares[step].ilog2() + plain_bits;
-                        tables.most_bits += counts[step] as usize * most_bits as usize;
-                    }
-                }
-            },
+            |_| write_shares(&all_shares, steps, side),
         );
         for (context, shares) in all_shares.iter().enumerate().filter(|(_, shares)| **shares != [0; STEPS]) {
             let (mut next, mut first) = ([0; STEPS], context * STATES);
-            for (step, &share) in shares.iter().enumerate().filter(|(_, share)| **share > 0) {
+            for step in ones(used_steps(shares)) {
+                let share = shares[step];
+                let longest = STATE_BITS - share.ilog2() + steps.plain_bits[step];
+                tables.most_bits += counts[context][step] as usize * longest as usize;
                 let most_bits = STATE_BITS - (share - 1).max(1).ilog2();
                 tables.transitions[context * STEPS + step] = Transition {
                     shed: (most_bits << 16).wrapping_sub(share << most_bits),

@@ -50,6 +50,19 @@ pub(super) fn rate(seen: u8) -> i32 {
     RATES[usize::from(seen)].into()
 }
 
+#[inline(always)]
+fn moved(start: i16, target: i16, seen: u8) -> i16 {
+    start + ((i32::from(target - start) * rate(seen)) >> 16) as i16
+}
+
+#[inline(always)]
+fn all_moved(mut starts: Starts, symbol: usize, seen: u8) -> Starts {
+    for (start, &target) in starts.iter_mut().zip(&CERTAIN[symbol % SYMBOLS]) {
+        *start = moved(*start, target, seen);
+    }
+    starts
+}
+
 /// What one context has learned.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
@@ -107,10 +120,7 @@ impl Model {
 
     #[inline(always)]
     pub(crate) fn update(&mut self, symbol: usize) {
-        let (rate, mut starts) = (rate(self.seen), self.starts);
-        for (start, &target) in starts.iter_mut().zip(&CERTAIN[symbol % SYMBOLS]) {
-            *start += ((i32::from(target - *start) * rate) >> 16) as i16;
-        }
+        let starts = all_moved(self.starts, symbol, self.seen);
         (self.starts, self.seen) = (starts, self.seen + u8::from(self.seen < self.memory));
     }
 }
@@ -189,6 +199,18 @@ impl RangeEncoder {
         let (start, size) = model.interval(symbol);
         self.narrow(start, size, TOTAL);
         model.update(symbol);
+    }
+
+    /// Codes symbol 0 that many times. Its share is followed apart from the others, so that all stay in registers.
+    #[inline(always)]
+    pub(crate) fn put_zeros(&mut self, model: &mut Model, count: usize) {
+        let (mut starts, mut seen, mut share) = (model.starts, model.seen, model.start(1) as i16);
+        for _ in 0..count {
+            self.narrow(0, share as u64, TOTAL);
+            (share, starts) = (moved(share, CERTAIN[0][1], seen), all_moved(starts, 0, seen));
+            seen += u8::from(seen < model.memory);
+        }
+        (model.starts, model.seen) = (starts, seen);
     }
 
     /// Codes a flag whose chance of being false is `odds` in 2^16.

@@ -23,9 +23,14 @@ pub(crate) fn from_misses(misses: &[u32], max_classes: usize) -> Classes {
 
 /// The same, but that many of the commonest symbols get a class each.
 fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Classes {
-    let mut ranked: Vec<u32> = (0..misses.len() as u32).filter(|&symbol| misses[symbol as usize] > 0).collect();
-    ranked.sort_by_key(|&symbol| std::cmp::Reverse(misses[symbol as usize]));
-    let counts: Vec<u32> = ranked.iter().map(|&symbol| misses[symbol as usize]).collect();
+    // Each is a count with its bits flipped, above its symbol. Plain words sort fastest.
+    let (mut ranked, mut count) = (vec![0; misses.len()], 0);
+    for (&misses, symbol) in misses.iter().zip(0..) {
+        (ranked[count], count) = (u64::from(!misses) << 32 | symbol, count + usize::from(misses > 0));
+    }
+    ranked.truncate(count);
+    ranked.sort_unstable();
+    let counts: Vec<u32> = ranked.iter().map(|&entry| !(entry >> 32) as u32).collect();
 
     // In a short text a byte misses about once, and listing it would cost more than that miss.
     if misses.len() == 256 && counts.iter().sum::<u32>() as usize <= 4 * counts.len() {
@@ -36,7 +41,7 @@ fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Classes {
     let singles = singles.min(counts.len().saturating_sub(1));
     let sizes = std::iter::repeat_n(1, singles).chain(cheapest_sizes(&counts[singles..], max_classes - singles));
     for (size, tag) in sizes.zip(1..) {
-        members.by_ref().take(size).for_each(|&symbol| tags[symbol as usize] = tag);
+        members.by_ref().take(size).for_each(|&entry| tags[entry as u32 as usize] = tag);
     }
     Classes::from_tags(tags).expect("no more classes than allowed")
 }

@@ -6,6 +6,7 @@
 use crate::entropy::bits::bit_length;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Table;
+use crate::machine::cpu::dispatch;
 
 /// A symbol's tag is its class, from 1, or 0 if it never misses.
 pub(crate) const MAX_CLASSES: usize = 30;
@@ -99,9 +100,14 @@ impl Classes {
         let is_listed = self.tags != Classes::of_plain_bytes().tags;
         side.put_bits(is_listed.into(), 1);
         let (mut models, mut last) = ([Model::default(); 2], 0);
-        for &tag in self.tags.iter().filter(|_| is_listed) {
-            side.put(&mut models[usize::from(std::mem::replace(&mut last, tag) > 0)], tag.into());
-        }
+        dispatch(
+            #[inline(always)]
+            |_| {
+                for &tag in self.tags.iter().filter(|_| is_listed) {
+                    side.put(&mut models[usize::from(std::mem::replace(&mut last, tag) > 0)], tag.into());
+                }
+            },
+        );
     }
 
     pub(crate) fn read_for_bytes(side: &mut RangeDecoder<'_>) -> Option<Self> {

@@ -117,7 +117,6 @@ fn rows(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 }
 
 /// In how many rows the byte at one place is of each sort.
-#[derive(Clone, Copy, Default)]
 struct Place {
     blanks: usize,
     digits: usize,
@@ -130,22 +129,33 @@ struct Place {
 }
 
 fn tally(rows: &[&[u8]], width: usize) -> Vec<Place> {
-    let mut places = vec![Place::default(); width];
-    for (row, above) in rows.iter().zip(rows[..1].iter().chain(rows)) {
-        let (byte_at, mut was_blank) = (|row: &[u8], index: usize| row.get(index).copied().unwrap_or(b' '), false);
-        for (index, place) in places.iter_mut().enumerate() {
-            let byte = byte_at(row, index);
-            let is_blank = byte == b' ';
-            place.blanks += usize::from(is_blank);
-            place.digits += usize::from(byte.is_ascii_digit());
-            place.letters += usize::from(byte.is_ascii_alphabetic());
-            place.changes += usize::from(byte != byte_at(above, index));
-            place.starts += usize::from(was_blank && !is_blank);
-            place.ends += usize::from(!was_blank && is_blank);
-            was_blank = is_blank;
+    /// One sort at a time, and in narrow numbers, so that it compiles to vector instructions.
+    fn add(counts: &mut [u16], bytes: &[u8], others: &[u8], test: impl Fn(u8, u8) -> bool) {
+        for ((count, &byte), &other) in counts.iter_mut().zip(bytes).zip(others) {
+            *count += u16::from(test(byte, other));
         }
     }
-    places
+    let mut counts = [(); 6].map(|()| vec![0; width]);
+    let [blanks, digits, letters, changes, starts, ends] = &mut counts;
+    // Each is a row filled up with blanks, after a byte that is none.
+    let [mut padded, mut above] = [(); 2].map(|()| vec![0; width + 1]);
+    for (index, row) in rows.iter().enumerate() {
+        padded[1..].fill(b' ');
+        padded[1..=row.len()].copy_from_slice(row);
+        let (row, before) = (&padded[1..], &padded[..]);
+        add(blanks, row, before, |byte, _| byte == b' ');
+        add(digits, row, before, |byte, _| byte.is_ascii_digit());
+        add(letters, row, before, |byte, _| byte.is_ascii_alphabetic());
+        add(changes, row, if index == 0 { row } else { &above[1..] }, |byte, above| byte != above);
+        add(starts, row, before, |byte, before| (before == b' ') & (byte != b' '));
+        add(ends, row, before, |byte, before| (before != b' ') & (byte == b' '));
+        std::mem::swap(&mut padded, &mut above);
+    }
+    let place = |index: usize| {
+        let [blanks, digits, letters, changes, starts, ends] = counts.each_ref().map(|counts| counts[index].into());
+        Place { blanks, digits, letters, changes, starts, ends }
+    };
+    (0..width).map(place).collect()
 }
 
 /// The layout of `rows`, unless they are better cut into words: prose, or a log whose lines only start alike.

@@ -98,15 +98,16 @@ pub(crate) fn spell_number(mut number: u64, room: &mut [u8]) {
 /// Whether both have the same bytes around their runs of digits, and at least one run.
 #[inline(always)]
 pub(crate) fn have_same_shape(a: &[u8], b: &[u8]) -> bool {
-    let (mut i, mut j, mut has_run) = (0, 0, false);
+    let start = a[..common_prefix(a, b)].iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1);
+    let (mut i, mut j) = (start, start);
     let run_len = |bytes: &[u8]| bytes.iter().take(MAX_DIGITS).take_while(|byte| byte.is_ascii_digit()).count();
     loop {
         match (a.get(i), b.get(j)) {
             (Some(x), Some(y)) if x.is_ascii_digit() && y.is_ascii_digit() => {
-                (i, j, has_run) = (i + run_len(&a[i..]), j + run_len(&b[j..]), true);
+                (i, j) = (i + run_len(&a[i..]), j + run_len(&b[j..]));
             }
             (Some(x), Some(y)) if x == y => (i, j) = (i + 1, j + 1),
-            (None, None) => return has_run,
+            (None, None) => return a.iter().any(u8::is_ascii_digit),
             _ => return false,
         }
     }
