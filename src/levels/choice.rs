@@ -14,6 +14,8 @@ const SHORT: usize = 96 << 10;
 /// Up to here, the usual planning would take as long as all else together.
 const PLANNED_BRIEFLY: usize = 256 << 10;
 const PLANNED_HASTILY: usize = 32 << 10;
+/// In less, the templates of the titles of sequences cost more than they save.
+const PAYS_FOR_TITLES: usize = 900 << 10;
 /// Below this, records gain a few percent at most, and would take most of the time.
 const TINY: usize = 3 << 10;
 
@@ -41,7 +43,7 @@ pub(super) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Co
 }
 
 fn follow(strategy: Strategy, text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
-    let mut contest = Contest { text, best: None, ledger };
+    let mut contest = Contest { text, best: None, latest_size: 0, ledger };
     match strategy {
         Strategy::Matching => return fastest(text, ledger),
         Strategy::Sifting => contest.sift(),
@@ -65,6 +67,8 @@ fn fastest(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
 struct Contest<'a> {
     text: &'a [u8],
     best: Trial,
+    /// What the last entry came to, whether or not it won.
+    latest_size: usize,
     ledger: &'a mut Ledger,
 }
 
@@ -73,6 +77,7 @@ impl Contest<'_> {
     fn enter(&mut self, encode: impl FnOnce(&[u8], &mut Ledger) -> Option<Coded>) -> bool {
         let trial = self.ledger.trial(|ledger| encode(self.text, ledger));
         let has_result = trial.is_some();
+        self.latest_size = trial.as_ref().map_or(self.text.len(), |(coded, _)| coded.payload.len());
         if let (Some((best, _)), Some((other, _))) = (&self.best, &trial) {
             let [first, second] = [best, other].map(|coded| (coded.method.name, coded.payload.len()));
             self.ledger.say(format_args!(
@@ -127,7 +132,13 @@ impl Contest<'_> {
         self.ledger.say(&verdict);
         let is_coded = match verdict.suits {
             Suits::Prose => false,
-            Suits::Sequences => self.enter(|text, ledger| lz77::encode(text, Search::BytesClosely, ledger)),
+            // `columns` keeps titles apart from sequences, and declines if there are few. It harms wrapped sequences.
+            Suits::Sequences => {
+                self.text.len() >= PAYS_FOR_TITLES
+                    && samples::has_long_lines(self.text)
+                    && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger))
+                    || self.enter(|text, ledger| lz77::encode(text, Search::BytesClosely, ledger))
+            }
             Suits::Records | Suits::Columns => {
                 let is_sifted = verdict.suits == Suits::Columns
                     && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger));
@@ -140,7 +151,9 @@ impl Contest<'_> {
             verdict.suits = Suits::Prose;
             self.enter(text::encode);
         }
-        if self.spread_net(&verdict) && is_coded && verdict.sizes.is_some_and(|sizes| !sizes.has_tried_records()) {
+        let is_unproven = is_coded && verdict.sizes.is_some_and(|sizes| !sizes.has_tried_records());
+        // Sorting is seldom more than a quarter below matching.
+        if self.spread_net(&verdict) && is_unproven && 4 * self.size() > 3 * self.latest_size {
             self.enter(text::encode);
         }
         verdict

@@ -42,6 +42,10 @@ fn digit_count(bytes: &[u8]) -> usize {
     bytes.iter().map(|byte| u32::from(byte.is_ascii_digit())).sum::<u32>() as usize
 }
 
+pub(super) fn is_numeric(sample: &[u8]) -> bool {
+    5 * digit_count(sample) > 2 * sample.len()
+}
+
 /// About what `lz77` would make of the bytes, with no tables built.
 pub(super) fn rough_matched_size(text: &[u8]) -> usize {
     let parsed = parse_bytes(text);
@@ -62,16 +66,22 @@ pub(super) enum Look {
     Prose,
     /// A few templates cover it, and numbers fill them.
     Regular,
-    /// The same, in JSON or XML.
+    /// The same, in one document of JSON or XML.
     RegularlyNested,
     /// It is JSON or XML, and not plainly regular.
     Nested,
+    /// Sequences with their scores, whose two alphabets only `columns` keeps apart.
+    Reads,
     Unclear,
 }
 
 impl Look {
     pub(super) fn is_regular(self) -> bool {
-        matches!(self, Look::Regular | Look::RegularlyNested)
+        matches!(self, Look::Regular | Look::RegularlyNested | Look::Reads)
+    }
+
+    pub(super) fn is_nested(self) -> bool {
+        matches!(self, Look::Nested | Look::RegularlyNested)
     }
 }
 
@@ -84,13 +94,19 @@ pub(super) fn look(sample: &[u8]) -> Look {
     let is_nested = [cut::JSON, cut::XML].contains(&records.syntax);
     // In percent. On some eighty files of all kinds, records won for none that is prose by these.
     match [records.texts.len(), numbers].map(|bytes| 100 * bytes / sample.len().max(1)) {
-        [0..=25, (5..)] if has_fields && is_nested => Look::RegularlyNested,
+        _ if records.syntax == cut::READS => Look::Reads,
+        [0..=25, (5..)] if has_fields && is_nested && !is_json_lines(sample) => Look::RegularlyNested,
         [0..=25, (5..)] if has_fields => Look::Regular,
         [(50..), 0..5] => Look::Prose,
         _ if is_nested => Look::Nested,
         [_, 0] if !has_fields && records.syntax == cut::LOG => Look::Prose,
         _ => Look::Unclear,
     }
+}
+
+fn is_json_lines(sample: &[u8]) -> bool {
+    let line_count = memchr::memchr_iter(b'\n', sample).count();
+    line_count >= 8 && 8 * memmem::find_iter(sample, b"\n{\"").count() >= 7 * line_count
 }
 
 /// Most prose shows what it is in its want of digits.
@@ -103,6 +119,13 @@ pub(super) fn glimpse(text: &[u8]) -> Option<Look> {
 pub(super) fn is_text(bytes: &[u8]) -> bool {
     let controls = middles(bytes, 4096, 16).flatten().filter(|byte| **byte < b' ' && !byte.is_ascii_whitespace());
     64 * controls.count() < bytes.len().min(4096)
+}
+
+/// Whether the lines are longer than any program wraps them, and yet many.
+pub(super) fn has_long_lines(text: &[u8]) -> bool {
+    const LEN: usize = 32 << 10;
+    let line_count: usize = middles(text, LEN, 16).map(|middle| memchr::memchr_iter(b'\n', middle).count()).sum();
+    (LEN / 2048..LEN / 128).contains(&line_count)
 }
 
 /// Whether `text` has the signs of markup or of a program.

@@ -26,6 +26,9 @@ const WORTH_A_TRIAL: usize = 768 << 10;
 const NETTED_ANYWAY: usize = 1 << 20;
 /// Records with a value in fewer bytes than this decode slower than gzip, and `columns` is tried for them.
 const DENSE: usize = 16;
+/// With a value in fewer bytes than this they decode at under half of gzip's speed, as annotated corpora do. Unless the
+/// values are numbers, sorting is then over twice as fast.
+const CROWDED: usize = 8;
 
 // Each bound is a sample's size as records, in percent of its size by another method. A higher one takes more blocks
 // for records: it wins more of those that are, and loses size or time on those that are not.
@@ -37,6 +40,8 @@ const STEMLESS: usize = 80;
 const REGULAR_WINS: usize = 118;
 const NESTED_MAY_WIN: usize = 150;
 const WORTH_A_SECOND_SAMPLE: usize = 130;
+/// Of `text`, for crowded records to be worth their time.
+const CROWDED_WINS: usize = 80;
 /// Of `text`, on the large sample.
 const WINS_AT_LENGTH: usize = 102;
 /// Of `lz77` over bytes, at the fast levels: for any text, and for one on which `lz77` over words would be no better.
@@ -68,6 +73,7 @@ pub(super) struct Sizes {
     sorted: Option<usize>,
     records: Option<usize>,
     columns: Option<usize>,
+    is_crowded: bool,
     /// It is no guide to the block, and the safety net is spread whatever comes out.
     tells_nothing: bool,
 }
@@ -108,6 +114,7 @@ impl Sizes {
         let (growing, is_dense) =
             (records.as_ref().map_or(sample.len(), growing_size), sample.len() < DENSE * value_count);
         self.records = size_of(records);
+        self.is_crowded = sample.len() < CROWDED * value_count && !samples::is_numeric(sample);
         if text.len() < WORTH_A_TRIAL && self.records.is_some()
             || !is_dense && is_below(self.records, STEMLESS, self.matched)
         {
@@ -195,13 +202,17 @@ pub(super) fn judge(text: &[u8]) -> Verdict {
     let mut sizes = Sizes { tells_nothing, ..Sizes::new(&sample) };
     if look == Look::Prose {
         return Verdict { suits: Suits::Prose, sizes: Some(sizes).filter(|_| !samples::is_wordy(text)) };
-    }
-    if look.is_regular() && text.len() < WORTH_A_TRIAL {
+    } else if look == Look::Reads {
+        sizes.columns = size_of(try_columns(&sample));
+        return Verdict { suits: Suits::Columns, sizes: Some(sizes) };
+    } else if look.is_regular() && text.len() < WORTH_A_TRIAL {
         return Verdict { suits: Suits::Records, sizes: Some(sizes) };
     }
     let suits = sizes.try_records(&sample, text);
     if sizes.are_far_below_matching() {
-        return Verdict { suits, sizes: Some(sizes) };
+        let is_slow = suits == Suits::Records && sizes.is_crowded && !look.is_nested() && text.len() >= WORTH_A_TRIAL;
+        let is_too_slow = is_slow && !is_below(sizes.cut(), CROWDED_WINS, sizes.sort(&sample));
+        return Verdict { suits: if is_too_slow { Suits::Prose } else { suits }, sizes: Some(sizes) };
     }
     let sorted = sizes.sort(&sample);
     if is_below(sizes.cut(), if look.is_regular() { REGULAR_WINS } else { 100 }, sorted) {
@@ -267,6 +278,10 @@ impl fmt::Display for Verdict {
         let kind = if matches!(self.suits, Suits::Records | Suits::Columns) { "records" } else { "prose" };
         write!(out, "taken for {kind}: a sample of {} bytes came to {} by lz77", sizes.plain, sizes.matched)?;
         let others = [(sizes.sorted, "text"), (sizes.records, "records"), (sizes.columns, "columns")];
-        others.into_iter().try_for_each(|(size, name)| size.map_or(Ok(()), |size| write!(out, ", {size} by {name}")))
+        others
+            .into_iter()
+            .try_for_each(|(size, name)| size.map_or(Ok(()), |size| write!(out, ", {size} by {name}")))?;
+        let is_too_slow = self.suits == Suits::Prose && sizes.is_crowded && sizes.records_are_below(100) == Some(true);
+        out.write_str(if is_too_slow { "; records of such short fields would decode half as fast" } else { "" })
     }
 }

@@ -36,7 +36,7 @@ fn pieces(seed: u64, len: usize, mut next: impl FnMut(&mut Rng, usize) -> String
 
 pub type Kind = fn(u64, usize) -> Vec<u8>;
 
-pub const KINDS: [(&str, Kind); 10] = [
+pub const KINDS: [(&str, Kind); 12] = [
     ("mail", mail),
     ("borders", borders),
     ("digests", digests),
@@ -47,6 +47,8 @@ pub const KINDS: [(&str, Kind); 10] = [
     ("genotypes", genotypes),
     ("addresses", addresses),
     ("meshes", meshes),
+    ("titled proteins", titled_proteins),
+    ("annotated words", annotated_words),
 ];
 
 /// Attachments of noise, in each way that programs wrap them.
@@ -122,6 +124,28 @@ pub fn proteins(seed: u64, len: usize) -> Vec<u8> {
         let family = drawn(&mut Rng::with_seed(random.u64(..=len as u64 / 4000)), LETTERS, 400);
         let letter = |letter: char| if random.u8(..6) == 0 { drawn(random, LETTERS, 1) } else { letter.into() };
         format!(">p{number}\n{}\n", family.chars().map(letter).collect::<String>())
+    })
+}
+
+/// The same, under titles that are a sixth of the text.
+pub fn titled_proteins(seed: u64, len: usize) -> Vec<u8> {
+    let (untitled, mut random) = (String::from_utf8(proteins(seed, len)).unwrap(), Rng::with_seed(seed));
+    let title = |line: &str| {
+        let (kind, host) = (random.choice(["kinase", "coat", "carrier"]).unwrap(), drawn(&mut random, "aeilnost", 3));
+        let rest = format!(" putative {kind} of the outer membrane host={host} evidence=inferred");
+        format!("{line}{}\n", if line.starts_with('>') { &rest } else { "" })
+    };
+    untitled.lines().map(title).collect::<String>().into_bytes()[..len].to_vec()
+}
+
+/// A word to a line, with short labels that follow from it and from the word before.
+pub fn annotated_words(seed: u64, len: usize) -> Vec<u8> {
+    let mut last = 0;
+    pieces(seed, len, |random, _| {
+        let number = if random.bool() { (7 * last + random.u64(..3)) % 3000 } else { 3000 / random.u64(1..3000) };
+        let (word, before) =
+            (drawn(&mut Rng::with_seed(number), "etaoinshrdlu", 5), std::mem::replace(&mut last, number));
+        format!("{word}\tN{}\tB-{}\t{}\n", number % 13, (number + before) % 5, number % 3)
     })
 }
 

@@ -80,17 +80,19 @@ fn no_level_is_larger_than_gzip_or_than_a_faster_one() {
 #[test]
 fn each_kind_gets_its_method_and_keeps_its_size() {
     const LEN: usize = 1_000_000;
-    let cases: [(kinds::Kind, &[u8], usize); 10] = [
+    let cases: [(kinds::Kind, &[u8], usize); 12] = [
         (kinds::mail, &[11], 745),
         (kinds::borders, &[5, 10], 160),
         (kinds::digests, &[5, 10], 370),
         (kinds::empty_cells, &[5, 10], 90),
         (kinds::paths, &[10], 102),
-        (kinds::reads, &[5, 10], 290),
+        (kinds::reads, &[10], 290),
         (kinds::proteins, &[7], 345),
         (kinds::genotypes, &[4, 10], 18),
         (kinds::addresses, &[10], 30),
         (kinds::meshes, &[5, 10], 105),
+        (kinds::titled_proteins, &[10], 300),
+        (kinds::annotated_words, &[4], 52),
     ];
     for ((kind, methods, thousandths), (name, _)) in cases.into_iter().zip(KINDS) {
         let coded = at_level(6, &kind(1, LEN));

@@ -262,3 +262,11 @@ fn the_views_name_the_method_and_the_column_to_blame() {
         assert!(feed("wordpack | wordpack -lv", &plain).prints().contains("records"));
     }
 }
+
+#[test]
+fn a_short_block_of_json_lines_is_coded_once() {
+    let line =
+        |number: u64| format!("{{\"id\":{number},\"user\":{},\"path\":\"/shelf/{}\"}}\n", number * 7 % 31, number % 9);
+    let steps = feed("wordpack --explain", (0..8000).map(line).collect::<String>().as_bytes()).prints();
+    assert!(steps.contains("cut as JSON") && !steps.contains("coded whole"), "{steps}");
+}

@@ -64,6 +64,7 @@ macro_rules! syntaxes {
 
 pub(crate) const JSON: &str = "JSON";
 pub(crate) const XML: &str = "XML";
+pub(crate) const READS: &str = "reads with scores";
 pub(crate) const LOG: &str = "lines of a log";
 
 // In the order in which they are asked. The last takes anything.
@@ -71,7 +72,7 @@ syntaxes! {
     sql: sql::Sql = "tuples of SQL",
     json: json::Json = JSON,
     xml: xml::Xml = XML,
-    reads: reads::Reads = "reads with scores",
+    reads: reads::Reads = READS,
     table: table::Tables = "rows of a table",
     stanzas: stanzas::Stanzas = "keys and values",
     aligned: aligned::Aligned = "aligned columns",
