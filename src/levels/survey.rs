@@ -168,8 +168,10 @@ impl Sizes {
             Suits::Prose | Suits::Sequences => self.sorted,
         };
         let safe = SAFE[usize::from(!is_below(on_sample, 90, self.matched))];
+        // Sorting finds the repeats that a sample misses, as matching does.
+        let is_blind = self.tells_nothing && !(suits == Suits::Prose && is_below(on_sample, 90, self.matched));
         // A text that is all repeats costs next to nothing by any method, and next to no time.
-        self.tells_nothing || size < len / 1024 || !is_below(Some(size), safe, promised)
+        is_blind || size < len / 1024 || !is_below(Some(size), safe, promised)
     }
 }
 
