@@ -45,7 +45,7 @@ def place_label(name: str, x: float, y: float, taken: list[Box], right_edge: flo
     def clashes(spot: Spot) -> int:
         left, top, right, bottom = box(spot)
         covered = sum(left < other[2] and other[0] < right and top < other[3] and other[1] < bottom for other in taken)
-        return covered + (right > right_edge)
+        return covered + len(taken) * (right > right_edge)
 
     best = min(spots, key=clashes)
     taken.append(box(best))

@@ -56,7 +56,8 @@ def table(title: str, header: str, rows: Iterable[Sequence[str]]) -> None:
 
 
 def short_name(tool: Tool) -> str:
-    return " ".join(word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e", "-c"))
+    words = (word for word in tool.name.split() if word not in ("--single-thread", "-T1", "-e", "-c"))
+    return " ".join(words).removesuffix("-gzip")
 
 
 def speeds(ours: Result, theirs: Result) -> tuple[float, float]:
