@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use lexopt::Arg::{Long, Short};
 use system::allocator::Allocator;
-use system::streams::{Blocking, as_file};
+use system::streams::{Blocking, as_file, check_written};
 use system::{shown, without_error_number};
 use wordpack::{Error, ErrorKind, Options, Reader, Stage};
 
@@ -135,7 +135,7 @@ fn run(request: Request) -> Result<(), Failure> {
         let bytes = reader.fill_buf().map_err(|error| Failure::Input { error, guessed })?;
         let count = bytes.len();
         if count == 0 {
-            return Ok(());
+            return check_written(&stdout.0).map_err(Failure::Output);
         }
         emit(bytes)?;
         reader.consume(count);

@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use lexopt::Arg::{Long, Short, Value};
 use plain::{Fault, Text};
 use system::allocator::Allocator;
-use system::streams::{Blocking, as_file, end_by_closed_pipe, say};
+use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 use system::{shown, without_error_number};
 
 const USAGE: &str = "\
@@ -88,7 +88,7 @@ fn run(request: Request) -> io::Result<ExitCode> {
             }
         }
     }
-    Ok(status)
+    check_written(&out.0).map(|()| status)
 }
 
 /// A file that is appended to itself would never end.

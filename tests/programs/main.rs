@@ -5,6 +5,7 @@ mod common;
 mod compare;
 mod courses;
 mod explain;
+mod failing_disks;
 mod files;
 mod folder;
 mod gzip_habits;

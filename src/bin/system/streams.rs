@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, IntoRawFd};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -50,6 +50,17 @@ pub fn as_file(stream: impl AsFd) -> io::Result<File> {
         Some(closed) if closed.load(Ordering::Relaxed) => Err(io::Error::other("is closed")),
         _ => Ok(stream.try_clone_to_owned()?.into()),
     }
+}
+
+/// Closes a file and heeds the answer, which is where NFS and quotas report a write that failed.
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the descriptor has no other owner.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// Gets that answer for a file that stays open.
+pub fn check_written(file: &File) -> io::Result<()> {
+    close(file.try_clone()?)
 }
 
 /// Waits for one of `events`, and tells whether it came before the `limit`.

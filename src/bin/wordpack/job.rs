@@ -10,6 +10,7 @@ use wordpack::internal::{self, CodesFile};
 
 use crate::arguments::{Action, Command};
 use crate::conversion::Conversion;
+use crate::disk::Folders;
 use crate::failure::Failure;
 use crate::input::{Identity, Input};
 use crate::outcome::{Outcome, warn};
@@ -52,11 +53,11 @@ pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>, progress:
         let mut job = Job::open(Route::new(command, path), inputs)?;
         let _shown = progress.follow(&job.input, job.uses_terminal());
         job.convert()?;
-        job.commit(job.removes_input()).map(|()| job)
+        job.commit().map(|()| job)
     };
     match produce() {
         Err(_) if route.is_overtaken() => Ok(()),
-        job => job?.conclude(),
+        job => job?.conclude(&mut Folders::default()),
     }
 }
 
@@ -120,24 +121,24 @@ impl<'a> Job<'a> {
             proof::check(input, output, command, options)
                 .or_else(|failure| removal::check_unchanged(input, route.path).map_or(Ok(()), |_| Err(failure)))?;
         }
+        output.as_mut().map_or(Ok(()), Output::close)?;
         (self.outcome, self.fate, self.time) = (outcome, fate, start.elapsed());
         Ok(())
     }
 
-    /// If so, the output must be on the disk first.
     pub fn removes_input(&self) -> bool {
         self.fate != Fate::Kept
     }
 
-    /// Gives the output its name. With `durably`, it is on the disk when this returns.
-    pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
+    /// Gives the output its name. If the input is to go, the bytes are on the disk first.
+    pub fn commit(&mut self) -> Result<(), Failure> {
+        let durably = self.removes_input();
         if self.route.command.force && self.route.is_replaced() {
             // The other run may have seen more of it.
             return Err(Failure::new(&self.input.name, "is gone"));
         }
-        if let Some((mut output, codes)) = self.codes.take() {
-            output.write(&codes.get())?;
-            output.commit(durably)?;
+        if let Some((output, codes)) = &mut self.codes {
+            output.complete(&codes.get(), durably)?;
         }
         self.output.as_mut().map_or(Ok(()), |output| output.commit(durably))
     }
@@ -153,7 +154,7 @@ impl<'a> Job<'a> {
     }
 
     /// Tells how it went, and removes the input if that was asked for.
-    pub fn conclude(self) -> Result<(), Failure> {
+    pub fn conclude(self, folders: &mut Folders) -> Result<(), Failure> {
         let (command, input) = (self.route.command, &self.input);
         self.outcome.tell(command, input, self.output.as_ref().map_or("ok", |output| &output.name), self.time);
         match self.fate {
@@ -161,7 +162,12 @@ impl<'a> Job<'a> {
             Fate::KeptInSpiteOfRm => {
                 warn(command, &input.name, "kept in spite of --rm, as no file is sure to restore it")
             }
-            Fate::Removed => removal::remove(input, &self.route)?,
+            Fate::Removed => {
+                let mut outputs = self.output.iter().chain(self.codes.iter().map(|(output, _)| output));
+                let synced = outputs.try_for_each(|output| output.sync_name(folders));
+                synced.map_err(|error| removal::unsynced(input, &error))?;
+                removal::remove(input, &self.route)?
+            }
         }
         self.outcome.loss.map_or(Ok(()), Err)
     }

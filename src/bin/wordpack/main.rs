@@ -4,6 +4,7 @@ mod arguments;
 mod batch;
 mod changes;
 mod conversion;
+mod disk;
 mod failure;
 mod feed;
 mod help;

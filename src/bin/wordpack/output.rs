@@ -7,11 +7,12 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use crate::disk::Folders;
 use crate::failure::Failure;
 use crate::input::{Identity, identity};
 use crate::staged::Staged;
 use crate::system::shown;
-use crate::system::streams::{Blocking, as_file};
+use crate::system::streams::{Blocking, as_file, check_written};
 
 const BINARY: &str = "is a terminal, and the output is binary; redirect it, or pass -f";
 
@@ -61,7 +62,12 @@ impl Stream {
 }
 
 pub fn print(text: &str) -> Result<(), Failure> {
-    Output::open(Path::new("-"), Terms { inputs: &HashSet::new(), model: None, force: true })?.write(text.as_bytes())
+    let terms = Terms { inputs: &HashSet::new(), model: None, force: true };
+    Output::open(Path::new("-"), terms)?.complete(text.as_bytes(), false)
+}
+
+fn holds_data(metadata: &Metadata) -> bool {
+    metadata.is_file() || metadata.file_type().is_block_device()
 }
 
 /// Standard output or error, if `path` is a link to it such as `/dev/stdout`, which must not be replaced.
@@ -78,11 +84,8 @@ impl Output {
         let stdout = (path == "-").then(Stream::standard_output).transpose().map_err(failed)?;
         let existing = stdout.as_ref().map_or_else(|| fs::metadata(path).ok(), |stdout| stdout.metadata.clone());
 
-        if let Some(existing) = &existing {
-            let holds_data = existing.is_file() || existing.file_type().is_block_device();
-            if holds_data && terms.inputs.contains(&identity(existing)) {
-                return Err(Failure::new(&name, "is also an input, and is never overwritten"));
-            }
+        if existing.as_ref().is_some_and(|file| holds_data(file) && terms.inputs.contains(&identity(file))) {
+            return Err(Failure::new(&name, "is also an input, and is never overwritten"));
         }
         let sink = match (stdout.or_else(|| standard_stream(path, existing.as_ref()?)), existing) {
             (Some(stream), _) => Sink::Direct(stream),
@@ -147,11 +150,39 @@ impl Output {
         }
     }
 
-    /// Gives a file its name. With `durably`, it is on the disk when this returns.
-    pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
+    /// Ends the writing of a file, and hears what its file system has left to say.
+    pub fn close(&mut self) -> Result<(), Failure> {
         match &mut self.sink {
-            Sink::Direct(_) => self.held.take().map_or(Ok(()), |(held, _)| self.write(&held)),
-            Sink::Staged(staged) => staged.commit(durably).map_err(|error| Failure::of(&self.name, error)),
+            Sink::Direct(_) => Ok(()),
+            Sink::Staged(staged) => staged.close().map_err(|error| Failure::of(&self.name, error)),
+        }
+    }
+
+    /// Gives a closed file its name, and a stream what was held back. With `durably`, a file's bytes are on the disk.
+    pub fn commit(&mut self, durably: bool) -> Result<(), Failure> {
+        if let Some((held, _)) = self.held.take().filter(|_| !self.is_file()) {
+            self.write(&held)?;
+        }
+        match &mut self.sink {
+            Sink::Direct(stream) if stream.metadata.as_ref().is_some_and(holds_data) => check_written(&stream.file),
+            Sink::Direct(_) => Ok(()),
+            Sink::Staged(staged) => staged.commit(durably),
+        }
+        .map_err(|error| Failure::of(&self.name, error))
+    }
+
+    /// Writes all that there is to write, and commits it.
+    pub fn complete(&mut self, bytes: &[u8], durably: bool) -> Result<(), Failure> {
+        self.write(bytes)?;
+        self.close()?;
+        self.commit(durably)
+    }
+
+    /// Puts the name of a committed file on the disk.
+    pub fn sync_name(&self, folders: &mut Folders) -> io::Result<()> {
+        match &self.sink {
+            Sink::Direct(_) => Ok(()),
+            Sink::Staged(staged) => staged.sync_name(folders),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! `--rm`: the last looks at an input before it goes.
 
 use std::fs::{self, Metadata};
+use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
@@ -8,6 +9,7 @@ use crate::failure::Failure;
 use crate::input::{Input, identity};
 use crate::outcome::warn;
 use crate::route::Route;
+use crate::system::without_error_number;
 
 /// Refuses `path` unless it is still the file that was read, and unchanged. Returns what it is like now.
 pub fn check_unchanged(input: &Input, path: &Path) -> Result<Metadata, Failure> {
@@ -17,6 +19,11 @@ pub fn check_unchanged(input: &Input, path: &Path) -> Result<Metadata, Failure> 
         return Err(Failure::new(&input.name, "changed while it was being read, so it is kept"));
     }
     Ok(now)
+}
+
+pub fn unsynced(input: &Input, error: &io::Error) -> Failure {
+    let cause = without_error_number(&error.to_string());
+    Failure::new(&input.name, format_args!("is kept, as its output may not be on the disk: {cause}"))
 }
 
 /// Removes an input whose output is safely on disk.

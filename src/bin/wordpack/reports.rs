@@ -20,10 +20,8 @@ fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -
         model: None,
         force: command.force,
     };
-    let outcome = Output::open(command.output.as_deref().unwrap_or(Path::new("-")), terms).and_then(|mut output| {
-        output.write(make(tally).as_bytes())?;
-        output.commit(false)
-    });
+    let outcome = Output::open(command.output.as_deref().unwrap_or(Path::new("-")), terms)
+        .and_then(|mut output| output.complete(make(tally).as_bytes(), false));
     tally.record(outcome);
 }
 

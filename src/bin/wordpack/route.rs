@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use wordpack::Stage;
 
 use crate::arguments::{Action, Command};
+use crate::disk::folder_of;
 use crate::failure::Failure;
 use crate::input::identity;
 use crate::names;
-use crate::staged::folder_of;
 use crate::system::shown;
 
 pub struct Route<'a> {

@@ -6,6 +6,8 @@ use std::io;
 use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
+use crate::disk::{Folders, folder_of};
+use crate::system::streams::close;
 use crate::unfinished::Unfinished;
 
 const PREFIX: &str = ".wordpack-";
@@ -31,10 +33,6 @@ enum Naming {
     OnceComplete,
     WithFirstBytes,
     Done,
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."))
 }
 
 /// Whether `path` has the name of some run's unfinished output.
@@ -94,17 +92,25 @@ impl Staged {
         self.naming = Naming::WithFirstBytes;
     }
 
-    pub fn commit(&mut self, durably: bool) -> io::Result<()> {
+    /// Ends the writing. A second descriptor keeps the lock, and the means to sync.
+    pub fn close(&mut self) -> io::Result<()> {
         if let Some(model) = &self.model {
             imitate(&self.file, model);
         }
+        let second = self.file.try_clone()?;
+        close(std::mem::replace(&mut self.file, second))
+    }
+
+    /// With `durably` the bytes go to the disk first, so that no crash leaves the name on a file that lacks some.
+    pub fn commit(&mut self, durably: bool) -> io::Result<()> {
         if durably {
             self.file.sync_all()?;
         }
-        if self.naming != Naming::Done {
-            self.take_name()?;
-        }
-        if durably { self.sync_name() } else { Ok(()) }
+        if self.naming == Naming::Done { Ok(()) } else { self.take_name() }
+    }
+
+    pub fn sync_name(&self, folders: &mut Folders) -> io::Result<()> {
+        folders.sync_name(&self.destination, &self.file)
     }
 
     fn take_name(&mut self) -> io::Result<()> {
@@ -123,17 +129,6 @@ impl Staged {
             Ok(()) => fs::remove_file(&self.temporary),
             Err(_) if self.destination.symlink_metadata().is_ok() => Err(rustix::io::Errno::EXIST.into()),
             Err(_) => fs::rename(&self.temporary, &self.destination),
-        }
-    }
-
-    /// A folder that may not be read cannot be opened, and then its whole file system is synced.
-    fn sync_name(&self) -> io::Result<()> {
-        match File::open(folder_of(&self.destination)) {
-            #[cfg(target_os = "linux")]
-            Err(_) => Ok(rustix::fs::syncfs(&self.file)?),
-            #[cfg(not(target_os = "linux"))]
-            Err(_) => Ok(rustix::fs::sync()),
-            Ok(folder) => folder.sync_all(),
         }
     }
 }

@@ -19,7 +19,7 @@ use arguments::Arguments;
 use grep::Grep;
 use plain::{Format, Text};
 use system::allocator::Allocator;
-use system::streams::{Blocking, as_file, end_by_closed_pipe, say};
+use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 use system::{shown, without_error_number};
 
 const USAGE: &str = "\
@@ -77,6 +77,7 @@ fn run(mut arguments: Arguments) -> io::Result<u8> {
         files.extend(grep.files_of(Some(operand))?);
     }
     search(&mut grep, &files)?;
+    as_file(io::stdout()).map_or(Ok(()), |out| check_written(&out))?;
     let is_content = grep.has_matched && grep.arguments.has(&["q"]);
     Ok(if grep.has_failed && !is_content { TROUBLE } else { u8::from(!grep.has_matched) })
 }
