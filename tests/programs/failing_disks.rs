@@ -19,7 +19,9 @@ fn files(folder: &Folder) -> Vec<String> {
 
 #[test]
 fn an_output_that_fails_to_sync_goes_and_its_input_stays() {
-    for (prepare, run) in [("", "-r --rm d"), ("", "--rm d/f0"), ("wordpack -r --rm d;", "-dr --rm d")] {
+    for (prepare, run) in
+        [("", "-r --rm d"), ("", "--rm d/f0"), ("wordpack -r --rm d;", "-dr --rm d"), ("wordpack -r d;", "-r --rm d")]
+    {
         let (folder, _) = tree();
         folder.run(&format!("{prepare} true")).succeeds();
         let before = files(&folder);

@@ -100,3 +100,53 @@ fn a_closed_pipe_is_an_error_for_a_caller_that_ignores_the_signal() {
         assert_eq!(said.lines().count(), 1);
     }
 }
+
+#[test]
+fn a_stopped_run_over_a_folder_can_be_finished() {
+    for stages in ["", "-s z", "-s mtf,huffman"] {
+        let folder = Folder::with(&[("a", &prose(0, 50_000)), ("b", b"")]);
+        folder.run(&format!("wordpack -1r {stages} . && echo new >c && wordpack -r --rm {stages} .")).succeeds();
+        assert!(folder.names().len() == 3 && folder.names().iter().all(|name| name.contains('.')), "{stages}");
+        folder.run(&format!("wordpack -dr {stages} . && wordpack -dr --rm {stages} .")).succeeds();
+        assert!(folder.names() == ["a", "b", "c"] && folder.read("a") == prose(0, 50_000), "{stages}");
+    }
+}
+
+#[test]
+fn an_output_that_is_not_a_true_copy_stays_an_error() {
+    for (spoil, words) in [
+        ("echo more >>a; touch -r a.wpk a", "exists already"),
+        ("truncate -s -1 a", "exists already"),
+        ("truncate -s -1 a.wpk", "exists already"),
+        ("echo junk >>a.wpk", "exists already"),
+        ("exec 3<a; flock 3", "locked"),
+    ] {
+        for (direction, unlock) in [("-z", ""), ("-d", "(sleep 1; flock -u 3 2>&-) &")] {
+            let folder = Folder::with(&[("a", &prose(0, 5000))]);
+            let unlock = if words == "locked" { unlock } else { "" };
+            folder.run(&format!("wordpack a; {spoil}; {unlock} wordpack {direction} -r --rm .")).fails(1, words);
+            assert_eq!(folder.names(), ["a", "a.wpk"]);
+        }
+    }
+    let folder = Folder::with(&[("a", b"text")]);
+    folder.run("wordpack a -o other.wpk; ln -s other.wpk a.wpk; wordpack -r --rm .").fails(1, "exists already");
+    assert_eq!(folder.read("a"), b"text");
+}
+
+#[test]
+fn runs_in_both_directions_never_remove_both_files() {
+    let folder = Folder::with(&[]);
+    (0..60).for_each(|seed| folder.write(format!("f{seed:02}"), &prose(seed, 20_000)));
+    drop(folder.run("wordpack -r . && { wordpack -r --rm . & wordpack -dr --rm .; wait; }"));
+    folder.run("wordpack -dr --rm .").succeeds();
+    assert!((0..60).all(|seed| folder.read(format!("f{seed:02}")) == prose(seed, 20_000)));
+}
+
+#[test]
+fn what_a_killed_run_left_is_named_once_and_kept() {
+    let folder = Folder::with(&[(".wordpack-0123456789abcdef", b"half"), ("a", b"text")]);
+    folder.run("wordpack -r --rm .").fails(0, "0123456789abcdef: was left unfinished");
+    folder.run("wordpack -rt . $PWD").fails(0, "0123456789abcdef: was left unfinished");
+    folder.run("wordpack -qr .").succeeds();
+    assert_eq!(folder.names(), [".wordpack-0123456789abcdef", "a.wpk"]);
+}

@@ -95,6 +95,10 @@ impl Input {
         verdict.map_err(|error| Failure::of(&self.name, error))
     }
 
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
     pub fn has_writer(&self) -> bool {
         changes::has_writer(&self.file)
     }

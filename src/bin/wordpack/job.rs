@@ -18,7 +18,7 @@ use crate::output::{Output, Terms};
 use crate::progress::Progress;
 use crate::route::Route;
 use crate::system::shown;
-use crate::{proof, removal, staged};
+use crate::{proof, removal, resume, staged};
 
 pub struct Job<'a> {
     route: Route<'a>,
@@ -48,6 +48,8 @@ pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>, progress:
         return Ok(());
     } else if route.is_up_to_date() {
         return Ok(());
+    } else if let Some(output) = route.output_left_behind(inputs) {
+        return resume::finish(&route, output).or_else(|failure| route.is_overtaken().then_some(()).ok_or(failure));
     }
     let produce = || {
         let mut job = Job::open(Route::new(command, path), inputs)?;

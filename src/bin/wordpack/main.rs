@@ -18,6 +18,7 @@ mod progress;
 mod proof;
 mod removal;
 mod reports;
+mod resume;
 mod route;
 mod salvage;
 mod staged;
@@ -58,8 +59,9 @@ fn main() -> ExitCode {
 }
 
 fn run(mut command: Command, tally: &mut Tally) {
+    let mut temporaries = walk::Temporaries::default();
     if command.recursive {
-        command.files = walk::files(&command, tally);
+        (command.files, temporaries) = walk::files(&command, tally);
     }
     let command = &command;
     match command.action {
@@ -67,4 +69,5 @@ fn run(mut command: Command, tally: &mut Tally) {
         Action::Compare(format) => reports::compare(command, format, tally),
         Action::Compress | Action::Decompress | Action::Test | Action::Explain { .. } => many::run(command, tally),
     }
+    temporaries.name_the_abandoned(command);
 }

@@ -12,26 +12,25 @@ use crate::output::Output;
 pub fn check(mut input: &Input, output: &Output, command: &Command, options: &Options) -> Result<(), Failure> {
     let has_frame = command.stages.iter().any(|&stage| internal::is_framed(stage)) && command.codes.is_none();
     let Some(mut written) = output.file().filter(|_| has_frame) else { return Ok(()) };
-    let mut options = options.clone();
-    options.max_output = None;
-    let verdict =
-        written.rewind().and(input.rewind()).and_then(|()| restores(written, input, &command.stages, &options));
-    let cause = match verdict {
-        Ok(true) => return Ok(()),
-        Ok(false) => "it decodes to other bytes".into(),
-        Err(error) => error.to_string(),
-    };
-    Err(Failure::new(&input.name, format_args!("is kept, since its output failed the check before --rm: {cause}")))
+    let rewound = written.rewind().and(input.rewind());
+    rewound.and_then(|()| restores(written, input, &command.stages, options)).map_err(|cause| {
+        Failure::new(&input.name, format_args!("is kept, since its output failed the check before --rm: {cause}"))
+    })
 }
 
-fn restores(coded: impl Read, plain: impl Read, stages: &[Stage], options: &Options) -> io::Result<bool> {
+/// Fails unless `coded` stands for `plain` and nothing else.
+pub fn restores(coded: impl Read, plain: impl Read, stages: &[Stage], options: &Options) -> io::Result<()> {
+    let mut options = options.clone();
+    options.max_output = None;
     let (mut restored, mut plain) =
-        (Reader::decompress(coded, stages, options)?, io::BufReader::with_capacity(128 << 10, plain));
+        (Reader::decompress(coded, stages, &options)?, io::BufReader::with_capacity(128 << 10, plain));
     loop {
         let (ours, theirs) = (restored.fill_buf()?, plain.fill_buf()?);
         let count = ours.len().min(theirs.len());
-        if count == 0 || ours[..count] != theirs[..count] {
-            return Ok(ours.is_empty() && theirs.is_empty());
+        if ours.is_empty() && theirs.is_empty() {
+            return restored.warnings().pop().map_or(Ok(()), |doubt| Err(io::Error::other(doubt)));
+        } else if count == 0 || ours[..count] != theirs[..count] {
+            return Err(io::Error::other("the two hold different text"));
         }
         restored.consume(count);
         plain.consume(count);
@@ -46,7 +45,7 @@ mod tests {
     fn only_the_very_bytes_pass() {
         let (stages, options, plain) = ([Stage::Text], Options::default(), b"to be or not to be\n".repeat(20_000));
         let coded = wordpack::compress(&plain, &stages, &options).unwrap();
-        let passes = |plain: &[u8]| restores(&coded[..], plain, &stages, &options).unwrap();
+        let passes = |plain: &[u8]| restores(&coded[..], plain, &stages, &options).is_ok();
         let mut changed = plain.clone();
         changed[300_000] ^= 1;
         assert!(passes(&plain));

@@ -1,5 +1,6 @@
 //! For one input: the stages that it goes through, and where it comes out.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use wordpack::Stage;
 use crate::arguments::{Action, Command};
 use crate::disk::folder_of;
 use crate::failure::Failure;
-use crate::input::identity;
+use crate::input::{Identity, identity};
 use crate::names;
 use crate::system::shown;
 
@@ -55,6 +56,13 @@ impl<'a> Route<'a> {
         let output_time =
             self.shared_destination().filter(|_| !self.command.force && !self.command.remove).and_then(time);
         output_time.is_some() && output_time == time(self.path)
+    }
+
+    /// The output that `--rm` finds in place, and has to check. It is a regular file, and none of the `inputs`.
+    pub fn output_left_behind(&self, inputs: &HashSet<Identity>) -> Option<&Path> {
+        let is_apart = |file: fs::Metadata| file.is_file() && !inputs.contains(&identity(&file));
+        let output = self.shared_destination().filter(|_| self.command.remove && !self.command.force)?;
+        output.symlink_metadata().is_ok_and(is_apart).then_some(output)
     }
 
     /// Whether another run over the same folder has put the output in the place of the input.

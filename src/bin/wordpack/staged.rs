@@ -43,8 +43,18 @@ pub fn is_temporary(path: &Path) -> bool {
 
 /// Whether it is one, and that run is still alive.
 pub fn is_in_progress(path: &Path) -> bool {
-    let is_locked = |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
-    is_temporary(path) && path.is_file() && File::open(path).is_ok_and(is_locked)
+    matches!(try_lock(path), Some(Err(TryLockError::WouldBlock)))
+}
+
+/// Whether it is one, and that run has been killed.
+pub fn is_abandoned(path: &Path) -> bool {
+    // A run that ends well gives up the name before the lock.
+    matches!(try_lock(path), Some(Ok(()))) && path.exists()
+}
+
+fn try_lock(path: &Path) -> Option<Result<(), TryLockError>> {
+    let path = Some(path).filter(|path| is_temporary(path) && path.is_file())?;
+    Some(File::open(path).ok()?.try_lock_shared())
 }
 
 impl Staged {
@@ -56,7 +66,7 @@ impl Staged {
         let _unfinished = Unfinished::new(&temporary)?;
         let file = File::options().read(true).write(true).create_new(true).mode(mode).open(&temporary)?;
         // Without locks, runs that overlap lose nothing either, but may report each other's work as a failure.
-        let _ = file.try_lock();
+        let _ = file.lock();
         let (destination, model, naming) = (destination.into(), model.cloned(), Naming::OnceComplete);
         Ok(Staged { file, len: 0, temporary, destination, model, may_replace, naming, _unfinished })
     }

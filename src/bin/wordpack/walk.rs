@@ -1,18 +1,37 @@
 //! `--recursive`: from the folders named to the files that there is work on.
 
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 use wordpack::Stage;
 
-use crate::arguments::{Action, Command, Verbosity};
-use crate::failure::{Failure, Tally, say};
+use crate::arguments::{Action, Command};
+use crate::failure::{Failure, Tally};
+use crate::input::{identity, metadata_of};
+use crate::outcome::warn;
 use crate::system::shown;
 use crate::{names, staged};
 
+/// The unfinished outputs of other runs that were met on the way.
+#[derive(Default)]
+pub struct Temporaries(BTreeSet<PathBuf>);
+
+impl Temporaries {
+    /// It is for the end of the run, by when another that had only just made its file has locked it.
+    pub fn name_the_abandoned(self, command: &Command) {
+        let mut named = HashSet::new();
+        for path in self.0.iter().filter(|path| staged::is_abandoned(path)) {
+            if named.insert(metadata_of(path).as_ref().map(identity)) {
+                warn(command, &shown(path), "was left unfinished by a run that was killed, and can be removed");
+            }
+        }
+    }
+}
+
 /// The regular files at and under the command's paths. All are listed first, so no output is taken for an input.
-pub fn files(command: &Command, tally: &mut Tally) -> Vec<PathBuf> {
-    let mut files = Vec::new();
+pub fn files(command: &Command, tally: &mut Tally) -> (Vec<PathBuf>, Temporaries) {
+    let (mut files, mut temporaries) = (Vec::new(), Temporaries::default());
     for root in &command.files {
         if root == "-" {
             files.push(root.clone());
@@ -20,13 +39,14 @@ pub fn files(command: &Command, tally: &mut Tally) -> Vec<PathBuf> {
         }
         for entry in WalkDir::new(root).follow_root_links(false).sort_by_file_name() {
             match entry {
+                Ok(file) if file.file_type().is_file() && staged::is_temporary(file.path()) => {
+                    temporaries.0.insert(file.into_path());
+                }
                 Ok(file) if file.file_type().is_file() => {
                     files.extend(Some(file.into_path()).filter(|path| has_work(command, path)));
                 }
                 Ok(named) if named.depth() == 0 && !named.file_type().is_dir() => {
-                    if command.verbosity > Verbosity::Quiet {
-                        say(format_args!("{}: skipped, as --recursive takes no link or special file", shown(root)));
-                    }
+                    warn(command, &shown(root), "skipped, as --recursive takes no link or special file");
                 }
                 Ok(_) => {}
                 Err(error) => {
@@ -36,13 +56,12 @@ pub fn files(command: &Command, tally: &mut Tally) -> Vec<PathBuf> {
             }
         }
     }
-    files
+    (files, temporaries)
 }
 
 fn has_work(command: &Command, path: &Path) -> bool {
     let has_suffix = |stages: &[Stage]| names::without_suffixes(path, stages).is_some();
     match command.action {
-        _ if staged::is_temporary(path) => false,
         Action::Compress => !has_suffix(&command.stages[command.stages.len() - 1..]),
         Action::List => has_suffix(&[Stage::Text]),
         _ => !command.decodes() || has_suffix(&command.stages),
