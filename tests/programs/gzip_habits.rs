@@ -11,6 +11,21 @@ fn its_flags_are_taken_alone_and_combined() {
 }
 
 #[test]
+fn a_level_past_nine_is_nine() {
+    let folder = Folder::with(&[("a", &prose(0, 50_000))]);
+    let coded = |flags: &str| folder.run(&format!("wordpack -c {flags} a"));
+    let best = coded("-9").succeeds();
+    for flags in ["-10", "-12", "-19", "-k22n", "-1 -12", "-99999999999999999999"] {
+        assert!(coded(flags).fails(0, "highest level is -9") == best, "{flags}");
+    }
+    assert!(coded("-q12").succeeds() == best);
+    for flags in ["-9 -1", "-12 -1", "-9k1", "-T2 -1"] {
+        assert!(coded(flags).succeeds() == coded("-1").succeeds(), "{flags}");
+    }
+    coded("-1 -0").fails(2, "-0");
+}
+
+#[test]
 fn dcf_copies_what_is_not_compressed() {
     for plain in [&b""[..], b"a", b"0 to be 2\n", b"\xB7WP", b"\x1F", b"\xFF\xFEa\0b\0", &prose(0, 300_000)] {
         assert!(feed("wordpack -dcf", plain).succeeds() == plain);

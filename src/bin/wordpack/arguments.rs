@@ -8,7 +8,10 @@ use lexopt::prelude::*;
 use wordpack::internal::{self, MAX_STAGES, Start, compare, explain};
 use wordpack::{Options, Stage};
 
+use crate::failure::say;
 use crate::help;
+
+const BEST_LEVEL: u32 = 9;
 
 type Result<T> = std::result::Result<T, lexopt::Error>;
 
@@ -81,7 +84,10 @@ pub fn parse() -> Result<Request> {
     }
     let (mut command, mut flags) = (Command::default(), Flags::default());
     let mut parser = lexopt::Parser::from_env();
+    // The digits that follow each other in one word are one level.
+    let mut level_so_far = 0_u32;
     while let Some(argument) = parser.next()? {
+        let digits_before = std::mem::take(&mut level_so_far);
         match argument {
             Value(file) => command.files.push(file.into()),
             Short('s') | Long("stages") => command.stages = parse_stages(&parser.value()?.string()?)?,
@@ -115,9 +121,13 @@ pub fn parse() -> Result<Request> {
             Long("stats") => command.stats = true,
             Long("format") => flags.format = Some(parser.value()?.string()?.to_ascii_lowercase()),
             Short('r') | Long("recursive") => command.recursive = true,
-            Short(digit @ '1'..='9') => command.options.level = u32::from(digit) - u32::from('0'),
+            Short(digit @ '0'..='9') if digit != '0' || digits_before > 0 => {
+                command.options.level =
+                    digits_before.saturating_mul(10).saturating_add(u32::from(digit) - u32::from('0'));
+                level_so_far = if parser.try_raw_args().is_none() { command.options.level } else { 0 };
+            }
             Long("fast") => command.options.level = 1,
-            Long("best") => command.options.level = 9,
+            Long("best") => command.options.level = BEST_LEVEL,
             Short('n') | Long("no-name") => {}
             Short('q') | Long("quiet") => command.verbosity = Verbosity::Quiet,
             Short('v') | Long("verbose") => command.verbosity = Verbosity::Verbose,
@@ -126,8 +136,13 @@ pub fn parse() -> Result<Request> {
             _ => return Err(argument.unexpected()),
         }
     }
+    let is_past_best = command.options.level > BEST_LEVEL;
+    command.options.level = command.options.level.min(BEST_LEVEL);
     command.complete(&mut flags)?;
     command.check(&flags)?;
+    if is_past_best && command.verbosity > Verbosity::Quiet {
+        say(format_args!("the highest level is -{BEST_LEVEL}, which is used"));
+    }
     Ok(Request::Run(command.into()))
 }
 
