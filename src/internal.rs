@@ -87,7 +87,9 @@ pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(List
     let mut read = || {
         let len = can_seek.then(|| remaining_len(&mut input)).transpose()?;
         while let bytes @ [_, ..] = input.fill_buf()? {
-            listing.see(bytes, &mut report)?;
+            let in_frame =
+                |error: Error| if error.kind() == ErrorKind::WrongFormat { error } else { error.in_stage("wpk") };
+            listing.see(bytes, &mut report).map_err(in_frame)?;
             let count = bytes.len();
             input.consume(count);
             len.map_or(Ok(()), |len| input.seek_relative(listing.skip(len) as i64))?;

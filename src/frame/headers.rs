@@ -168,6 +168,13 @@ impl HeaderParser {
     }
 
     fn parse_inside(&self) -> Result<Option<Header>> {
+        if self.partial == signature::WPK {
+            // It is no truncation: who takes that for the end of a growing file would miss all that follows.
+            return Err(Error::damaged(
+                self.offset,
+                "a frame is unfinished, and another starts where its end should be",
+            ));
+        }
         match Header::take(&mut &self.partial[..]) {
             Some(Header::Block(header @ BlockHeader { plain_len, coded_len, .. })) if !header.is_possible() => Err(
                 Error::damaged(self.offset, format!("impossible block lengths: {plain_len} plain, {coded_len} coded")),

@@ -195,3 +195,15 @@ fn limits_and_other_formats_are_errors() {
         assert!(outcome.status == Some(1) && outcome.stdout.is_empty() && outcome.stderr.contains("0 bytes rescued"));
     }
 }
+
+#[test]
+fn a_frame_after_an_unfinished_one_is_no_call_for_a_newer_version() {
+    let folder = Folder::with(&[]);
+    folder.run("echo early | wordpack | head -c -2 >log.wpk; echo late | wordpack >>log.wpk").succeeds();
+    for line in ["-dc log.wpk", "-t log.wpk", "-l log.wpk", "-d --offset -3 log.wpk", "-d --offset 7 <log.wpk"] {
+        let outcome = folder.run(&format!("wordpack {line}"));
+        assert!(outcome.stderr.contains("--salvage") && !outcome.stderr.contains("newer"), "{}", outcome.stderr);
+        outcome.fails(1, "a frame is unfinished");
+    }
+    assert_eq!(folder.run("wordpack --salvage -c log.wpk").stdout, b"early\nlate\n");
+}
