@@ -3,7 +3,7 @@
 
 # shellcheck source=scripts/check.sh
 source "$(dirname "$0")/check.sh"
-require wordpack wpkcat wpkgrep less rg git tar logrotate file gzip xz zstd bzip2
+require wordpack wpkcat wpkgrep less rg git tar logrotate file gzip xz zstd bzip2 bzip3 lz4 lzip lzop zip unzip brotli
 root=$(realpath "$(dirname "$0")/..")
 
 # Prints the code under that heading.
@@ -34,11 +34,17 @@ chmod 644 rules
 check logrotate --force --state state rules
 check turns logs/app.log.1.wpk expected wordpack -d
 
-for program in gzip xz zstd bzip2; do
-    "$program" -c <expected >other
-    check turns other expected wpkcat
-    check test "$(wpkgrep -c 00 other)" = "$(grep -c 00 expected)"
-    head -c -9 other >other.cut
-    check refuses other.cut '(stdin)' wpkcat
+skippable() { printf '\x5E\x2A\x4D\x18\x01\0\0\0!' && zstd "$@"; }
+zipped() { zip -q; }
+for program in gzip xz lzma zstd skippable bzip2 bzip3 lz4 'lz4 -ql' lzip lzop zipped brotli; do
+    other=other.${program:0:2}
+    $program -c <expected >"$other"
+    wordpack -f "$other"
+    check turns /dev/null expected wpkcat "$other"
+    check test "$(wpkgrep -hc 00 "$other" "$other.wpk" | uniq)" = "$(grep -c 00 expected)"
+    truncate -s -20 "$other"
+    check refuses /dev/null "$other" wpkcat "$other"
 done
+zstd --long=31 <expected >wide
+check refuses wide --long=31 wpkcat
 finish

@@ -9,6 +9,7 @@ pub use crate::machine::pages::mapped_bytes;
 pub use crate::machine::workspace::allocation_may_fail;
 pub use crate::options::CodesFile;
 use crate::stream::CHUNK;
+pub use crate::stream::signature::{FOREIGN, Foreign};
 pub use crate::study::{compare, explain, stats};
 use crate::{Error, ErrorKind, Options, Reader, Stage};
 
@@ -33,6 +34,11 @@ pub fn calls_for_salvage(error: &Error) -> bool {
 /// Whether two of the stage's outputs in a row decode to their inputs in a row.
 pub fn concatenates(stage: Stage) -> bool {
     stage.row().output.concatenates
+}
+
+/// What the stage's output always starts with.
+pub fn magic(stage: Stage) -> Option<&'static [u8]> {
+    stage.row().magic
 }
 
 /// Whether the stage's suffix is all there is to know its output by, or the best there is.

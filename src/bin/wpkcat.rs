@@ -1,6 +1,5 @@
 //! `wpkcat`: the plain text of each file, compressed or not.
 
-#[path = "system/plain.rs"]
 #[expect(dead_code, reason = "wpkgrep uses the rest")]
 mod plain;
 mod system;
@@ -14,14 +13,15 @@ use std::process::ExitCode;
 use lexopt::Arg::{Long, Short, Value};
 use plain::{Fault, Text};
 use system::allocator::Allocator;
+use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
-use system::{shown, without_error_number};
 
 const USAGE: &str = "\
 Usage: wpkcat [FILE]...
 
-Prints the plain text of each FILE, or of standard input for none or \"-\". The
-first bytes tell .wpk, .Z, gzip, xz, zstd and bzip2. All else is copied.
+Prints the plain text of each FILE, or of standard input for none or \"-\". It
+undoes .wpk, .Z, gzip, xz, zstd, bzip2, lz4, zip and more, even one within
+another. All else is copied.
 
   -h, --help     print this help
   -V, --version  print the version
@@ -78,14 +78,13 @@ fn run(request: Request) -> io::Result<ExitCode> {
         Request::Copy(files) => files,
     };
     for name in files {
-        let file = if name == "-" { as_file(io::stdin()) } else { File::open(&name) };
-        let text = file.and_then(|file| apart_from(&out.0, file)).and_then(Text::open);
-        match text.map_err(Fault::Reading).and_then(|mut text| text.copy_to(&mut out)) {
-            Ok(()) => {}
+        let (file, subject) =
+            if name == "-" { (as_file(io::stdin()), "(stdin)".into()) } else { (File::open(&name), shown(&name)) };
+        let text = file.and_then(|file| apart_from(&out.0, file)).and_then(|file| Text::open(file, name.as_ref()));
+        match text.map_err(Fault::Reading).and_then(|mut text| text.copy_to(&mut out).map(|()| text.warnings())) {
+            Ok(warnings) => warnings.iter().for_each(|warning| say(&format!("wpkcat: {subject}: {warning}\n"))),
             Err(Fault::Writing(error)) => return Err(error),
-            Err(Fault::Reading(error)) => {
-                status = complain(&if name == "-" { "(stdin)".into() } else { shown(name) }, &error)
-            }
+            Err(Fault::Reading(error)) => status = complain(&subject, &error),
         }
     }
     check_written(&out.0).map(|()| status)
@@ -99,6 +98,6 @@ fn apart_from(output: &File, input: File) -> io::Result<File> {
 }
 
 fn complain(subject: &str, error: &io::Error) -> ExitCode {
-    say(&format!("wpkcat: {subject}: {}\n", shown(without_error_number(&error.to_string()))));
+    say(&format!("wpkcat: {subject}: {}\n", plain::cause(error)));
     ExitCode::FAILURE
 }

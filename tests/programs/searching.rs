@@ -1,5 +1,7 @@
 //! `wpkcat`, and `wpkgrep` beside grep.
 
+use std::io::Write;
+
 use crate::folder::Folder;
 
 const NAMES: [&str; 7] = ["a", "b c", "--", "d;$(e)", "empty", "sub/deep", "sub/other.txt"];
@@ -41,6 +43,10 @@ fn wpkgrep_prints_and_exits_as_grep_does() {
         "GREP a -e needle 'b c' -n", "POSIXLY_CORRECT=1 GREP needle a -n", "GREP -e", "GREP", "GREP -r needle a",
         "GREP -rc needle | sort", "GREP -rn needle sub | sort", "GREP -rL --include='*.txt' absent . a | sort",
         "GREP -d recurse -l --exclude-dir=sub needle . | sort", "GREP --exclude=a -c needle a 'b c'", "GREP -d skip -c x sub a",
+        "GREP -f /dev/missing a",
+        "cp a ./-; GREP -rc needle | sort; rm ./-",
+        "cat <a >out; GREP -C1 e 'b c' out >>out; echo $?; rm out", "GREP -C1 e a out >out; echo $?; cat out; rm out",
+        "GREP -l e a out >out; echo $?; cat out; rm out", "GREP -m1 absent a out >out; echo $?; rm out",
     ];
     for line in lines.chain(others.map(String::from)) {
         let [theirs, ours] = [("plain", "grep"), ("coded", "wpkgrep")].map(|(place, program)| {
@@ -82,4 +88,90 @@ fn wpkcat_prints_each_file_as_plain_text() {
     folder.run("wpkcat plain/a >>plain/a").fails(1, "is also the output");
     folder.run("P=$(command -v wpkcat); PATH=/none $P 'coded/b c'").fails(1, "gzip cannot be run");
     folder.run("wpkcat --fast").fails(2, "--help");
+}
+
+#[test]
+fn many_files_are_searched_together_under_their_own_names() {
+    let folder = Folder::with(&[]);
+    let make = "for n in $(seq 150); do seq $n 3 400 >f$n; done; printf '7\\0\\n' >f75; seq 300000 >f80";
+    folder
+        .run(&format!("mkdir plain coded; cd plain; {make}; for f in *; do wordpack <$f >../coded/$f; done"))
+        .succeeds();
+    for options in ["-c 7", "-n 77", "-lZ 150", "-L 9$", "-C1 '^77$'", "--color=always -o 377", "-z -c 7", "-h ^7"] {
+        for limit in [1024, 32] {
+            let [theirs, ours] = [("plain", "grep"), ("coded", "wpkgrep")].map(|(place, program)| {
+                let outcome = folder.run(&format!("ulimit -n {limit}; cd {place}; {program} {options} *"));
+                (outcome.status, String::from_utf8(outcome.stdout).unwrap(), outcome.stderr)
+            });
+            assert!(ours == theirs, "{options}: {}", ours.2);
+        }
+    }
+}
+
+#[test]
+fn layers_are_undone_up_to_a_limit() {
+    let folder = Folder::with(&[("a", b"a needle\n")]);
+    folder.run("gzip -k a; wordpack a.gz; wordpack -s z <a.gz.wpk | gzip >four; wordpack four").succeeds();
+    folder.run("wordpack -s mtf,huffman,text a; wordpack -s lzw a").succeeds();
+    for file in ["a.gz.wpk", "four", "<four", "a.mtf.hzip.wpk", "a.zzz"] {
+        assert_eq!(folder.run(&format!("wpkcat {file}; wpkgrep needle {file}")).prints(), "a needle\n".repeat(2));
+    }
+    folder.run("wpkgrep needle four.wpk").fails(2, "more than 4 layers");
+    folder.run("head -c -1 a.gz.wpk | wpkgrep absent").fails(2, "--salvage");
+    folder.run("head -c -1 a.gz | wordpack | wpkgrep absent").fails(2, "gzip");
+}
+
+#[test]
+fn compressed_bytes_are_never_taken_for_text() {
+    let skippable: Vec<[u8; 4]> = (0x50..=0x5F).map(|first| [first, 0x2A, 0x4D, 0x18]).collect();
+    let lzma = [&b"]\0\0\x80\0"[..], &[0xFF; 8]].concat();
+    let heads = [&lzma[..], b"\x04\x22\x4D\x18", b"BZ3v1\0\0\0\x01", b"PK\x03\x04", b"7z\xBC\xAF\x27\x1C", b"\xFD7z"];
+    let unnamed = heads.into_iter().chain(skippable.iter().map(|magic| &magic[..])).map(|head| ("a", head));
+    for (name, head) in unnamed.chain([("a.br", &b"\x0B\x01"[..]), ("a.lzma", b"\x5E\0")]) {
+        let folder = Folder::with(&[(name, head)]);
+        folder
+            .run(&format!("mkdir bin; ln -s $(command -v grep) $(command -v wpkgrep) bin; wordpack {name}"))
+            .succeeds();
+        folder.run(&format!("PATH=$PWD/bin wpkgrep -c x {name}")).fails(2, "cannot be read");
+        folder.run(&format!("PATH=$PWD/bin wpkgrep -c x {name}.wpk")).fails(2, "cannot be read");
+    }
+}
+
+#[test]
+fn a_helpers_warning_is_no_error_and_its_remedy_is_told() {
+    let folder = Folder::with(&[
+        ("zstd", b"#!/bin/sh\nprintf 'too wide\\nuse --long\\n' >&2; exit 1"),
+        ("z", b"\x28\xB5\x2F\xFD"),
+    ]);
+    folder.run("chmod +x zstd; { echo needle | gzip; echo junk; } >a.gz").succeeds();
+    for line in ["wpkcat a.gz", "wpkgrep needle a.gz", "cat a.gz | wpkgrep needle"] {
+        assert_eq!(folder.run(line).fails(0, "trailing garbage"), b"needle\n");
+    }
+    folder.run("PATH=$PWD:$PATH wpkgrep x z").fails(2, "too wide; use --long");
+}
+
+#[test]
+fn only_a_missing_grep_is_blamed_on_grep() {
+    let folder = Folder::with(&[("a", b"")]);
+    folder.run("wpkgrep -f /dev/missing a").fails(2, "/dev/missing: No such file");
+    folder.run("P=$(command -v wpkgrep); PATH=/none $P x a").fails(2, "needs grep");
+}
+
+#[test]
+fn listing_a_folder_reads_no_sparse_file() {
+    let folder = Folder::with(&[("a", b"needle\n")]);
+    assert_eq!(folder.run("truncate -s 3G hole; ulimit -v 1000000; wpkgrep -r needle").prints(), "a:needle\n");
+}
+
+#[test]
+fn a_search_that_is_killed_prints_no_count() {
+    for signal in ["TERM", "KILL"] {
+        let folder = Folder::with(&[]);
+        let mut search = folder.command("exec wpkgrep -c x").spawn().unwrap();
+        let mut input = search.stdin.take().unwrap();
+        // More than the pipes hold, so grep has begun.
+        input.write_all(&b"x\n".repeat(2 << 20)).unwrap();
+        folder.run(&format!("kill -{signal} {}", search.id())).succeeds();
+        assert_eq!(search.wait_with_output().unwrap().stdout, b"");
+    }
 }

@@ -124,6 +124,23 @@ impl Arguments {
         self.last(&["r", "R", "d"]).is_some_and(|flag| flag.value.as_ref().is_none_or(is_recurse))
     }
 
+    /// Whether lines are printed, and more than one of a file.
+    pub fn prints_lines(&self) -> bool {
+        let most = self.last(&["m"]).and_then(|flag| flag.value.as_ref()?.to_str()?.parse::<u64>().ok());
+        !self.has(&["c", "l", "L", "q"]) && most.is_none_or(|most| most > 1)
+    }
+
+    /// Spells out what grep does on a terminal, which it does not see when its output is passed on.
+    pub fn act_as_on_a_terminal(&mut self) {
+        let is_automatic = |flag: &Flag| {
+            flag.value.as_ref().is_none_or(|when| ["auto", "tty", "if-tty"].iter().any(|name| when == name))
+        };
+        let has_colours = std::env::var_os("TERM").is_some_and(|name| name != "dumb");
+        let colour = self.last(&["color"]).filter(|flag| has_colours && is_automatic(flag));
+        let always = colour.map(|_| Flag { name: "color".into(), value: Some("always".into()) });
+        self.flags.extend(always.into_iter().chain([Flag { name: "line-buffered".into(), value: None }]));
+    }
+
     /// The words of the options that pass `test`, in their order.
     pub fn words(&self, test: impl Fn(&Flag) -> bool) -> Vec<OsString> {
         self.flags.iter().filter(|flag| test(flag)).flat_map(Flag::words).collect()

@@ -1,39 +1,39 @@
 //! `wpkgrep`: grep, on the plain text of files that may be compressed. No name or pattern passes through a shell.
 
+mod aliases;
 mod arguments;
 mod grep;
-#[path = "../system/plain.rs"]
+#[path = "../plain/mod.rs"]
 #[expect(dead_code, reason = "wpkcat uses the rest")]
 mod plain;
+mod sources;
 #[path = "../system/mod.rs"]
 mod system;
 
-use std::collections::VecDeque;
-use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
+use std::ffi::OsString;
+use std::fs;
 use std::io::{self, Write};
 use std::process::ExitCode;
-use std::thread::{self, JoinHandle};
+use std::sync::Arc;
 
 use arguments::Arguments;
 use grep::Grep;
-use plain::{Format, Text};
+use rustix::process::{Resource, getrlimit};
+use sources::{Name, Source, Terms};
 use system::allocator::Allocator;
+use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
-use system::{shown, without_error_number};
 
 const USAGE: &str = "\
 Usage: wpkgrep [GREP OPTION]... PATTERN [FILE]...
 
 Runs grep on the plain text of each FILE, and prints and exits as grep would.
-The first bytes tell .wpk, .Z, gzip, xz, zstd and bzip2. All else is plain text.
-A damaged file gives status 2. For the options, see grep --help.
+It undoes .wpk, .Z, gzip, xz, zstd, bzip2, lz4, zip and more, as wpkcat does.
+A file that cannot be read gives status 2. For the options, see grep --help.
 ";
 const TROUBLE: u8 = 2;
-/// So many files are opened before their turn, each on a thread that decodes its first block.
-const MOST_AHEAD: usize = 3;
-/// So many plain files are given to one grep.
-const MOST_TOGETHER: usize = 64;
+/// So many files are given to one grep.
+const MOST_TOGETHER: u64 = 64;
 
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator {
@@ -48,8 +48,7 @@ fn main() -> ExitCode {
     ExitCode::from(outcome.unwrap_or_else(|error| {
         match error.kind() {
             io::ErrorKind::BrokenPipe => end_by_closed_pipe(),
-            io::ErrorKind::NotFound => say("wpkgrep: it needs grep on the PATH\n"),
-            _ => say(&format!("wpkgrep: {}\n", shown(without_error_number(&error.to_string())))),
+            _ => say(&format!("wpkgrep: {}\n", plain::cause(&error))),
         }
         TROUBLE
     }))
@@ -76,69 +75,57 @@ fn run(mut arguments: Arguments) -> io::Result<u8> {
     for operand in &operands {
         files.extend(grep.files_of(Some(operand))?);
     }
-    search(&mut grep, &files)?;
+    search(&mut grep, files.into())?;
     as_file(io::stdout()).map_or(Ok(()), |out| check_written(&out))?;
     let is_content = grep.has_matched && grep.arguments.has(&["q"]);
     Ok(if grep.has_failed && !is_content { TROUBLE } else { u8::from(!grep.has_matched) })
 }
 
-/// How a file is searched.
-enum Way {
-    ByGrep,
-    /// It is being opened.
-    Ahead(JoinHandle<io::Result<Text>>),
-    /// It is a stream, which must not be touched before its turn.
-    InTurn,
-}
-
-fn open(name: &OsStr) -> io::Result<File> {
-    if name == "-" { as_file(io::stdin()) } else { File::open(name) }
-}
-
-fn way_for(name: &OsStr, skips_devices: bool) -> Way {
-    let Ok(metadata) = (if name == "-" { open(name).and_then(|file| file.metadata()) } else { fs::metadata(name) })
-    else {
-        return Way::ByGrep;
-    };
-    if !metadata.is_file() {
-        return if metadata.is_dir() || skips_devices && name != "-" { Way::ByGrep } else { Way::InTurn };
-    }
-    match open(name).and_then(|file| Ok((Format::of_file(&file)?, file))) {
-        Ok((Format::Plain, _)) | Err(_) => Way::ByGrep,
-        Ok(_) if name == "-" => Way::InTurn,
-        Ok((_, file)) => {
-            let start = move || Text::open(file).and_then(|mut text| text.next_piece().map(drop).map(|()| text));
-            thread::Builder::new().spawn(start).map_or(Way::InTurn, Way::Ahead)
-        }
-    }
-}
-
-fn search(grep: &mut Grep, files: &[OsString]) -> io::Result<()> {
+fn search(grep: &mut Grep, names: Arc<[Name]>) -> io::Result<()> {
     let skips_devices = grep.arguments.last(&["D"]).is_some_and(|flag| flag.value.as_deref() == Some("skip".as_ref()));
-    let ahead = thread::available_parallelism().map_or(0, |cores| cores.get() - 1).min(MOST_AHEAD);
-    let (mut upcoming, mut ways, mut plain) = (files.iter(), VecDeque::new(), Vec::new());
-    for (index, name) in files.iter().enumerate() {
-        ways.extend(upcoming.by_ref().take(1 + ahead - ways.len()).map(|name| way_for(name, skips_devices)));
-        let way = ways.pop_front().expect("there is one for each file");
-        plain.extend(matches!(way, Way::ByGrep).then(|| name.clone()));
-        let is_due = !matches!(way, Way::ByGrep) || plain.len() == MOST_TOGETHER || index + 1 == files.len();
-        if is_due && !plain.is_empty() {
-            grep.search_files(&std::mem::take(&mut plain))?;
+    let output = as_file(io::stdout()).and_then(|out| out.metadata()).ok().filter(|_| grep.arguments.prints_lines());
+    // Each alias takes a descriptor.
+    let most_together = getrlimit(Resource::Nofile).current.map_or(u64::MAX, |limit| limit / 8).clamp(1, MOST_TOGETHER);
+    let (mut paths, mut aliases) = (Vec::new(), Vec::new());
+    for (index, (name, source)) in
+        names.iter().zip(sources::prepare(names.clone(), Terms { skips_devices, output })).enumerate()
+    {
+        let tell = |cause: &String| {
+            say(&format!("wpkgrep: {}: {cause}\n", name.as_ref().map_or("(standard input)".into(), shown)))
+        };
+        let alone = match source {
+            Source::AsItIs => {
+                paths.push(name.clone().unwrap_or("-".into()));
+                None
+            }
+            Source::Decoded(alias, warnings) => {
+                warnings.iter().for_each(tell);
+                paths.push(alias.path.clone().into());
+                aliases.push(alias);
+                None
+            }
+            other => Some(other),
+        };
+        if !paths.is_empty() && (alone.is_some() || paths.len() as u64 == most_together || index + 1 == names.len()) {
+            grep.search_files(&std::mem::take(&mut paths), &std::mem::take(&mut aliases))?;
         }
         if grep.has_matched && grep.arguments.has(&["q"]) {
             break;
         }
-        let text = match way {
-            Way::ByGrep => continue,
-            Way::Ahead(opening) => opening.join().expect("no decoder panics"),
-            Way::InTurn => open(name).and_then(Text::open),
+        let text = match alone {
+            None => continue,
+            Some(Source::Decoding(text)) => text,
+            Some(Source::TheOutput) => Err(io::Error::other("input file is also the output")),
+            Some(_) => sources::text_of(name.as_deref()),
         };
-        let label = Some(name.as_os_str()).filter(|&name| name != "-");
-        if let Some(error) = text.map_or_else(|error| Ok(Some(error)), |text| grep.search_text(text, label))? {
-            let cause = shown(without_error_number(&error.to_string()));
-            say(&format!("wpkgrep: {}: {cause}\n", label.map_or("(standard input)".into(), shown)));
-            grep.has_failed = true;
-        }
+        let fault = match text {
+            Ok(mut text) => {
+                grep.search_text(&mut text, name.as_deref()).inspect(|_| text.warnings().iter().for_each(tell))?
+            }
+            Err(error) => Some(error),
+        };
+        grep.has_failed |= fault.is_some();
+        fault.iter().map(plain::cause).for_each(|cause| tell(&cause));
     }
     Ok(())
 }

@@ -1,0 +1,102 @@
+//! The plain text of a file of any format, under up to a few layers.
+
+mod format;
+mod helper;
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+use wordpack::{Error, Options, Reader, internal};
+
+use crate::system::streams::Blocking;
+use crate::system::{shown, without_error_number};
+use format::Format;
+use helper::{Helper, Warnings};
+
+const PIECE: usize = 128 << 10;
+/// There are files that hold themselves.
+const MOST_LAYERS: usize = 4;
+
+type Layer = Box<dyn BufRead + Send>;
+
+/// An error is given again by every later read.
+pub struct Text {
+    reader: Layer,
+    warnings: Warnings,
+}
+
+/// Which side of a copy failed.
+pub enum Fault {
+    Reading(io::Error),
+    Writing(io::Error),
+}
+
+/// Whether a regular file is its own text, from where it stands. Nothing is taken from it.
+pub fn is_plain(mut file: &File, name: &Path) -> io::Result<bool> {
+    let mut head = [0; Format::HEAD];
+    let len = file.stream_position().and_then(|start| file.read_at(&mut head, start))?;
+    Ok(Format::of(&head[..len], name) == Format::Plain)
+}
+
+/// What went wrong, on one line, with the remedy if there is one.
+pub fn cause(error: &io::Error) -> String {
+    let can_rescue = Error::from_io(error).is_some_and(internal::calls_for_salvage);
+    let remedy = if can_rescue { "; wordpack --salvage rescues the intact blocks" } else { "" };
+    shown(without_error_number(&error.to_string()) + remedy)
+}
+
+impl Text {
+    pub fn open(mut file: File, name: &Path) -> io::Result<Text> {
+        // A helper reads a regular file itself.
+        let is_at_start = file.metadata()?.is_file() && file.stream_position()? == 0;
+        let mut whole = is_at_start.then(|| file.try_clone()).transpose()?;
+        let mut reader: Layer = Box::new(BufReader::with_capacity(PIECE, Blocking(file)));
+        let (warnings, mut name) = (Warnings::default(), name.to_path_buf());
+        for depth in 0..=MOST_LAYERS {
+            let head = Format::read_head(&mut reader, &name)?;
+            let (format, layer) = (Format::of(&head, &name), Box::new(Cursor::new(head).chain(reader)));
+            reader = match format {
+                Format::Plain => return Ok(Text { reader: layer, warnings }),
+                _ if depth == MOST_LAYERS => break,
+                Format::Ours(stage) => Box::new(Reader::decompress(layer, &[stage], &Options::default())?),
+                Format::Foreign(what, command) => {
+                    let helper = Helper::start(what, command, layer, whole.take(), warnings.clone())?;
+                    Box::new(BufReader::with_capacity(PIECE, helper))
+                }
+            };
+            whole = None;
+            name.set_extension("");
+        }
+        Err(io::Error::other(format!("cannot be read: it has more than {MOST_LAYERS} layers of compression")))
+    }
+
+    /// All of it, if it is sound and shorter than `len`. Otherwise it is still all there to be read.
+    pub fn take_if_short(&mut self, len: usize) -> Option<Vec<u8>> {
+        let mut start = Vec::new();
+        if self.reader.by_ref().take(len as u64).read_to_end(&mut start).is_ok_and(|count| count < len) {
+            return Some(start);
+        }
+        self.reader = Box::new(Cursor::new(start).chain(std::mem::replace(&mut self.reader, Box::new(io::empty()))));
+        None
+    }
+
+    pub fn copy_to(&mut self, out: &mut impl Write) -> Result<(), Fault> {
+        copy(&mut self.reader, out)
+    }
+
+    /// What helpers have said, though they succeeded.
+    pub fn warnings(&self) -> Vec<String> {
+        self.warnings.lock().map(|all| all.iter().map(shown).collect()).unwrap_or_default()
+    }
+}
+
+fn copy(reader: &mut Layer, out: &mut impl Write) -> Result<(), Fault> {
+    while let piece @ [_, ..] = reader.fill_buf().map_err(Fault::Reading)? {
+        out.write_all(piece).map_err(Fault::Writing)?;
+        let len = piece.len();
+        reader.consume(len);
+    }
+    Ok(())
+}
