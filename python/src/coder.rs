@@ -1,6 +1,7 @@
 //! Coding by pushing bytes in.
 
-use std::io::{self, Write};
+use std::io::Write;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::exceptions::PyRuntimeError;
@@ -14,12 +15,26 @@ use crate::settings::Settings;
 
 /// No stage's own block is shorter, and an encoder starts no thread before it has a whole one.
 const SHORTEST_BLOCK: u64 = 2 << 20;
+/// Less than this is put by, which is quicker than giving up the GIL.
+const WORTH_A_STEP: usize = 16 << 10;
 
 #[pyclass(frozen)]
-pub struct Coder(Mutex<State>);
+pub struct Coder {
+    state: Mutex<State>,
+    position: AtomicU64,
+}
+
+#[derive(PartialEq)]
+enum Then {
+    Wait,
+    Flush,
+    Finish,
+}
 
 struct State {
     writer: Homed<Writer<Vec<u8>>>,
+    /// `None` once the stream has ended.
+    put_by: Option<Vec<u8>>,
     /// How many more bytes it can take without starting a thread; `None` once it may have.
     threadless: Option<u64>,
 }
@@ -40,35 +55,49 @@ impl Coder {
             }
             _ => 0,
         };
-        Ok(Coder(Mutex::new(State { writer: Homed::new(writer.map_err(to_python)?), threadless: Some(threadless) })))
+        let writer = Homed::new(writer.map_err(to_python)?);
+        let state = State { writer, put_by: Some(Vec::new()), threadless: Some(threadless) };
+        Ok(Coder { state: Mutex::new(state), position: AtomicU64::new(0) })
+    }
+
+    /// How many bytes it has taken.
+    #[getter]
+    fn position(&self) -> u64 {
+        self.position.load(Ordering::Relaxed)
+    }
+
+    /// Takes `data` for a later step, if it is short and no other thread is in one.
+    fn put_by(&self, data: &[u8]) -> bool {
+        let Ok(mut state) = self.state.try_lock() else { return false };
+        let Some(put_by) = state.put_by.as_mut().filter(|all| all.len() + data.len() < WORTH_A_STEP) else {
+            return false;
+        };
+        put_by.extend(data);
+        self.position.fetch_add(data.len() as u64, Ordering::Relaxed);
+        true
     }
 
     /// Returns the output that is ready.
     fn write<'py>(&self, py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        self.step(py, data, |_| Ok(()))
+        self.step(py, data, Then::Wait)
     }
 
     /// Returns all that can be made of the input so far.
     fn drain<'py>(&self, py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        self.step(py, data, Writer::flush)
+        self.step(py, data, Then::Flush)
     }
 
     /// Ends the stream.
     fn finish<'py>(&self, py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        self.step(py, data, Writer::finish)
+        self.step(py, data, Then::Finish)
     }
 }
 
 impl Coder {
-    fn step<'py>(
-        &self,
-        py: Python<'py>,
-        data: &[u8],
-        then: fn(&mut Writer<Vec<u8>>) -> io::Result<()>,
-    ) -> PyResult<Bound<'py, PyBytes>> {
+    fn step<'py>(&self, py: Python<'py>, data: &[u8], then: Then) -> PyResult<Bound<'py, PyBytes>> {
         // The lock is only waited for without the GIL, or two threads could each hold what the other needs.
         let output = py.detach(|| {
-            let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
             if state.threadless.is_some() {
                 state.writer.adopt();
             } else if !state.writer.is_home() {
@@ -76,9 +105,17 @@ impl Coder {
                     "this stream was begun before a fork, and its threads stayed behind",
                 ));
             }
-            state.threadless = state.threadless.and_then(|left| left.checked_sub(data.len() as u64));
+            let earlier =
+                std::mem::replace(&mut state.put_by, (then != Then::Finish).then(Vec::new)).unwrap_or_default();
+            state.threadless = state.threadless.and_then(|left| left.checked_sub((earlier.len() + data.len()) as u64));
             let writer = state.writer.get();
-            writer.write_all(data).and_then(|()| then(writer)).map_err(to_python)?;
+            writer.write_all(&earlier).and_then(|()| writer.write_all(data)).map_err(to_python)?;
+            self.position.fetch_add(data.len() as u64, Ordering::Relaxed);
+            match then {
+                Then::Wait => {}
+                Then::Flush => writer.flush().map_err(to_python)?,
+                Then::Finish => writer.finish().map_err(to_python)?,
+            }
             Ok(std::mem::take(writer.get_mut()))
         })?;
         Ok(PyBytes::new(py, &output))

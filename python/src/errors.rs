@@ -9,6 +9,12 @@ use wordpack::{Error, ErrorKind};
 pyo3::import_exception!(wordpack._errors, WordpackError);
 pyo3::import_exception!(wordpack._errors, TruncatedError);
 
+/// Finds the classes now, since nothing can be imported at shutdown.
+pub fn import(py: Python<'_>) {
+    py.get_type::<WordpackError>();
+    py.get_type::<TruncatedError>();
+}
+
 pub fn to_python(error: impl Into<io::Error>) -> PyErr {
     let error = error.into();
     let Some(ours) = Error::from_io(&error) else {

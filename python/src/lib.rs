@@ -5,6 +5,7 @@ mod errors;
 mod forks;
 mod reader;
 mod settings;
+mod shutdown;
 mod source;
 
 #[pyo3::pymodule]
@@ -14,4 +15,10 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        super::errors::import(module.py());
+        Ok(())
+    }
 }

@@ -3,8 +3,7 @@
 use std::io::{self, BufRead, Seek, SeekFrom};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::{PyRuntimeError, PyTypeError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 use pyo3::types::PyBytes;
@@ -13,6 +12,7 @@ use wordpack::SeekableReader;
 use crate::errors::to_python;
 use crate::forks::Homed;
 use crate::settings::Settings;
+use crate::shutdown::detach;
 use crate::source::Source;
 
 #[pyclass(frozen)]
@@ -48,24 +48,19 @@ impl Reader {
 
     /// At most `limit` bytes, and no more than are left of one block.
     fn read<'py>(&self, py: Python<'py>, limit: usize) -> PyResult<Bound<'py, PyBytes>> {
-        self.take(py, limit, |bytes| PyBytes::new(py, bytes))
-    }
-
-    fn readinto(&self, py: Python<'_>, buffer: PyBuffer<u8>) -> PyResult<usize> {
-        let cells = buffer
-            .as_mut_slice(py)
-            .ok_or_else(|| PyTypeError::new_err("the buffer must be writable and contiguous"))?;
-        self.take(py, cells.len(), |bytes| {
-            cells.iter().zip(bytes).for_each(|(cell, &byte)| cell.set(byte));
-            bytes.len()
-        })
+        let mut plain = self.lock(py)?;
+        let reader = plain.get().reader();
+        let ready = if limit == 0 { &[] } else { detach(py, || reader.fill_buf()).map_err(to_python)? };
+        let piece = PyBytes::new(py, &ready[..ready.len().min(limit)]);
+        reader.consume(piece.as_bytes().len());
+        Ok(piece)
     }
 
     /// Goes to `position`, or with none to the end, and returns where that is.
     fn seek(&self, py: Python<'_>, position: Option<u64>) -> PyResult<u64> {
         let mut plain = self.lock(py)?;
         let Plain::Blocks(reader) = plain.get() else { return Err(to_python(io::ErrorKind::Unsupported)) };
-        py.detach(|| reader.seek(position.map_or(SeekFrom::End(0), SeekFrom::Start))).map_err(to_python)
+        detach(py, || reader.seek(position.map_or(SeekFrom::End(0), SeekFrom::Start))).map_err(to_python)
     }
 }
 
@@ -75,15 +70,5 @@ impl Reader {
         Some(plain)
             .filter(|plain| plain.is_home())
             .ok_or_else(|| PyRuntimeError::new_err("this stream was opened before a fork"))
-    }
-
-    fn take<R>(&self, py: Python<'_>, limit: usize, copy: impl FnOnce(&[u8]) -> R) -> PyResult<R> {
-        let mut plain = self.lock(py)?;
-        let reader = plain.get().reader();
-        let ready = if limit == 0 { &[] } else { py.detach(|| reader.fill_buf()).map_err(to_python)? };
-        let len = ready.len().min(limit);
-        let result = copy(&ready[..len]);
-        reader.consume(len);
-        Ok(result)
     }
 }

@@ -5,13 +5,15 @@ use std::io::{self, Read, Seek, SeekFrom};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
+use crate::shutdown::{attach, call};
+
 /// It takes the GIL for each call, which is seldom: the library asks for whole blocks.
 pub struct Source(pub Py<PyAny>);
 
 impl Read for Source {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        Python::attach(|py| {
-            let piece = self.0.bind(py).call_method1("read", (buffer.len(),))?;
+        attach(|py| {
+            let piece = call(&self.0.bind(py).getattr("read")?, &(buffer.len(),).into_pyobject(py)?)?;
             let piece: PyBackedBytes = piece.extract().map_err(PyErr::from)?;
             let room = buffer
                 .get_mut(..piece.len())
@@ -29,6 +31,6 @@ impl Seek for Source {
             SeekFrom::Current(distance) => (distance.into(), 1),
             SeekFrom::End(distance) => (distance.into(), 2),
         };
-        Python::attach(|py| Ok(self.0.bind(py).call_method1("seek", arguments)?.extract()?))
+        attach(|py| Ok(call(&self.0.bind(py).getattr("seek")?, &arguments.into_pyobject(py)?)?.extract()?))
     }
 }

@@ -70,8 +70,20 @@ def test_bad_input_says_what_and_where(table):
 def test_bad_settings_are_refused(keywords):
     with pytest.raises(ValueError):
         wordpack.compress(b"", **keywords)
-    with pytest.raises(TypeError, match="preset"):
-        wordpack.compress(b"", preset=6)
+    with pytest.raises(TypeError, match="quality"):
+        wordpack.compress(b"", quality=6)
+
+
+def test_the_level_goes_by_the_names_that_lzma_and_gzip_give_it(table):
+    for keywords, level in [
+        ({"preset": 3}, 3),
+        ({"compresslevel": 1}, 1),
+        ({"preset": 0}, 1),
+        ({"preset": 3 | 1 << 31}, 3),
+    ]:
+        assert wordpack.compress(table, **keywords) == wordpack.compress(table, level=level)
+    with pytest.raises(TypeError, match="only one"):
+        wordpack.compress(b"", level=1, preset=1)
 
 
 @pytest.mark.parametrize("piece", [1, 777, 10**9])

@@ -3,6 +3,7 @@
 import io
 import os
 
+import polars
 import pytest
 import wordpack
 
@@ -84,3 +85,30 @@ def test_what_a_file_object_raises_comes_back():
 
     with pytest.raises(KeyError, match="mine"):
         wordpack.open(Failing()).read()
+
+
+@pytest.mark.parametrize("stages", ["text", "z"])
+def test_a_seek_stops_at_the_end(table, stages):
+    with wordpack.open(io.BytesIO(wordpack.compress(table, stages=stages, block_size=100_000))) as file:
+        for offset, whence in [(10**9, 0), (5, 2), (10**9, 1)]:
+            assert (file.seek(offset, whence), file.tell(), file.read()) == (len(table), len(table), b"")
+            assert (file.seek(-5, 1), file.read(2)) == (len(table) - 5, table[-5:-3])
+
+
+def test_a_source_whose_seek_says_nothing(table):
+    class Silent(io.BytesIO):
+        def seek(self, *arguments):
+            super().seek(*arguments)
+
+    with wordpack.open(Silent(wordpack.compress(table, block_size=100_000))) as file:
+        assert (file.seek(-9, 2), file.read()) == (len(table) - 9, table[-9:])
+        assert (file.seek(0), file.read()) == (0, table)
+
+
+def test_polars(table, tmp_path):
+    frame = polars.read_csv(table)
+    with wordpack.open(path := tmp_path / "t.csv.wpk", "wb") as file:
+        frame.write_csv(file)
+    assert path.read_bytes() == wordpack.compress(table)
+    with wordpack.open(path) as file:
+        assert polars.read_csv(file.read()).equals(frame)

@@ -2,7 +2,7 @@
 
 Every function takes these keywords, or those of them that concern it:
 
-    level       1 to 9; the default is 6
+    level       1 to 9; the default is 6. It also goes by the names preset and compresslevel.
     stages      names in encoding order, as a list or as "mtf,huffman". By default "text" is written,
                 and what is read is known by its first bytes.
     threads     0, the default, is one for each core. The bytes do not depend on it.
@@ -11,6 +11,7 @@ Every function takes these keywords, or those of them that concern it:
     max_output  the most bytes to restore. Set it for input that you do not trust.
 """
 
+from ._codec import register as _register
 from ._errors import WordpackError
 from ._file import WordpackFile, open
 from ._incremental import WordpackCompressor, WordpackDecompressor, compress, decompress
@@ -26,3 +27,5 @@ __all__ = [
     "open",
 ]
 __version__: str = _VERSION
+
+_register()

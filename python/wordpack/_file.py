@@ -3,80 +3,90 @@
 import builtins
 import io
 import os
-from typing import IO, TYPE_CHECKING, Literal, Unpack, overload
+from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
 
-from ._native import Coder
+from ._appending import open_to_append, warn_if_unfinished
 from ._raw import RawReader
 from ._settings import Keywords, frozen, settings_of
+from ._writer import Writer
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
 
 PathOrFile = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
 
-_BUFFER_SIZE = 128 << 10
+BUFFER_SIZE = 128 << 10
 
 
 class WordpackFile(io.BufferedIOBase):
     """A binary file on a path or on a file object. The modes are "r", "w", "x" and "a", each with or without "b".
 
     A seek in a .wpk file decodes only the block that is then read. Appending adds a stream, and reading goes
-    through all. A file object that is passed in is left open.
+    through all. A file object that is passed in is left open. Threads may share a file: each write is whole.
     """
 
     __module__ = "wordpack"
 
     def __init__(self, filename: PathOrFile, mode: str = "r", **keywords: Unpack[Keywords]) -> None:
         self._file: IO[bytes] | None = None
-        self._reader: io.BufferedReader[RawReader] | None = None
-        self._coder: Coder | None = None
-        self._written = 0
+        self._reader: io.BufferedReader[Any] | None = None
+        self._writer: Writer | None = None
         if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
             raise ValueError(f"invalid mode: {mode!r}")
         settings = settings_of(keywords)
         if mode[0] == "a" and not settings.may_be_one_frame():
             raise ValueError("only a single stage that writes .wpk can be appended to")
         self._is_own = isinstance(filename, str | bytes | os.PathLike)
+        path = None
         if isinstance(filename, str | bytes | os.PathLike):
-            self._file = builtins.open(filename, mode[0] + "b")  # noqa: SIM115
+            name = os.fspath(filename)
+            self._file = open_to_append(name) if mode[0] == "a" else builtins.open(name, mode[0] + "b")  # noqa: SIM115
+            path = os.path.realpath(os.fsdecode(name)) if mode[0] != "r" and os.path.isfile(name) else None
         elif hasattr(filename, "read" if mode[0] == "r" else "write"):
             self._file = filename
         else:
             raise TypeError("filename must be a str, bytes, PathLike or file object")
         self._mode = "rb" if mode[0] == "r" else "wb"
         if mode[0] == "r":
-            self._reader = io.BufferedReader(RawReader(self._file, settings, self._is_own), _BUFFER_SIZE)
-        else:
-            self._coder = Coder(settings, True)
+            self._reader = io.BufferedReader(RawReader(self._file, settings, self._is_own), BUFFER_SIZE)
+            return
+        if mode[0] == "a":
+            warn_if_unfinished(self._file)
+        self._writer = Writer(self._file, settings, path)
 
     def _open_file(self) -> IO[bytes]:
         if self._file is None:
             raise ValueError("I/O operation on closed file")
         return self._file
 
-    def _open_reader(self) -> "io.BufferedReader[RawReader]":
-        self._open_file()
-        if self._reader is None:
+    def _open_reader(self) -> "io.BufferedReader[Any]":
+        reader, _ = self._reader, self._open_file()
+        if reader is None:
             raise io.UnsupportedOperation("the file is not open for reading")
-        return self._reader
+        return reader
 
-    def _pass_on(self, coded: bytes) -> None:
-        # A raw file may take only a part.
-        while coded and (count := self._open_file().write(coded)) is not None:
-            coded = coded[count:]
+    def flush(self) -> None:
+        """Ends the block, so that all that was written so far can be decoded, even after a crash."""
+        writer, _ = self._writer, self._open_file()
+        if writer:
+            writer.flush()
 
     def close(self) -> None:
-        """Ends the stream, if one is being written, and closes the file if it was opened here."""
-        file = self._file
+        """Ends the stream, if one is being written, and closes the file if it was opened here.
+
+        On Linux, a file of its own that flushes have cut into many short blocks is then coded again in whole ones.
+        """
+        reader, writer, file = self._reader, self._writer, self._file
         if file is None:
             return
         try:
-            if self._coder:
-                self._pass_on(self._coder.finish(b""))
-            if self._reader:
-                self._reader.close()
+            if writer:
+                writer.finish()
+            if reader:
+                reader.close()
         finally:
-            self._file = self._reader = self._coder = None
+            self._file = None
+            self._reader = self._writer = None
             if self._is_own:
                 file.close()
 
@@ -93,6 +103,7 @@ class WordpackFile(io.BufferedIOBase):
         return self._mode
 
     def fileno(self) -> int:
+        """That of the compressed file, as with lzma."""
         return self._open_file().fileno()
 
     def readable(self) -> bool:
@@ -124,15 +135,16 @@ class WordpackFile(io.BufferedIOBase):
         return self._open_reader().seek(offset, whence)
 
     def tell(self) -> int:
-        return self._open_reader().tell() if self.readable() else self._written
+        writer = self._writer
+        return writer.position if writer else self._open_reader().tell()
 
     def write(self, data: "ReadableBuffer") -> int:
-        self._open_file()
-        if self._coder is None:
+        writer = self._writer
+        if writer is None:
+            self._open_file()
             raise io.UnsupportedOperation("the file is not open for writing")
         plain = frozen(data)
-        self._pass_on(self._coder.write(plain))
-        self._written += len(plain)
+        writer.write(plain)
         return len(plain)
 
 
@@ -177,4 +189,7 @@ def open(
     if "t" not in mode and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are not supported in binary mode")
     file = WordpackFile(filename, mode.replace("t", "", 1), **keywords)
-    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline) if "t" in mode else file
+    if "t" not in mode:
+        return file
+    # Text that waited in the wrapper could be lost when threads share it.
+    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline, write_through=True)

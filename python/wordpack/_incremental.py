@@ -1,5 +1,6 @@
 """Coding of bytes in memory, at once or piece by piece."""
 
+import threading
 from collections.abc import Generator
 from typing import TYPE_CHECKING, Unpack
 
@@ -80,6 +81,7 @@ class WordpackDecompressor:
         self._coder = Coder(settings, False)
         self._parts = _frame() if settings.may_be_one_frame() else None
         self._wanted = next(self._parts) if self._parts else 0
+        self._lock = threading.RLock()
         self._is_new = True
         self._has_ended = False
         self._input = memoryview(b"")
@@ -107,9 +109,13 @@ class WordpackDecompressor:
 
     def decompress(self, data: "ReadableBuffer", max_length: int = -1) -> bytes:
         """Takes `data`, and returns the plain bytes that are ready: at most `max_length`, unless that is negative."""
+        with self._lock:
+            return self._decompress(frozen(data), max_length)
+
+    def _decompress(self, piece: bytes, max_length: int) -> bytes:
         if self.eof:
             raise EOFError("already at the end of the stream")
-        if piece := frozen(data):
+        if piece:
             self._input = memoryview(bytes(self._input) + piece)
         while self._input and not self._has_ended and not 0 <= max_length <= len(self._output):
             taken = self._take(max_length >= 0)
@@ -123,8 +129,9 @@ class WordpackDecompressor:
 
     def flush(self) -> bytes:
         """Returns all that is left, and raises EOFError if the stream is cut short."""
-        rest = b"" if self.eof else self.decompress(b"")
-        if not self.eof:
-            rest += self._coder.finish(b"")
-            self.eof, self.needs_input = True, False
-        return rest
+        with self._lock:
+            rest = b"" if self.eof else self.decompress(b"")
+            if not self.eof:
+                rest += self._coder.finish(b"")
+                self.eof, self.needs_input = True, False
+            return rest

@@ -1,15 +1,27 @@
 """The plain bytes of a coded file, as a raw stream that can seek."""
 
+import contextlib
 import io
 import os
 import sys
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Protocol
 
+from ._errors import WordpackError
 from ._native import Reader, Settings
 from ._settings import MAGIC
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
+
+# So much is copied at a time, which stays in the cache.
+_PIECE = 128 << 10
+
+
+class Source(Protocol):
+    """Coded bytes as the native reader takes them."""
+
+    def read(self, size: int, /) -> bytes: ...
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int: ...
 
 
 class _Window:
@@ -31,11 +43,27 @@ class _Window:
         return self._position
 
 
-class _Eager:
-    """Reads what a pipe or a socket has, and does not wait for more."""
+class _Seeking:
+    """A file whose seek need not say where it went."""
 
     def __init__(self, file: IO[bytes]) -> None:
-        self.read = file.read1 if isinstance(file, io.BufferedReader) else file.read
+        self._file = file
+        self.read = file.read
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        position: int | None = self._file.seek(offset, whence)
+        return self._file.tell() if position is None else position
+
+
+class _Eager:
+    """Reads what a pipe or a socket has, and does not wait for more. `head` was taken off it before."""
+
+    def __init__(self, file: IO[bytes], head: bytes) -> None:
+        self._read = file.read1 if isinstance(file, io.BufferedReader) else file.read
+        self._head = io.BytesIO(head)
+
+    def read(self, size: int, /) -> bytes:
+        return self._head.read(size) or self._read(size)
 
 
 class RawReader(io.RawIOBase):
@@ -43,20 +71,27 @@ class RawReader(io.RawIOBase):
 
     def __init__(self, file: IO[bytes], settings: Settings, is_own: bool) -> None:
         self._settings = settings
-        self._file = file
-        self._source: _Window | IO[bytes] | None = None
+        self._source: Source | None = None
+        self._start, head = 0, b""
         if hasattr(file, "seekable") and file.seekable():
             is_regular = is_own and hasattr(os, "pread") and os.path.isfile(file.fileno())
-            self._source = _Window(file.fileno()) if is_regular else file
-        self._start = self._source.seek(0, io.SEEK_CUR) if self._source else 0
-        self._by_blocks = bool(self._source and settings.may_be_one_frame() and self._source.read(len(MAGIC)) == MAGIC)
-        self._position = 0
+            source: Source = _Window(file.fileno()) if is_regular else _Seeking(file)
+            self._start = source.seek(0, io.SEEK_CUR)
+            while len(head) < len(MAGIC) and (piece := source.read(len(MAGIC) - len(head))):
+                head += piece
+            # Some streams say that they can seek, and cannot.
+            with contextlib.suppress(OSError, ValueError):
+                source.seek(self._start)
+                self._source = source
+        self._stream = _Eager(file, head)
+        self._by_blocks = bool(self._source and settings.may_be_one_frame() and head == MAGIC)
+        self._position = self._known_length = 0
         self._rewind()
 
     def _rewind(self) -> None:
         if self._source:
             self._source.seek(self._start)
-        self._reader: Reader | None = Reader(self._source or _Eager(self._file), self._settings, self._by_blocks)
+        self._reader: Reader | None = Reader(self._source or self._stream, self._settings, self._by_blocks)
         self._position, self._process = 0, os.getpid()
 
     def _current(self) -> Reader:
@@ -78,9 +113,10 @@ class RawReader(io.RawIOBase):
         return self._position
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
-        count = self._current().readinto(memoryview(buffer).cast("B"))
-        self._position += count
-        return count
+        room = memoryview(buffer).cast("B")
+        piece = self._read(min(len(room), _PIECE))
+        room[: len(piece)] = piece
+        return len(piece)
 
     def _read(self, limit: int) -> bytes:
         piece = self._current().read(limit)
@@ -90,10 +126,30 @@ class RawReader(io.RawIOBase):
     def readall(self) -> bytes:
         return b"".join(iter(lambda: self._read(sys.maxsize), b""))
 
+    def _clamped(self, target: int) -> int:
+        if target > max(self._known_length, self._position):
+            try:
+                self._known_length = self._current().seek(None)
+            except WordpackError:
+                # The blocks before the damage can still be read.
+                return target
+            return min(target, self._known_length)
+        return target
+
+    def length(self) -> int:
+        """The plain bytes in all. A file that is cut short raises, and does not pass for a shorter one."""
+        position = self._position
+        try:
+            length = self._go_to(None)
+            self._read(1)
+            return length
+        finally:
+            self._go_to(position)
+
     def _go_to(self, target: int | None) -> int:
         """None is the end."""
         if self._by_blocks:
-            self._position = self._current().seek(target)
+            self._position = self._current().seek(target and self._clamped(target))
             return self._position
         if target is not None and target < self._position:
             self._rewind()

@@ -9,15 +9,27 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 MAGIC = b"\xb7WPK"
+_PRESET_EXTREME = 1 << 31
 
 
 class Keywords(TypedDict, total=False):
     level: int | None
+    preset: int | None
+    compresslevel: int | None
     stages: str | Sequence[str] | None
     threads: int
     block_size: int | None
     memory: int | None
     max_output: int | None
+
+
+def _level_of(keywords: Keywords) -> int | None:
+    level, preset, compresslevel = keywords.get("level"), keywords.get("preset"), keywords.get("compresslevel")
+    if [level, preset, compresslevel].count(None) < 2:
+        raise TypeError("level, preset and compresslevel are one setting; pass only one of them")
+    # The levels of lzma and gzip start at 0.
+    other = compresslevel if preset is None else preset & ~_PRESET_EXTREME
+    return level if other is None else other or 1
 
 
 def settings_of(keywords: Keywords) -> Settings:
@@ -28,7 +40,7 @@ def settings_of(keywords: Keywords) -> Settings:
     try:
         return Settings(
             names,
-            keywords.get("level"),
+            _level_of(keywords),
             keywords.get("threads", 0),
             keywords.get("block_size"),
             keywords.get("memory"),

@@ -1,0 +1,50 @@
+"""Adding a stream to a file that has some."""
+
+import builtins
+import contextlib
+import os
+import warnings
+from typing import IO
+
+from ._errors import WordpackError
+from ._raw import RawReader
+from ._settings import MAGIC, settings_of
+
+
+def open_to_append(path: str | bytes) -> IO[bytes]:
+    """Another writer may put a repacked file in its place while it is being opened."""
+    while True:
+        file = builtins.open(path, "ab")  # noqa: SIM115
+        if os.fstat(file.fileno()).st_nlink > 0 or not _has_other_file(path, file):
+            return file
+        file.close()
+
+
+def _has_other_file(path: str | bytes, file: IO[bytes]) -> bool:
+    return os.path.exists(path) and not os.path.samestat(os.fstat(file.fileno()), os.stat(path))
+
+
+def _check(file: IO[bytes], name: object) -> None:
+    position = file.tell()
+    try:
+        file.seek(0)
+        if (head := file.read(len(MAGIC))) and MAGIC.startswith(head):
+            file.seek(0)
+            RawReader(file, settings_of({}), False).length()
+    except WordpackError as error:
+        state = "unfinished" if error.kind == "truncated" else "damaged or unfinished"
+        remedy = "what is appended to it can be read only with wordpack --salvage"
+        warnings.warn(f"{name} is {state}, so {remedy}: {error}", stacklevel=4)
+    finally:
+        file.seek(position)
+
+
+def warn_if_unfinished(file: IO[bytes]) -> None:
+    """It reads the headers, where the file or its name lets it."""
+    name = getattr(file, "name", None)
+    with contextlib.suppress(OSError, AttributeError):
+        if file.readable() and file.seekable():
+            _check(file, name or "the file")
+        elif isinstance(name, str | bytes) and os.path.isfile(name):
+            with builtins.open(name, "rb") as again:
+                _check(again, os.fsdecode(name))
