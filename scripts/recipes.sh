@@ -22,6 +22,9 @@ cp "$root/scripts/wordpack.magic" .
 
 check prints 'With other tools' '5001:a timeout'
 check prints less 'a timeout'
+# A plain file must be opened by less itself, which the recipe's status 1 asks for.
+# shellcheck disable=SC2016 # The recipe's shell expands it.
+check prints less 'left alone' 'filter=${LESSOPEN#||}; sh -c "${filter/\%s/logs/app.log}" || echo left alone'
 check prints ripgrep 'app.log.wpk:a timeout'
 check prints tar logs/app.log
 check prints file 'wordpack compressed data, version 1, text stage'
@@ -29,10 +32,15 @@ git init -q . && git add app.log.wpk && echo 'one more' | wordpack >>app.log.wpk
 check prints 'git diff' '+one more' 'git diff'
 
 chmod 755 logs && cp logs/app.log expected
-printf '%s {\nrotate 1\n%s\n}\n' "$PWD/logs/app.log" "$(recipe logrotate | sed "s|/usr/local/bin/wordpack|$(command -v wordpack)|")" >rules
-chmod 644 rules
+programs=$(dirname "$(command -v wordpack)")
+printf '%s {\nrotate 1\nmail root\n%s\n}\n' "$PWD/logs/app.log" "$(recipe logrotate | sed "s|/usr/local/bin|$programs|")" >rules
+printf '#!/bin/sh\ncat >%s/mailed\n' "$PWD" >mailer
+chmod 644 rules && chmod 755 mailer
 check logrotate --force --state state rules
 check turns logs/app.log.1.wpk expected wordpack -d
+echo 'a new day' >logs/app.log
+check logrotate --force --state state --mail "$PWD/mailer" rules
+check cmp mailed expected
 
 skippable() { printf '\x5E\x2A\x4D\x18\x01\0\0\0!' && zstd "$@"; }
 zipped() { zip -q; }
