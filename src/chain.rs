@@ -1,12 +1,11 @@
 //! From a list of stages to one coder.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::frame;
+use crate::format::headers;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
-use crate::stage::{Choice, Stage};
-use crate::stream::signature;
-use crate::stream::{CHUNK, Coder, Mode, Note, Pipe, Pump, at_most, gather};
+use crate::stages::{Choice, Stage};
+use crate::stream::{CHUNK, Coder, Mode, Note, Pipe, Pump, at_most, gather, signature};
 
 pub(crate) const MAX_STAGES: usize = 8;
 
@@ -144,7 +143,7 @@ impl Coder for Detector {
 fn unrecognised(head: &[u8]) -> Error {
     match head {
         [] => Error::new(ErrorKind::Truncated, "the input is empty"),
-        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => frame::unfinished(head.len() as u64),
+        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => headers::unfinished(head.len() as u64),
         _ => signature::wrong_format(".wpk, .Z or mtf data", head),
     }
 }

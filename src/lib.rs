@@ -60,31 +60,37 @@
 
 mod api;
 mod chain;
-mod dictionary;
+mod classic;
+mod encoder;
 mod entropy;
 mod error;
 #[cfg(feature = "cli")]
 mod excerpt;
-mod finders;
+mod format;
 mod frame;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal;
-mod levels;
 mod machine;
-mod methods;
 mod options;
-mod records;
-mod stage;
 mod stages;
-mod steps;
 mod stream;
+#[cfg(feature = "cli")]
 mod study;
+mod views;
 
 pub use api::{compress, decompress};
 pub use error::{Error, ErrorKind};
 pub use frame::SeekableReader;
 pub use options::Options;
-pub use stage::Stage;
+pub use stages::Stage;
 pub use stream::{Reader, Writer};
-pub use study::tables;
+
+/// The two textbook hash tables, which show their collisions and probes.
+///
+/// They are for study; for speed, use [`std::collections::HashMap`]. Like it, they hash with a random seed
+/// unless given a hasher.
+pub mod tables {
+    pub use crate::classic::lzw::chained_table::{ChainedTable, DuplicateKey, MissingKey};
+    pub use crate::classic::words::probing_table::{ProbeStats, Probing, ProbingTable};
+}

@@ -6,7 +6,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::entropy::bits::bit_length;
+use super::bits::bit_length;
 use crate::machine::buffer::{Buffer, load, table};
 use crate::machine::cpu::first_above;
 

@@ -4,8 +4,8 @@ use crc32fast::Hasher;
 
 use super::workers::Job;
 use crate::error::{Error, Result};
+use crate::format::methods::Method;
 use crate::machine::pages::map_ahead;
-use crate::methods::Method;
 
 pub(super) fn decode_block(job: &mut Job, method: &Method) {
     if !job.is_used {

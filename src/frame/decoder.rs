@@ -1,11 +1,11 @@
 //! Reads a run of frames, and delivers each block once its checksum has passed.
 
 use super::checking::{check, decode_block};
-use super::headers::{BlockHeader, Header, HeaderParser, needs_newer};
 use super::workers::{Job, Workers};
 use crate::error::{Error, Result};
+use crate::format::headers::{BlockHeader, Header, HeaderParser, needs_newer};
+use crate::format::methods::Method;
 use crate::machine::buffer::Buffer;
-use crate::methods::Method;
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 

@@ -1,12 +1,12 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
-use super::headers::{BlockHeader, Header};
 use super::workers::{Job, Workers};
+use crate::encoder::levels::Recipe;
 use crate::error::Result;
-use crate::levels::Recipe;
+use crate::format::headers::{BlockHeader, Header};
+use crate::format::methods::{Ledger, STORED};
 use crate::machine::buffer::Buffer;
 use crate::machine::refusal;
-use crate::methods::{Ledger, STORED};
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 

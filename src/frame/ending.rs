@@ -2,9 +2,9 @@
 //!
 //! From the front they look the same. But only the end of the first may be counted from.
 
-use super::headers::{Header, LONGEST_HEADER};
+use crate::format::headers::{Header, LONGEST_HEADER};
+use crate::format::methods::{MAX_BLOCK, Method};
 use crate::machine::buffer::load;
-use crate::methods::{MAX_BLOCK, Method};
 
 /// Enough for an end mark, and for the zeros that tar puts after it.
 const NEAR: usize = 16 << 10;

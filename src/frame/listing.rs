@@ -2,7 +2,7 @@
 
 use super::place::{Block, Passed, Skim};
 use crate::error::Result;
-use crate::methods::Method;
+use crate::format::methods::Method;
 
 /// One block of a listing.
 pub struct ListedBlock {

@@ -15,7 +15,6 @@ mod crew;
 mod decoder;
 mod encoder;
 mod ending;
-mod headers;
 mod listing;
 mod place;
 mod salvage;
@@ -26,7 +25,6 @@ mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
-pub(crate) use headers::unfinished;
 pub use listing::ListedBlock;
 pub(crate) use listing::Listing;
 pub use salvage::{Find, Gap, salvage};

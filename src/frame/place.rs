@@ -1,7 +1,7 @@
 //! Where a reader of headers stands among the blocks and the plain bytes.
 
-use super::headers::{BlockHeader, Header, HeaderParser};
 use crate::error::Result;
+use crate::format::headers::{BlockHeader, Header, HeaderParser};
 
 /// All that the headers before some point say.
 #[derive(Clone, Default)]

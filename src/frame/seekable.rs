@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::checking::{check, decode_block};
-use super::headers::needs_newer;
 use super::place::{Block, Passed, Place};
 use super::walk::{Walk, in_wpk};
 use super::workers::{Job, Workers, reserve};
 use crate::error::{Error, truncation};
+use crate::format::headers::needs_newer;
+use crate::format::methods::Method;
 use crate::machine::buffer::Buffer;
-use crate::methods::Method;
 use crate::options::Options;
 use crate::stream::Allowance;
 

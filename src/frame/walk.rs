@@ -5,8 +5,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use super::ending;
 use super::place::{Passed, Place};
 use crate::error::Error;
+use crate::format::methods::Method;
 use crate::machine::buffer::Buffer;
-use crate::methods::Method;
 
 /// With this many marks, every other one is dropped.
 const MAX_MARKS: usize = 4096;

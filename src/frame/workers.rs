@@ -6,13 +6,13 @@
 use std::collections::VecDeque;
 
 use super::crew::{Crew, Promise};
-use super::headers::BlockHeader;
 use crate::error::Result;
+use crate::format::headers::BlockHeader;
+use crate::format::methods::{MODELLING, Needs, SLACK};
 use crate::machine::buffer::Buffer;
 use crate::machine::pages::{map_ahead, system_could_give};
 use crate::machine::workspace::Workspace;
 use crate::machine::{container, refusal};
-use crate::methods::{MODELLING, Needs, SLACK};
 use crate::options::{MemoryLimit, Options};
 
 /// A smaller block is coded on the spot, in about the time that it takes to hand it over.

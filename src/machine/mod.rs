@@ -3,6 +3,11 @@
 pub(crate) mod buffer;
 pub(crate) mod container;
 pub(crate) mod cpu;
+pub(crate) mod interner;
 pub(crate) mod pages;
+pub(crate) mod phrase_index;
+pub(crate) mod phrase_store;
 pub(crate) mod refusal;
+pub(crate) mod scanning;
+pub(crate) mod vocabulary;
 pub(crate) mod workspace;

@@ -1,14 +1,5 @@
-//! Views of the stages for people who study them, and the hand-outs' two hash tables.
-//! No stage knows of them, so they cost nothing unless asked for.
+//! `--compare`, `--explain` and `--stats`: each puts the view of a stage in the place of its coder, or beside it.
 
-#[cfg(feature = "cli")]
 pub mod compare;
-#[cfg(feature = "cli")]
 pub mod explain;
-#[cfg(feature = "cli")]
-mod hashes;
-#[cfg(feature = "cli")]
 pub mod stats;
-pub mod tables;
-#[cfg(feature = "cli")]
-mod textbook_lzw;

@@ -3,9 +3,9 @@
 use std::io::{self, Read, Seek};
 
 use super::window::Window;
-use crate::frame::headers::{BlockHeader, Header, LONGEST_HEADER, START_LEN, VERSION};
+use crate::format::headers::{BlockHeader, Header, LONGEST_HEADER, START_LEN, VERSION};
+use crate::format::methods::{Method, STORED};
 use crate::machine::buffer::Buffer;
-use crate::methods::{Method, STORED};
 use crate::stream::signature;
 
 #[derive(Clone, Copy)]

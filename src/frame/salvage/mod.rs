@@ -15,10 +15,10 @@ use std::io::{self, Read, Seek};
 pub use report::{Find, Gap};
 
 use super::checking::checksum_after;
-use super::headers::START_LEN;
 use super::workers::Job;
 use crate::error::Error;
-use crate::methods::STORED;
+use crate::format::headers::START_LEN;
+use crate::format::methods::STORED;
 use crate::options::{MemoryLimit, Options};
 use crate::stream::{Allowance, CHUNK, signature};
 use clues::{Candidate, Sight};

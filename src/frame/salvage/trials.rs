@@ -5,9 +5,9 @@ use std::io::{self, Read, Seek};
 
 use super::clues::{Candidate, Sight};
 use super::window::Window;
+use crate::format::methods::MAX_BLOCK;
 use crate::frame::checking::decode_block;
 use crate::frame::workers::{Job, Workers, reserve};
-use crate::methods::MAX_BLOCK;
 use crate::options::Options;
 
 /// The allowance is counted in plain bytes. It starts at this. A long shot may use only a part of it.

@@ -1,9 +1,10 @@
 //! `-d --explain`. The real decoder runs first, so a narrator sees only good input, and faults get their usual words.
 
-use super::{Format, Narrator, codes, list, lz78, lzw};
+use crate::classic::{huffman, lz78, lzw, mtf, words, z};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Note, at_most};
+use crate::views::narrator::{Format, Narrator};
 use crate::{Options, Stage};
 
 /// What a narrator is shown.
@@ -26,13 +27,13 @@ struct Narrated {
 /// A coder that takes what `decoder` takes, and gives its steps.
 pub(super) fn narrated(stage: Stage, decoder: Box<dyn Coder>, options: &Options) -> Box<dyn Coder> {
     let (narrator, subject): (Box<dyn Narrator>, _) = match (stage, &options.codes_file) {
-        (Stage::Lzw, _) => (Box::new(lzw::Decoding::new()), Subject::Coded),
-        (Stage::Z, _) => (Box::new(lzw::UnixCodes::new(false)), Subject::Coded),
-        (Stage::Lz78Tags, _) => (lz78::decoding_tags(options), Subject::Coded),
-        (Stage::Lz78Bits, _) => (lz78::decoding_bits(options), Subject::Coded),
-        (Stage::Huffman, _) => (Box::new(codes::HzipWalk::new()), Subject::Coded),
-        (Stage::Words, Some(file)) => (Box::new(codes::PairWalk::new(&file.get(), options)), Subject::Coded),
-        (Stage::Mtf, _) => (Box::new(list::Searches::new(options.memory_limit(), true)), Subject::Plain),
+        (Stage::Lzw, _) => (Box::new(lzw::explain::Decoding::new()), Subject::Coded),
+        (Stage::Z, _) => (Box::new(z::explain::UnixCodes::new(false)), Subject::Coded),
+        (Stage::Lz78Tags, _) => (lz78::explain::decoding_tags(options), Subject::Coded),
+        (Stage::Lz78Bits, _) => (lz78::explain::decoding_bits(options), Subject::Coded),
+        (Stage::Huffman, _) => (Box::new(huffman::explain::HzipWalk::new()), Subject::Coded),
+        (Stage::Words, Some(file)) => (Box::new(words::explain::PairWalk::new(&file.get(), options)), Subject::Coded),
+        (Stage::Mtf, _) => (Box::new(mtf::explain::Searches::new(options.memory_limit(), true)), Subject::Plain),
         // A block's tags or codes are the same in both directions.
         (Stage::Text | Stage::Words | Stage::Lz78, _) => {
             (super::of_framed_stage(stage, options, Format::Text), Subject::Blocks)

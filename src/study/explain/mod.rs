@@ -1,31 +1,20 @@
 //! `--explain`: a stage's steps as a table, in place of its output. Rows go out as the input comes in.
 
-mod blocks;
-mod codes;
 mod decoding;
-mod list;
-mod lz78;
-mod lzw;
-mod tree;
 
 use std::io::Read;
 
+use crate::classic::{huffman, lz78, lzw, mtf, words, z};
 use crate::error::{Error, Result};
 use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Pipe, Pump, at_most};
+use crate::views::blocks;
+pub use crate::views::narrator::Format;
+use crate::views::narrator::Narrator;
 use crate::{Options, Reader, Stage, chain};
 
 /// A row is many times longer than the input that it tells of.
 const PIECE: usize = 4 << 10;
-
-/// How to show the steps.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Format {
-    /// A table.
-    Text,
-    /// The code tree, for Graphviz.
-    Dot,
-}
 
 /// Whether `stage` can be shown in `format`.
 pub fn can_show(stage: Stage, format: Format) -> bool {
@@ -37,13 +26,13 @@ pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: For
     options.validate()?;
     let (&last, before) = stages.split_last().ok_or_else(|| Error::invalid_options("there is no stage to explain"))?;
     let narrator: Box<dyn Narrator> = match last {
-        Stage::Words if options.codes_file.is_some() => Box::new(codes::WordsPair::new(options, format)),
+        Stage::Words if options.codes_file.is_some() => Box::new(words::explain::WordsPair::new(options, format)),
         Stage::Text | Stage::Words | Stage::Lz78 => of_framed_stage(last, options, format),
-        Stage::Huffman => Box::new(codes::Bytes::new(format)),
-        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(lz78::Lz78::new(usize::MAX, options.memory_limit())),
-        Stage::Lzw => Box::new(lzw::Encoding::new()),
-        Stage::Mtf => Box::new(list::Searches::new(options.memory_limit(), false)),
-        Stage::Z => Box::new(lzw::UnixCodes::new(true)),
+        Stage::Huffman => Box::new(huffman::explain::Bytes::new(format)),
+        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(lz78::explain::Lz78::new(usize::MAX, options.memory_limit())),
+        Stage::Lzw => Box::new(lzw::explain::Encoding::new()),
+        Stage::Mtf => Box::new(mtf::explain::Searches::new(options.memory_limit(), false)),
+        Stage::Z => Box::new(z::explain::UnixCodes::new(true)),
     };
     let mut coder: Box<dyn Coder> = Box::new(Narration { narrator, opened: false, ended: false });
     // The `z` narrator reads what the encoder wrote.
@@ -61,37 +50,12 @@ pub fn decoding_steps<R: Read>(inner: R, stages: &[Stage], options: &Options) ->
 }
 
 fn of_framed_stage(stage: Stage, options: &Options, format: Format) -> Box<dyn Narrator> {
+    let recipe = stage.row().recipe.expect("the stage is framed");
     match stage {
-        Stage::Words => blocks::by_block(stage, options, codes::WordsBlock(format)),
-        Stage::Lz78 => blocks::by_block(stage, options, lz78::Lz78Block(options.memory_limit())),
-        _ => blocks::by_block(stage, options, blocks::Costs),
+        Stage::Words => blocks::by_block(recipe, options, words::explain::WordsBlock(format)),
+        Stage::Lz78 => blocks::by_block(recipe, options, lz78::explain::Lz78Block(options.memory_limit())),
+        _ => blocks::by_block(recipe, options, blocks::Costs),
     }
-}
-
-/// Tells one stage's steps.
-trait Narrator: Send + Sync {
-    fn heading(&self) -> &'static str {
-        ""
-    }
-
-    fn tell(&mut self, input: &[u8], out: &mut Buffer) -> Result<()>;
-
-    fn end(&mut self, _out: &mut Buffer) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// Runs `input` through a coder whose output is of no interest.
-fn drain(coder: &mut impl Coder, mut input: &[u8], mode: Mode) -> Result<()> {
-    let mut out = Buffer::default();
-    while !input.is_empty() || mode == Mode::Finish {
-        out.clear();
-        input = &input[coder.step(input, mode, &mut out)?..];
-        if input.is_empty() && out.is_empty() {
-            break;
-        }
-    }
-    Ok(())
 }
 
 struct Narration {
@@ -113,10 +77,4 @@ impl Coder for Narration {
         }
         Ok(input.len())
     }
-}
-
-/// `bytes` between double quotes, in printable ASCII.
-fn quoted(bytes: &[u8]) -> String {
-    let show = |&byte: &u8| if byte == b'\'' { "'".into() } else { byte.escape_ascii().to_string() };
-    format!("\"{}\"", bytes.iter().map(show).collect::<String>())
 }

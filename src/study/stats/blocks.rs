@@ -1,9 +1,8 @@
 //! The figures of the `text` stage: its sizes, and the method of each block.
 
-use super::classic::SizesOnly;
-use super::{Sizes, Tally};
 use crate::error::Result;
 use crate::frame::Listing;
+use crate::views::tally::{Sizes, SizesOnly, Tally};
 
 /// Neighbouring blocks of one method.
 struct Stretch {

@@ -1,14 +1,14 @@
 //! `--stats`: each stage's figures, gathered by watching the bytes on both sides of its coder.
 
 mod blocks;
-mod classic;
-mod words;
 
 use std::io::Read;
 
+use crate::classic::{huffman, lz78, lzw, mtf, words};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::stream::{Coder, Mode, Note};
+use crate::views::tally::{Sizes, SizesOnly, Tally};
 use crate::{Options, Reader, Stage, chain};
 
 /// Like [`Reader::compress`], with figures to be had from [`figures`].
@@ -30,34 +30,6 @@ pub fn figures<R>(reader: &Reader<R>) -> Vec<(&'static str, String)> {
     reader.notes().into_iter().filter_map(figures).collect()
 }
 
-#[derive(Clone, Copy, Default)]
-struct Sizes {
-    plain: u64,
-    coded: u64,
-}
-
-/// Gathers one stage's figures.
-trait Tally: Send + Sync {
-    fn see_plain(&mut self, _bytes: &[u8]) -> Result<()> {
-        Ok(())
-    }
-
-    fn see_coded(&mut self, _bytes: &[u8]) {}
-
-    /// The lines to print, after the last byte.
-    fn report(&mut self, sizes: Sizes) -> Result<String>;
-}
-
-/// `over / under`, rounded half up to `places` decimals.
-fn ratio(over: u64, under: u64, places: u32) -> String {
-    let unit = 10u128.pow(places);
-    match (2 * u128::from(over) * unit + u128::from(under)).checked_div(2 * u128::from(under)) {
-        Some(scaled) if places == 0 => scaled.to_string(),
-        Some(scaled) => format!("{}.{:0width$}", scaled / unit, scaled % unit, width = places as usize),
-        None => "n/a".into(),
-    }
-}
-
 struct Watched {
     stage: Stage,
     coder: Box<dyn Coder>,
@@ -69,13 +41,13 @@ struct Watched {
 
 fn watch(stage: Stage, coder: Box<dyn Coder>, options: &Options, is_encoder: bool) -> Box<dyn Coder> {
     let tally: Box<dyn Tally> = match stage {
-        Stage::Words => Box::new(words::WordFigures::new(options)),
-        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(classic::Lz78::new(options)),
-        Stage::Lzw => Box::new(classic::Lzw::new()),
-        Stage::Huffman => Box::new(classic::Huffman::new()),
-        Stage::Mtf => Box::new(classic::Mtf::default()),
+        Stage::Words => Box::new(words::stats::WordFigures::new(options)),
+        Stage::Lz78Tags | Stage::Lz78Bits => Box::new(lz78::stats::Lz78::new(options)),
+        Stage::Lzw => Box::new(lzw::stats::Lzw::new()),
+        Stage::Huffman => Box::new(huffman::stats::Huffman::new()),
+        Stage::Mtf => Box::new(mtf::stats::Mtf::default()),
         Stage::Text => Box::new(blocks::Blocks::default()),
-        Stage::Lz78 | Stage::Z => Box::new(classic::SizesOnly),
+        Stage::Lz78 | Stage::Z => Box::new(SizesOnly),
     };
     Box::new(Watched { stage, coder, is_encoder, tally, sizes: Sizes::default(), report: None })
 }

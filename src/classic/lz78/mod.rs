@@ -1,0 +1,9 @@
+//! LZ78 in three forms. A tag is the index of the longest known phrase and the byte after it, and each tag
+//! adds a phrase, numbered from 1. Input that ends on a known phrase is split before its last byte.
+
+pub(crate) mod bits;
+pub(crate) mod dictionary;
+pub(crate) mod explain;
+pub(crate) mod stats;
+pub(crate) mod tags;
+pub(crate) mod width;

@@ -1,0 +1,132 @@
+//! The close parse of bytes, for text whose repeats are near and not exact: genomes, proteins, reads.
+//!
+//! A candidate is not judged by the length of its match alone, but by how many of the next bytes agree at its distance.
+//! The format names a recent distance in a bit or two, so each later stretch of agreement is a cheap match too.
+
+use std::hint::select_unpredictable;
+
+use super::{Match, Parsed};
+use crate::entropy::bits::{LOG_UNIT, log2};
+use crate::format::context_map::mix;
+use crate::format::transforms::lz77::sequences::{FARTHEST, Recent};
+use crate::machine::buffer::{Buffer, load};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
+
+/// Prices are in quarters of a bit.
+const BIT: i32 = 4;
+const RECENT_PRICE: i32 = 7 * BIT;
+const FAR_PRICE: i32 = 9 * BIT;
+/// A key has about this much information. On proteins, 4 bits less is a third of the speed, and 12 more is 2% larger.
+const KEY_PRICE: i32 = 32 * BIT;
+/// Sequences are at least this long on average, or their list would not fit the workspace.
+const MEAN_LEN: usize = 4;
+const AHEAD: usize = 12;
+
+pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
+    let literal_price = literal_price(text);
+    let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize);
+    let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
+    let mut finder = Finder { text, earlier: &earlier, literal_price, recent: Recent::START };
+    dispatch(
+        #[inline(always)]
+        move |cpu| {
+            let mut position = 1;
+            while position + 64 < text.len() {
+                match finder.best(cpu, position, position - parsed.covered) {
+                    Some(distance) if MEAN_LEN * parsed.sequences.len() < position => {
+                        position = parsed.add(text, Match::at(text, position, distance));
+                        finder.recent.name(distance as u32);
+                    }
+                    _ => position += 1,
+                }
+            }
+            parsed.finish(text)
+        },
+    )
+}
+
+/// The entropy of a byte, from all over the text, but no more than a byte of prose costs under its context.
+fn literal_price(text: &[u8]) -> i32 {
+    let mut counts = [0u64; 256];
+    let sample = text.chunks(text.len() / 64 + 256).flat_map(|stretch| stretch.iter().take(256));
+    sample.for_each(|&byte| counts[usize::from(byte)] += 1);
+    let total: u64 = counts.iter().sum();
+    let bits: i64 = counts.iter().filter(|&&n| n > 0).map(|&n| n as i64 * (log2(total) - log2(n))).sum();
+    ((bits * i64::from(BIT) / LOG_UNIT / total.max(1) as i64) as i32).clamp(BIT, 5 * BIT)
+}
+
+/// For each place: the last one before it that starts with the same `key_len` bytes, or 0.
+fn link(text: &[u8], key_len: usize) -> Buffer<u32> {
+    let mut latest = Buffer::filled((text.len() / 2).next_power_of_two().clamp(256, 1 << 21), 0u32);
+    let (mut earlier, mask, mut hashes) = (Buffer::stale(text.len()), latest.len() - 1, [0; 64]);
+    let [low, high] = [key_len.min(8), key_len.max(8) - 8].map(|len| ((1u128 << (8 * len)) - 1) as u64);
+    for (earlier, start) in earlier.chunks_mut(64).zip((0..).step_by(64)) {
+        // A batch at a time, so that the cache misses overlap.
+        let window = &load::<80>(text, start);
+        for (index, hash) in hashes.iter_mut().enumerate() {
+            let (first, second) =
+                (u64::from_le_bytes(load(window, index)), u64::from_le_bytes(load(window, index + 8)));
+            *hash = mix(mix(0, second & high), first & low);
+            prefetch(&latest, (*hash >> 35) as usize & mask);
+        }
+        for ((earlier, hash), position) in earlier.iter_mut().zip(&hashes).zip(start as u32..) {
+            let check = (hash >> 56 << 24) as u32;
+            let found = std::mem::replace(&mut latest[(hash >> 35) as usize & mask], check | position) ^ check;
+            *earlier = select_unpredictable(found >> 24 == 0, found, 0);
+        }
+    }
+    earlier
+}
+
+struct Finder<'a> {
+    text: &'a [u8],
+    earlier: &'a [u32],
+    literal_price: i32,
+    recent: Recent,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    distance: usize,
+    gain: i32,
+    /// Of the match right there, up to 64.
+    len: i32,
+}
+
+impl Finder<'_> {
+    /// The distance that gains the most from `position` on, if it has a match right there. `run` literals come before.
+    #[inline(always)]
+    fn best(&self, cpu: Cpu, position: usize, run: usize) -> Option<usize> {
+        prefetch(self.text, self.earlier[position + AHEAD] as usize);
+        let (earlier, latest) = (self.earlier[position] as usize, self.recent.0[0] as usize);
+        if (earlier == 0) & (load::<2>(self.text, position - latest) != load(self.text, position)) {
+            return None;
+        }
+        // After many literals a match is a surprise, and their count costs more to tell.
+        let recent_price = RECENT_PRICE + BIT * (run + 1).ilog2() as i32;
+        let mut best = self.weigh(cpu, position, latest, recent_price);
+        if earlier != 0 && position - earlier != latest && position - earlier <= FARTHEST {
+            let is_recent = self.recent.0.contains(&((position - earlier) as u32));
+            let price = FAR_PRICE + if is_recent { 0 } else { BIT * (position - earlier).ilog2() as i32 };
+            let other = self.weigh(cpu, position, position - earlier, price);
+            best = select_unpredictable(other.gain > best.gain, other, best);
+        }
+        (best.gain > 0 && best.len * self.literal_price > recent_price).then_some(best.distance)
+    }
+
+    #[inline(always)]
+    fn weigh(&self, cpu: Cpu, position: usize, distance: usize, price: i32) -> Candidate {
+        let mut differences = load::<64>(self.text, position);
+        for (difference, byte) in differences.iter_mut().zip(&load::<64>(self.text, position - distance)) {
+            *difference ^= byte;
+        }
+        let agreement = cpu.mask(&differences, |byte| byte == 0);
+        let later = agreement & agreement.wrapping_add(1);
+        let pairs = later & later >> 1;
+        let (matches, len) = ((pairs & !(pairs << 1)).count_ones() as i32, agreement.trailing_ones() as i32);
+        let later_gain =
+            (pairs.count_ones() as i32 + matches) * self.literal_price - matches * (RECENT_PRICE + 2 * BIT);
+        // Another distance may serve those bytes as well, so they count for less.
+        Candidate { distance, gain: len * self.literal_price - price + later_gain.max(0) * 3 / 4, len }
+    }
+}

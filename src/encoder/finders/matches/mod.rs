@@ -1,0 +1,125 @@
+//! Finds the matches of LZ77.
+//!
+//! A table has one place for each hash, with eight more bits of the hash beside it, so that a false candidate is
+//! refused without a look at the text.
+
+mod bytes;
+mod close;
+mod tokens;
+
+pub(crate) use bytes::parse_bytes;
+pub(crate) use close::parse_closely;
+pub(crate) use tokens::parse_tokens;
+
+use crate::format::transforms::lz77::sequences::FARTHEST;
+use crate::format::transforms::lz77::{Sequence, WIDE};
+use crate::format::transforms::sort::Symbol;
+use crate::machine::buffer::{Buffer, common_prefix};
+
+pub(crate) struct Parsed<S> {
+    pub(crate) literals: Buffer<S>,
+    pub(crate) sequences: Buffer<Sequence>,
+    /// Where the last match ends.
+    covered: usize,
+}
+
+impl<S: Symbol> Parsed<S> {
+    /// For `count` symbols, in matches of at least `shortest` on average.
+    fn with_room(count: usize, shortest: usize) -> Self {
+        let (literals, sequences) = (Buffer::with_capacity(count + WIDE), Buffer::with_capacity(count / shortest + 1));
+        Parsed { literals, sequences, covered: 0 }
+    }
+
+    /// Adds `found`, grown backwards, and the literals before it. Returns where it ends.
+    #[inline(always)]
+    fn add(&mut self, symbols: &[S], found: Match) -> usize {
+        let Match { start, len, distance } = self.absorb(symbols, found);
+        let run = start - self.covered;
+        match symbols[self.covered..].first_chunk::<WIDE>() {
+            Some(wide) if run <= WIDE => {
+                self.literals.room(WIDE).copy_from_slice(wide);
+                self.literals.advance(run);
+            }
+            _ => self.literals.extend(&symbols[self.covered..start]),
+        }
+        self.sequences.push(Sequence { literals: run as u32, len: len as u32, distance: distance as u32 });
+        self.covered = start + len;
+        self.covered
+    }
+
+    /// Grows `found` backwards, over literals and over whole matches. In a log, the line that has the right ending
+    /// often has the right start too.
+    #[inline(always)]
+    fn absorb(&mut self, symbols: &[S], mut found: Match) -> Match {
+        loop {
+            found = found.grown(symbols, self.covered);
+            let Some(&last) = self.sequences.last().filter(|_| found.start == self.covered) else { return found };
+            let (len, start) = (last.len as usize, self.covered - last.len as usize);
+            // The cap on what is compared keeps the time linear.
+            let is_near = len <= 4 * found.len + 64 && start >= found.distance;
+            if !is_near || Match::at(&symbols[..self.covered], start, found.distance).len < len {
+                return found;
+            }
+            self.covered = start - last.literals as usize;
+            self.sequences.truncate(self.sequences.len() - 1);
+            self.literals.truncate(self.literals.len() - last.literals as usize);
+            found = Match { start, len: found.len + len, ..found };
+        }
+    }
+
+    fn finish(mut self, symbols: &[S]) -> Self {
+        self.literals.extend(&symbols[self.covered..]);
+        self.literals.release_spare();
+        self.sequences.release_spare();
+        self
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Match {
+    start: usize,
+    len: usize,
+    distance: usize,
+}
+
+impl Match {
+    /// The match from `start` on.
+    #[inline(always)]
+    fn at<S: Symbol>(symbols: &[S], start: usize, distance: usize) -> Match {
+        let same =
+            common_prefix(bytemuck::cast_slice(&symbols[start - distance..]), bytemuck::cast_slice(&symbols[start..]));
+        Match { start, len: same / size_of::<S>(), distance }
+    }
+
+    /// With all that matches before it, back to `covered`.
+    #[inline(always)]
+    fn grown<S: Symbol>(mut self, symbols: &[S], covered: usize) -> Match {
+        while self.start > covered.max(self.distance)
+            && symbols[self.start - 1].into() == symbols[self.start - 1 - self.distance].into()
+        {
+            (self.start, self.len) = (self.start - 1, self.len + 1);
+        }
+        self
+    }
+}
+
+struct Table {
+    places: Buffer<u32>,
+}
+
+impl Table {
+    fn new(count: usize, most_bits: u32) -> Self {
+        Table { places: Buffer::filled(count.next_power_of_two().clamp(256, 1 << most_bits), 0) }
+    }
+
+    /// Notes `position` for `key`, and returns how far back the key was last.
+    #[inline(always)]
+    fn exchange(&mut self, key: u64, position: usize) -> Option<usize> {
+        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let (slot, entry) =
+            ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32 | position as u32);
+        // With another check, the difference wraps round or is more than the position.
+        let distance = entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize;
+        (distance.wrapping_sub(1) < position.min(FARTHEST)).then_some(distance)
+    }
+}

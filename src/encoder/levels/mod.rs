@@ -1,0 +1,41 @@
+//! Free: which method codes a block, and how hard it tries. The choice rests on the block's bytes and the level alone.
+//!
+//! Every block names its method, so no decoder knows of anything here.
+
+mod choice;
+mod coders;
+mod samples;
+mod survey;
+mod table;
+
+use crate::error::Result;
+use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, lz78, text, words};
+use crate::machine::refusal;
+
+/// How a stage codes its blocks.
+pub(crate) struct Recipe {
+    /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
+    pub(crate) emblem: &'static Method,
+    default_block: usize,
+    encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
+}
+
+pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
+pub(crate) static WORDS: Recipe =
+    Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
+pub(crate) static LZ78: Recipe =
+    Recipe { emblem: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
+
+impl Recipe {
+    pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {
+        wanted.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
+    }
+
+    /// Codes a block that is not empty; `None` if it is best stored.
+    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
+        let Some(coded) = refusal::watch(|| (self.encode)(plain, level, ledger))? else { return Ok(None) };
+        let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
+        ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
+        Ok((coded.payload.len() < plain.len()).then_some(coded))
+    }
+}

@@ -1,0 +1,206 @@
+//! The frame's headers, written and parsed.
+
+use bytes::Buf;
+
+use super::methods::{MAX_BLOCK, STORED};
+use crate::entropy::varint;
+use crate::error::{Error, ErrorKind, Result};
+use crate::machine::buffer::Buffer;
+use crate::stream::signature;
+
+pub(crate) const VERSION: u8 = 1;
+const END: u8 = 0;
+pub(crate) const START_LEN: usize = 6;
+/// Of a header as wordpack writes it.
+pub(crate) const LONGEST_HEADER: usize = 13;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct BlockHeader {
+    pub(crate) method: u8,
+    pub(crate) plain_len: usize,
+    pub(crate) coded_len: usize,
+    pub(crate) checksum: u32,
+}
+
+impl BlockHeader {
+    pub(crate) fn is_possible(&self) -> bool {
+        let fits =
+            if self.method == STORED.id { self.coded_len == self.plain_len } else { self.coded_len < self.plain_len };
+        fits && (1..=MAX_BLOCK).contains(&self.plain_len)
+    }
+}
+
+pub(crate) enum Header {
+    /// Opens a frame, and names the method that its writer was asked for.
+    Start {
+        method: u8,
+    },
+    Block(BlockHeader),
+    End {
+        plain_len: u64,
+    },
+}
+
+impl Header {
+    /// Takes a header of the inside of a frame off `bytes`, unchecked; `None` if they end first.
+    pub(crate) fn take(bytes: &mut &[u8]) -> Option<Header> {
+        let (method, plain_len) = (*bytes.split_off_first()?, varint::take(bytes)?);
+        if method == END {
+            return Some(Header::End { plain_len });
+        }
+        let [plain_len, coded_len] = [plain_len, varint::take(bytes)?].map(|len| len.try_into().unwrap_or(usize::MAX));
+        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum: bytes.try_get_u32_le().ok()? }))
+    }
+
+    pub(crate) fn write(&self, out: &mut Buffer) {
+        match *self {
+            Header::Start { method } => {
+                out.extend(signature::WPK);
+                out.extend(&[VERSION, method]);
+            }
+            Header::Block(header) => {
+                out.push(header.method);
+                varint::put(out, header.plain_len as u64);
+                varint::put(out, header.coded_len as u64);
+                out.extend(&header.checksum.to_le_bytes());
+            }
+            Header::End { plain_len } => {
+                out.push(END);
+                varint::put(out, plain_len);
+            }
+        }
+    }
+}
+
+/// Reads the headers of a run of frames, and checks all that can be checked without decoding.
+#[derive(Clone, Default)]
+pub(crate) struct HeaderParser {
+    partial: Vec<u8>,
+    /// Where the header being read starts.
+    offset: u64,
+    /// The plain bytes of the open frame so far; `None` between frames.
+    frame_len: Option<u64>,
+    /// How many zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
+    padding: u64,
+    /// Whether a frame's total has belied the lengths of its blocks.
+    pub(crate) has_miscounted: bool,
+}
+
+impl HeaderParser {
+    /// Where the next header starts.
+    pub(crate) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The offset of the byte that [`next`](Self::next) is to be given.
+    pub(crate) fn next_byte(&self) -> u64 {
+        self.offset + self.partial.len() as u64 + self.padding
+    }
+
+    pub(crate) fn is_in_frame(&self) -> bool {
+        self.frame_len.is_some()
+    }
+
+    /// The plain bytes of the open frame so far.
+    pub(crate) fn frame_len(&self) -> u64 {
+        self.frame_len.unwrap_or(0)
+    }
+
+    /// Takes bytes off `input` until a header is whole, and returns it with its offset. After a block's
+    /// header, the caller takes the payload.
+    pub(crate) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Header, u64)>> {
+        while let Some(&byte) = input.split_off_first() {
+            let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
+            if is_between_frames && byte == 0 {
+                self.padding += 1;
+                continue;
+            } else if self.padding > 0 {
+                return Err(Error::damaged(self.offset, "zeros after a frame, and then more data"));
+            }
+            self.partial.push(byte);
+            let parsed = if self.frame_len.is_some() { self.parse_inside()? } else { self.parse_start()? };
+            if let Some(header) = parsed {
+                let offset = self.offset;
+                self.offset += self.partial.len() as u64;
+                self.partial.clear();
+                self.follow(&header, offset)?;
+                return Ok(Some((header, offset)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn follow(&mut self, header: &Header, offset: u64) -> Result<()> {
+        let so_far = self.frame_len.unwrap_or(0);
+        self.frame_len = match *header {
+            Header::Start { .. } => Some(0),
+            Header::Block(header) => {
+                self.offset += header.coded_len as u64;
+                Some(so_far + header.plain_len as u64)
+            }
+            Header::End { plain_len } if plain_len == so_far => None,
+            Header::End { plain_len } => {
+                self.has_miscounted = true;
+                let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
+                return Err(Error::damaged(offset, cause));
+            }
+        };
+        Ok(())
+    }
+
+    fn parse_start(&self) -> Result<Option<Header>> {
+        let &[_, _, _, _, version, method] = self.partial.as_slice() else { return Ok(None) };
+        self.check_magic()?;
+        if version != VERSION {
+            return Err(needs_newer("format version", version, self.offset + 4));
+        }
+        Ok(Some(Header::Start { method }))
+    }
+
+    fn check_magic(&self) -> Result<()> {
+        if self.partial.iter().zip(signature::WPK).all(|(found, expected)| found == expected) {
+            Ok(())
+        } else if self.offset == 0 {
+            Err(signature::wrong_format("a .wpk file", &self.partial))
+        } else {
+            Err(Error::damaged(self.offset, "trailing garbage after the last frame"))
+        }
+    }
+
+    fn parse_inside(&self) -> Result<Option<Header>> {
+        if self.partial == signature::WPK {
+            // It is no truncation: who takes that for the end of a growing file would miss all that follows.
+            return Err(Error::damaged(
+                self.offset,
+                "a frame is unfinished, and another starts where its end should be",
+            ));
+        }
+        match Header::take(&mut &self.partial[..]) {
+            Some(Header::Block(header @ BlockHeader { plain_len, coded_len, .. })) if !header.is_possible() => Err(
+                Error::damaged(self.offset, format!("impossible block lengths: {plain_len} plain, {coded_len} coded")),
+            ),
+            header => Ok(header),
+        }
+    }
+
+    /// Checks that the input may end here, with `missing` bytes of a payload not yet seen.
+    pub(crate) fn finish(&self, missing: usize) -> Result<()> {
+        let end = self.offset + self.partial.len() as u64 - missing as u64;
+        match self.frame_len {
+            Some(_) => Err(unfinished(end)),
+            None if end == 0 => Err(Error::truncated(0, "the input is empty")),
+            None if self.partial.is_empty() => Ok(()),
+            None => self.check_magic().and(Err(unfinished(end))),
+        }
+    }
+}
+
+/// A writer that is at work, one that was killed and a copy that was cut all look the same.
+pub(crate) fn unfinished(len: u64) -> Error {
+    Error::truncated(len, "the frame has no end")
+}
+
+pub(crate) fn needs_newer(what: &str, number: u8, offset: u64) -> Error {
+    let cause = format!("unknown {what} {number}: a newer wordpack is needed, or the file is damaged");
+    Error::new(ErrorKind::Unsupported, cause).at(offset)
+}

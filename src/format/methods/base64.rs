@@ -1,0 +1,28 @@
+//! `base64`: a text with attachments. They are coded as the bytes that they stand for, apart from the text around them.
+
+use super::{Coded, Encode, Ledger, MODELLING, Method, part};
+use crate::encoder::finders;
+use crate::format::transforms::base64::Unpacked;
+use crate::machine::buffer::Buffer;
+
+pub(crate) static METHOD: Method = Method { id: 11, name: "base64", tier: 3, needs: MODELLING, decode };
+
+/// `None` if there is no stretch of base 64.
+pub(crate) fn encode(plain: &[u8], text: impl Encode, bytes: impl Encode, ledger: &mut Ledger) -> Option<Coded> {
+    let unpacked = Some(Unpacked::new(plain, finders::base64::stretches(plain))).filter(|all| !all.bytes.is_empty())?;
+    let mut payload = Buffer::default();
+    for part in [&unpacked.list, &unpacked.bytes] {
+        part::put(part, bytes(part, &mut Ledger::default()), &mut payload);
+    }
+    ledger.note("base 64", payload.len(), format_args!("{} bytes of attachments", unpacked.bytes.len()));
+    let Unpacked { text: rest, .. } = unpacked;
+    part::put(&rest, Some(&rest).filter(|rest| !rest.is_empty()).and_then(|rest| text(rest, ledger)), &mut payload);
+    Some(Coded { method: &METHOD, payload })
+}
+
+fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
+    let list = part::take(&mut coded, &METHOD, plain_len / 4)?;
+    let bytes = part::take(&mut coded, &METHOD, plain_len / 4 * 3)?;
+    let text = part::take(&mut coded, &METHOD, plain_len - bytes.len() / 3 * 4)?;
+    Some(Unpacked { list, text, bytes }).filter(|_| coded.is_empty())?.restore(plain_len, out)
+}

@@ -1,0 +1,116 @@
+//! A payload as it is put together, and what each of its parts costs.
+
+use std::fmt::{Arguments, Display};
+
+use super::{Coded, Method};
+use crate::entropy::range::RangeEncoder;
+use crate::entropy::varint;
+use crate::format::transforms::repeats::Repeats;
+use crate::machine::buffer::Buffer;
+
+/// What `--explain` says of a block. The default one keeps nothing.
+#[derive(Default)]
+pub(crate) struct Ledger {
+    is_kept: bool,
+    costs: Vec<Cost>,
+    /// Lines on what the method has found in the block.
+    findings: String,
+    reasons: String,
+    /// A method has seen that its own means gain little on this block. Every ledger keeps this.
+    pub(crate) is_doubtful: bool,
+}
+
+pub(crate) struct Cost {
+    pub(crate) step: String,
+    pub(crate) bytes: usize,
+    pub(crate) subject: String,
+}
+
+impl Ledger {
+    pub(crate) fn kept() -> Self {
+        Ledger { is_kept: true, ..Ledger::default() }
+    }
+
+    pub(super) fn is_kept(&self) -> bool {
+        self.is_kept
+    }
+
+    pub(crate) fn costs(&self) -> &[Cost] {
+        &self.costs
+    }
+
+    pub(crate) fn findings(&self) -> &str {
+        &self.findings
+    }
+
+    pub(crate) fn note(&mut self, step: impl Display, bytes: usize, subject: impl Display) {
+        if self.is_kept {
+            self.costs.push(Cost { step: step.to_string(), bytes, subject: subject.to_string() });
+        }
+    }
+
+    /// Adds a line on why the method was chosen.
+    pub(crate) fn say(&mut self, reason: impl Display) {
+        if self.is_kept {
+            self.reasons += &format!("{reason}\n");
+        }
+    }
+
+    pub(crate) fn reasons(&self) -> &str {
+        &self.reasons
+    }
+
+    pub(super) fn add_findings(&mut self, lines: &str) {
+        self.findings += lines;
+    }
+
+    /// Runs `encode` on a ledger of its own, which is taken in if its result is the one chosen.
+    pub(crate) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Trial {
+        let mut ledger = Ledger { is_kept: self.is_kept, ..Ledger::default() };
+        encode(&mut ledger).map(|coded| (coded, ledger))
+    }
+
+    pub(crate) fn adopt(&mut self, trial: Trial) -> Option<Coded> {
+        let (coded, ledger) = trial?;
+        self.costs.extend(ledger.costs);
+        self.findings += &ledger.findings;
+        self.reasons += &ledger.reasons;
+        Some(coded)
+    }
+}
+
+pub(crate) type Trial = Option<(Coded, Ledger)>;
+
+pub(crate) fn smaller(first: Trial, second: Trial) -> Trial {
+    first.into_iter().chain(second).min_by_key(|(coded, _)| coded.payload.len())
+}
+
+/// A range-coded section with each step's side information, and then a body.
+pub(super) struct Payload<'a> {
+    pub(super) side: RangeEncoder,
+    pub(super) ledger: &'a mut Ledger,
+}
+
+impl<'a> Payload<'a> {
+    pub(super) fn new(ledger: &'a mut Ledger) -> Self {
+        Payload { side: RangeEncoder::new(), ledger }
+    }
+
+    pub(super) fn add(&mut self, step: &str, subject: Arguments<'_>, write: impl FnOnce(&mut RangeEncoder)) {
+        let before = self.side.len();
+        write(&mut self.side);
+        self.ledger.note(step, self.side.len() - before, subject);
+    }
+
+    pub(super) fn add_repeats(&mut self, repeats: &Repeats) {
+        self.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
+    }
+
+    pub(super) fn finish(self, method: &'static Method, body: &[u8]) -> Coded {
+        let side = self.side.finish();
+        let mut payload = Buffer::with_capacity(side.len() + body.len() + 8);
+        varint::put_section(&mut payload, &side);
+        payload.extend(body);
+        Coded { method, payload }
+    }
+}

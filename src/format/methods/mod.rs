@@ -1,0 +1,94 @@
+//! Frozen: one module for each kind of block. Adding one takes that module and a row of [`TABLE`].
+//!
+//! An encoder is the list of its steps, and a decoder is that list backwards. Neither keeps anything from one block to
+//! the next. What to look for is left to the [`finders`](crate::encoder::finders), and which method to use to the levels.
+
+pub(crate) mod base64;
+pub(crate) mod columns;
+pub(crate) mod ledger;
+pub(crate) mod lz77;
+pub(crate) mod lz78;
+pub(crate) mod mixing;
+pub(crate) mod opening;
+mod part;
+pub(crate) mod recoded;
+pub(crate) mod records;
+pub(crate) mod text;
+pub(crate) mod words;
+
+pub(crate) use ledger::Ledger;
+
+use crate::machine::buffer::Buffer;
+
+/// The most plain bytes in a block.
+pub(crate) const MAX_BLOCK: usize = 16 << 20;
+/// Room past a block's end for a decoder's wide copies, so that its output is allocated once.
+pub(crate) const SLACK: usize = 4096;
+
+/// A kind of block.
+pub(crate) struct Method {
+    /// The number in a block's header. 0 belongs to the frame.
+    pub(crate) id: u8,
+    pub(crate) name: &'static str,
+    /// It hands parts of its block only to methods of a lower tier, so that no decoder recurses.
+    tier: u8,
+    pub(crate) needs: Needs,
+    /// Puts that many plain bytes into the empty buffer; `None` if the payload is damaged.
+    decode: fn(&[u8], usize, &mut Buffer) -> Option<()>,
+}
+
+/// Memory in either direction, for each plain byte of a block.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Needs {
+    /// All that a thread counts for: its workspace, and its share of the blocks on their way in and out.
+    pub(crate) budget: usize,
+    pub(crate) workspace: usize,
+}
+
+/// The same for every method that the `text` stage may choose, so that no limit depends on the choice.
+pub(crate) const MODELLING: Needs = Needs { budget: 15, workspace: 12 };
+
+pub(crate) static STORED: Method = Method {
+    id: 1,
+    name: "stored",
+    tier: 0,
+    needs: Needs { budget: 4, workspace: 0 },
+    decode: |coded, plain_len, out| (coded.len() == plain_len).then(|| out.extend(coded)),
+};
+
+static TABLE: &[&Method] = &[
+    &STORED,
+    &lz78::METHOD,
+    &words::METHOD,
+    &text::METHOD,
+    &records::METHOD,
+    &recoded::METHOD,
+    &lz77::METHOD,
+    &mixing::METHOD,
+    &records::MIXED,
+    &columns::METHOD,
+    &base64::METHOD,
+];
+
+impl Method {
+    pub(crate) fn with_id(id: u8) -> Option<&'static Method> {
+        TABLE.iter().copied().find(|method| method.id == id)
+    }
+
+    /// Puts `plain_len` bytes into the empty `out`; `None` if `coded` is damaged.
+    pub(crate) fn decode(&self, coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
+        out.room(plain_len + SLACK);
+        (self.decode)(coded, plain_len, out).filter(|()| out.len() == plain_len)
+    }
+}
+
+/// A block after coding.
+pub(crate) struct Coded {
+    pub(crate) method: &'static Method,
+    pub(crate) payload: Buffer,
+}
+
+/// An encoder that another may hand a part of its block to. It returns `None` for what is best stored.
+pub(crate) trait Encode: Fn(&[u8], &mut Ledger) -> Option<Coded> {}
+
+impl<F: Fn(&[u8], &mut Ledger) -> Option<Coded>> Encode for F {}
