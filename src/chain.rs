@@ -67,8 +67,8 @@ struct Named {
 }
 
 impl Coder for Named {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        self.coder.step(input, mode, out).map_err(|error| error.in_stage(self.name))
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        self.coder.process(input, mode, out).map_err(|error| error.in_stage(self.name))
     }
 
     fn abort(&mut self, out: &mut Buffer) {
@@ -112,27 +112,27 @@ impl Detector {
 struct Unchanged;
 
 impl Coder for Unchanged {
-    fn step(&mut self, input: &[u8], _: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], _: Mode, out: &mut Buffer) -> Result<usize> {
         out.extend(at_most(input, CHUNK));
         Ok(out.len())
     }
 }
 
 impl Coder for Detector {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let Some(decoder) = &mut self.found else {
             let taken = gather(&mut self.head, signature::LONGEST, input);
             self.found = self.choose(mode == Mode::Finish || self.head.len() == signature::LONGEST)?;
             if self.found.is_some() {
-                self.step(&[], Mode::Run, out)?;
+                self.process(&[], Mode::Run, out)?;
             }
             return Ok(taken);
         };
         while !self.head.is_empty() && out.is_empty() {
-            let taken = decoder.step(&self.head, Mode::Run, out)?;
+            let taken = decoder.process(&self.head, Mode::Run, out)?;
             self.head.drain(..taken);
         }
-        if out.is_empty() { decoder.step(input, mode, out) } else { Ok(0) }
+        if out.is_empty() { decoder.process(input, mode, out) } else { Ok(0) }
     }
 
     fn notes(&self, notes: &mut Vec<Note>) {

@@ -196,7 +196,7 @@ impl Stage {
     }
 
     pub(crate) fn with_method(id: u8) -> Option<Stage> {
-        Stage::all().find(|stage| stage.row().recipe.is_some_and(|recipe| recipe.emblem.id == id))
+        Stage::all().find(|stage| stage.row().recipe.is_some_and(|recipe| recipe.method.id == id))
     }
 }
 

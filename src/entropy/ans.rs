@@ -1,6 +1,6 @@
 //! Tabled asymmetric numeral systems, with one table for each context.
 //!
-//! An event is a *step*, of which there are few kinds, and some plain bits. The context follows from the steps
+//! An event is a *symbol*, of which there are few kinds, and some raw bits. The context follows from the symbols
 //! before, and it is folded into the state: a table entry leads straight into the next context's table. An event
 //! then costs the decoder one load and one shift, as it would with no context at all.
 
@@ -18,79 +18,81 @@ const STRIDE: usize = STATES / 2 + STATES / 8 + 3;
 const WORTH_A_TABLE: usize = 40;
 /// All tables together fill a first-level cache.
 pub(crate) const CONTEXTS: usize = 16;
-/// There are at most this many kinds of step.
-pub(crate) const STEPS: usize = 64;
+/// There are at most this many kinds of symbol.
+pub(crate) const MAX_SYMBOLS: usize = 64;
 
-/// For each step of one context: how often it occurs, or how many states it has.
-pub(crate) type Shares = [u32; STEPS];
+/// For each symbol of one context: how often it occurs, or how many states it has.
+pub(crate) type Frequencies = [u32; MAX_SYMBOLS];
 
-/// What the steps of a stream are like.
-pub(crate) struct Repertoire {
-    /// By step, for all that may occur: how many plain bits follow it, at most 22.
-    pub(crate) plain_bits: Vec<u32>,
-    /// The shares of the steps from this one on are of another sort, and are written under a model of their own.
+/// What the symbols of a stream are like.
+pub(crate) struct Alphabet {
+    /// By symbol, for all that may occur: how many raw bits follow it, at most 22.
+    pub(crate) raw_bits: Vec<u32>,
+    /// The frequencies of the symbols from this one on are of another sort, and are written under a model of their own.
     pub(crate) second_group: usize,
-    /// The context that a context and a step lead to. The first is 0.
+    /// The context that a context and a symbol lead to. The first is 0.
     pub(crate) context_after: fn(usize, usize) -> usize,
 }
 
-/// The step of each state: every step's share, spread evenly.
-fn spread(shares: &Shares) -> [u8; STATES] {
-    let (mut steps, mut state) = ([0; STATES], 0);
-    for (&share, step) in shares.iter().zip(0..) {
-        for _ in 0..share {
-            steps[state] = step;
+/// The symbol of each state: every symbol's frequency, spread evenly.
+fn spread(frequencies: &Frequencies) -> [u8; STATES] {
+    let (mut symbols, mut state) = ([0; STATES], 0);
+    for (&frequency, symbol) in frequencies.iter().zip(0..) {
+        for _ in 0..frequency {
+            symbols[state] = symbol;
             state = (state + STRIDE) % STATES;
         }
     }
-    steps
+    symbols
 }
 
-/// As bits. A short block uses few steps in each context, and would spend much of its time on the others.
+/// As bits. A short block uses few symbols in each context, and would spend much of its time on the others.
 #[inline(always)]
-fn used_steps(shares: &Shares) -> u64 {
-    let bits = |eight: &[u32; 8]| (0..8).fold(0, |bits, step| bits | u8::from(eight[step] > 0) << step);
-    u64::from_le_bytes(std::array::from_fn(|index| bits(&shares.as_chunks().0[index])))
+fn used_symbols(frequencies: &Frequencies) -> u64 {
+    let bits = |eight: &[u32; 8]| (0..8).fold(0, |bits, symbol| bits | u8::from(eight[symbol] > 0) << symbol);
+    u64::from_le_bytes(std::array::from_fn(|index| bits(&frequencies.as_chunks().0[index])))
 }
 
-/// Shares the states out in proportion to `counts`, with at least one for each step that occurs.
-fn apportion(counts: &Shares) -> Shares {
-    let steps = used_steps(counts);
-    if steps == 0 {
-        return [0; STEPS];
+/// Divides the states in proportion to `counts`, with at least one for each symbol that occurs.
+fn normalize(counts: &Frequencies) -> Frequencies {
+    let symbols = used_symbols(counts);
+    if symbols == 0 {
+        return [0; MAX_SYMBOLS];
     }
-    let (used, mut shares, mut worths) = (|| ones(steps), [0; STEPS], [0; STEPS]);
-    let total: u64 = used().map(|step| u64::from(counts[step])).sum();
-    used().for_each(|step| shares[step] = ((u64::from(counts[step]) * STATES as u64 / total) as u32).max(1));
-    // What one state more than `share` is worth to a step.
-    let worth = |step: usize, share: u32| (u64::from(counts[step]) << 16) / u64::from(2 * share + 1);
-    let given = shares.iter().sum::<u32>() as usize;
+    let (used, mut frequencies, mut worths) = (|| ones(symbols), [0; MAX_SYMBOLS], [0; MAX_SYMBOLS]);
+    let total: u64 = used().map(|symbol| u64::from(counts[symbol])).sum();
+    used().for_each(|symbol| frequencies[symbol] = ((u64::from(counts[symbol]) * STATES as u64 / total) as u32).max(1));
+    // What one state more than `frequency` is worth to a symbol.
+    let worth = |symbol: usize, frequency: u32| (u64::from(counts[symbol]) << 16) / u64::from(2 * frequency + 1);
+    let given = frequencies.iter().sum::<u32>() as usize;
     if given < STATES {
-        used().for_each(|step| worths[step] = worth(step, shares[step]));
+        used().for_each(|symbol| worths[symbol] = worth(symbol, frequencies[symbol]));
     }
     for _ in given..STATES {
-        let step = used().max_by_key(|&step| worths[step]).expect("a step occurs");
-        shares[step] += 1;
-        worths[step] = worth(step, shares[step]);
+        let symbol = used().max_by_key(|&symbol| worths[symbol]).expect("a step occurs");
+        frequencies[symbol] += 1;
+        worths[symbol] = worth(symbol, frequencies[symbol]);
     }
     for _ in STATES..given {
-        let spare = used().filter(|&step| shares[step] > 1).min_by_key(|&step| worth(step, shares[step] - 1));
-        shares[spare.expect("there are more states than steps")] -= 1;
+        let spare = used()
+            .filter(|&symbol| frequencies[symbol] > 1)
+            .min_by_key(|&symbol| worth(symbol, frequencies[symbol] - 1));
+        frequencies[spare.expect("there are more states than steps")] -= 1;
     }
-    shares
+    frequencies
 }
 
 #[inline(always)]
-fn write_shares(all_shares: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) {
-    let (count, mut models) = (steps.plain_bits.len(), [Model::default(); 2]);
-    let middle = steps.second_group.min(count);
-    for shares in all_shares {
-        let mut used = ones(used_steps(shares)).peekable();
+fn write_frequencies(all_frequencies: &[Frequencies; CONTEXTS], alphabet: &Alphabet, side: &mut RangeEncoder) {
+    let (count, mut models) = (alphabet.raw_bits.len(), [Model::default(); 2]);
+    let middle = alphabet.second_group.min(count);
+    for frequencies in all_frequencies {
+        let mut used = ones(used_symbols(frequencies)).peekable();
         for (model, [mut next, end]) in models.iter_mut().zip([[0, middle], [middle, count]]) {
-            while let Some(step) = used.next_if(|&step| step < end) {
-                side.put_zeros(model, step - next);
-                side.put_number(model, shares[step] as usize);
-                next = step + 1;
+            while let Some(symbol) = used.next_if(|&symbol| symbol < end) {
+                side.put_zeros(model, symbol - next);
+                side.put_number(model, frequencies[symbol] as usize);
+                next = symbol + 1;
             }
             side.put_zeros(model, end - next);
         }
@@ -109,10 +111,10 @@ static SPREAD: [[u64; STATES / 64]; STATES + 1] = {
     sets
 };
 
-/// The state that has `rank` lower ones among the `share` that were spread after the `first`.
+/// The state that has `rank` lower ones among the `frequency` that were spread after the `first`.
 #[inline(always)]
-fn state_by_rank(first: usize, share: usize, mut rank: u32) -> u32 {
-    let (before, after, mut word) = (&SPREAD[first], &SPREAD[first + share], 0);
+fn state_by_rank(first: usize, frequency: usize, mut rank: u32) -> u32 {
+    let (before, after, mut word) = (&SPREAD[first], &SPREAD[first + frequency], 0);
     for half in [4, 2, 1] {
         let below: u32 = (word..word + half).map(|word| (before[word % 8] ^ after[word % 8]).count_ones()).sum();
         (word, rank) = select_unpredictable(rank >= below, (word + half, rank.wrapping_sub(below)), (word, rank));
@@ -126,57 +128,63 @@ struct Transition {
     shed: u32,
     /// Added to what is left of the state, gives the index of the next.
     offset: u16,
-    plain_bits: u16,
+    raw_bits: u16,
 }
 
 pub(crate) struct Encoder {
-    /// By context and step.
-    transitions: [Transition; CONTEXTS * STEPS],
-    /// `None` if there are few events. Each step's states are then worked out from its share.
+    /// By context and symbol.
+    transitions: [Transition; CONTEXTS * MAX_SYMBOLS],
+    /// `None` if there are few events. Each symbol's states are then worked out from its frequency.
     next_states: Option<Table<u16, { CONTEXTS * STATES }>>,
-    shares: [Shares; CONTEXTS],
+    frequencies: [Frequencies; CONTEXTS],
     /// For all the events that were counted.
     most_bits: usize,
 }
 
 impl Encoder {
-    /// `counts` has how often each step occurs in each context. The tables go to `side`.
-    pub(crate) fn new(counts: &[Shares; CONTEXTS], steps: &Repertoire, side: &mut RangeEncoder) -> Self {
-        let all_shares = counts.each_ref().map(apportion);
-        let used_contexts = all_shares.iter().filter(|shares| **shares != [0; STEPS]).count();
+    /// `counts` has how often each symbol occurs in each context. The tables go to `side`.
+    pub(crate) fn new(counts: &[Frequencies; CONTEXTS], alphabet: &Alphabet, side: &mut RangeEncoder) -> Self {
+        let all_frequencies = counts.each_ref().map(normalize);
+        let used_contexts = all_frequencies.iter().filter(|frequencies| **frequencies != [0; MAX_SYMBOLS]).count();
         let has_table = counts.as_flattened().iter().sum::<u32>() as usize >= WORTH_A_TABLE * used_contexts;
         let next_states = has_table.then(|| Table::zeroed_up_to(0));
-        let mut tables =
-            Encoder { transitions: [Transition::default(); _], next_states, shares: all_shares, most_bits: 0 };
+        let mut tables = Encoder {
+            transitions: [Transition::default(); _],
+            next_states,
+            frequencies: all_frequencies,
+            most_bits: 0,
+        };
         dispatch(
             #[inline(always)]
-            |_| write_shares(&all_shares, steps, side),
+            |_| write_frequencies(&all_frequencies, alphabet, side),
         );
-        for (context, shares) in all_shares.iter().enumerate().filter(|(_, shares)| **shares != [0; STEPS]) {
-            let (mut next, mut first) = ([0; STEPS], context * STATES);
-            for step in ones(used_steps(shares)) {
-                let share = shares[step];
-                let longest = STATE_BITS - share.ilog2() + steps.plain_bits[step];
-                tables.most_bits += counts[context][step] as usize * longest as usize;
-                let most_bits = STATE_BITS - (share - 1).max(1).ilog2();
-                tables.transitions[context * STEPS + step] = Transition {
-                    shed: (most_bits << 16).wrapping_sub(share << most_bits),
-                    offset: (first as u16).wrapping_sub(share as u16),
-                    plain_bits: steps.plain_bits[step] as u16,
+        for (context, frequencies) in
+            all_frequencies.iter().enumerate().filter(|(_, frequencies)| **frequencies != [0; MAX_SYMBOLS])
+        {
+            let (mut next, mut first) = ([0; MAX_SYMBOLS], context * STATES);
+            for symbol in ones(used_symbols(frequencies)) {
+                let frequency = frequencies[symbol];
+                let longest = STATE_BITS - frequency.ilog2() + alphabet.raw_bits[symbol];
+                tables.most_bits += counts[context][symbol] as usize * longest as usize;
+                let most_bits = STATE_BITS - (frequency - 1).max(1).ilog2();
+                tables.transitions[context * MAX_SYMBOLS + symbol] = Transition {
+                    shed: (most_bits << 16).wrapping_sub(frequency << most_bits),
+                    offset: (first as u16).wrapping_sub(frequency as u16),
+                    raw_bits: alphabet.raw_bits[symbol] as u16,
                 };
-                next[step] = first;
-                first += share as usize;
+                next[symbol] = first;
+                first += frequency as usize;
             }
             let Some(next_states) = tables.next_states.as_deref_mut() else { continue };
-            for (step, state) in spread(shares).into_iter().zip(STATES as u16..) {
-                next_states[next[usize::from(step)]] = state;
-                next[usize::from(step)] += 1;
+            for (symbol, state) in spread(frequencies).into_iter().zip(STATES as u16..) {
+                next_states[next[usize::from(symbol)]] = state;
+                next[usize::from(symbol)] += 1;
             }
         }
         tables
     }
 
-    /// An event has its plain bits from bit `SHIFT` up, and below them its context times [`STEPS`] plus its step.
+    /// An event has its raw bits from bit `SHIFT` up, and below them its context times [`MAX_SYMBOLS`] plus its symbol.
     pub(crate) fn encode<const SHIFT: u32>(&self, events: &[u32]) -> Buffer {
         let mut bits = Buffer::stale(self.most_bits.min(32 * events.len()) / 8 + 16);
         let start = dispatch(
@@ -202,15 +210,15 @@ impl Encoder {
         let (mut state, next_states) = (STATES as u32, self.next_states.as_deref());
         for &event in events.iter().rev() {
             let transition = self.transitions[event as usize % self.transitions.len()];
-            let (shed, plain_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.plain_bits));
-            prepend((state & ((1 << shed) - 1)) << plain_bits | event >> SHIFT, shed + plain_bits);
+            let (shed, raw_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.raw_bits));
+            prepend((state & ((1 << shed) - 1)) << raw_bits | event >> SHIFT, shed + raw_bits);
             let next = transition.offset.wrapping_add((state >> shed) as u16);
             state = match next_states {
                 Some(next_states) => next_states[usize::from(next) % next_states.len()].into(),
                 None => {
-                    let share = self.shares.as_flattened()[event as usize % self.transitions.len()];
-                    let first = usize::from(transition.offset.wrapping_add(share as u16)) % STATES;
-                    state_by_rank(first, share as usize, (state >> shed) - share)
+                    let frequency = self.frequencies.as_flattened()[event as usize % self.transitions.len()];
+                    let first = usize::from(transition.offset.wrapping_add(frequency as u16)) % STATES;
+                    state_by_rank(first, frequency as usize, (state >> shed) - frequency)
                 }
             };
         }
@@ -220,10 +228,10 @@ impl Encoder {
     }
 }
 
-/// Reads the steps back.
+/// Reads the symbols back.
 pub(crate) struct Decoder {
     /// By context and state, from the lowest bit up: in six bits, 63 less the count of bits that refill the state; in
-    /// five, that count with the plain bits; in six, the step; and in the rest, what the refill is added to.
+    /// five, that count with the raw bits; in six, the symbol; and in the rest, what the refill is added to.
     entries: Box<[u32; CONTEXTS * STATES]>,
 }
 
@@ -252,15 +260,15 @@ impl<'a> Cursor<'a> {
 }
 
 impl Decoder {
-    pub(crate) fn read(side: &mut RangeDecoder<'_>, steps: &Repertoire) -> Option<Self> {
+    pub(crate) fn read(side: &mut RangeDecoder<'_>, alphabet: &Alphabet) -> Option<Self> {
         let (mut entries, mut models): (Box<[u32; CONTEXTS * STATES]>, _) = (table(), [Model::default(); 2]);
         for (context, entries) in entries.chunks_exact_mut(STATES).enumerate() {
-            let mut shares = [0; STEPS];
-            for (step, share) in shares[..steps.plain_bits.len()].iter_mut().enumerate() {
-                *share = side.get_number(&mut models[usize::from(step >= steps.second_group)]) as u32;
+            let mut frequencies = [0; MAX_SYMBOLS];
+            for (symbol, frequency) in frequencies[..alphabet.raw_bits.len()].iter_mut().enumerate() {
+                *frequency = side.get_number(&mut models[usize::from(symbol >= alphabet.second_group)]) as u32;
             }
-            match shares.iter().map(|&share| u64::from(share)).sum::<u64>() {
-                // Only damage leads here. It gets the first step, with no bits.
+            match frequencies.iter().map(|&frequency| u64::from(frequency)).sum::<u64>() {
+                // Only damage leads here. It gets the first symbol, with no bits.
                 0 => {
                     entries.fill(63);
                     continue;
@@ -268,26 +276,27 @@ impl Decoder {
                 sum if sum == STATES as u64 => {}
                 _ => return None,
             }
-            for (entry, step) in entries.iter_mut().zip(spread(&shares).map(usize::from)) {
-                let (rank, plain_bits) = (shares[step], steps.plain_bits[step]);
-                shares[step] += 1;
+            for (entry, symbol) in entries.iter_mut().zip(spread(&frequencies).map(usize::from)) {
+                let (rank, raw_bits) = (frequencies[symbol], alphabet.raw_bits[symbol]);
+                frequencies[symbol] += 1;
                 let refill = STATE_BITS - rank.ilog2();
-                let base = ((steps.context_after)(context, step) * STATES) as u32 + (rank << refill) - STATES as u32;
-                *entry = base << 17 | (step as u32) << 11 | (refill + plain_bits) << 6 | (63 - refill);
+                let base =
+                    ((alphabet.context_after)(context, symbol) * STATES) as u32 + (rank << refill) - STATES as u32;
+                *entry = base << 17 | (symbol as u32) << 11 | (refill + raw_bits) << 6 | (63 - refill);
             }
         }
         Some(Decoder { entries })
     }
 
-    /// The next step, and its plain bits.
+    /// The next symbol, and its raw bits.
     #[inline(always)]
     pub(crate) fn next(&self, cursor: &mut Cursor<'_>) -> (usize, u32) {
         let entry = self.entries[cursor.state % self.entries.len()];
         let (len, word) = ((entry >> 6) % 32, peek(cursor.bits, cursor.position));
         cursor.state = (entry >> 17) as usize + (cursor.ahead >> (entry % 64)) as usize;
         (cursor.position, cursor.ahead) = (cursor.position + len as usize, word << len >> 1);
-        let plain_bits = (entry + len + 1) % 32;
-        ((entry >> 11) as usize % STEPS, word.rotate_left(len) as u32 & ((1 << plain_bits) - 1))
+        let raw_bits = (entry + len + 1) % 32;
+        ((entry >> 11) as usize % MAX_SYMBOLS, word.rotate_left(len) as u32 & ((1 << raw_bits) - 1))
     }
 }
 
@@ -297,8 +306,8 @@ mod tests {
 
     #[test]
     fn a_context_without_a_table_gives_no_bits() {
-        let steps = Repertoire { plain_bits: vec![0, 5], second_group: STEPS, context_after: |_, _| 0 };
-        let decoder = Decoder::read(&mut RangeDecoder::new(&[]), &steps).unwrap();
+        let alphabet = Alphabet { raw_bits: vec![0, 5], second_group: MAX_SYMBOLS, context_after: |_, _| 0 };
+        let decoder = Decoder::read(&mut RangeDecoder::new(&[]), &alphabet).unwrap();
         let mut cursor = Cursor::start(&[0xFF; 16]).unwrap();
         assert_eq!([decoder.next(&mut cursor), decoder.next(&mut cursor)], [(0, 0); 2]);
     }

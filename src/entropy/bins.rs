@@ -1,4 +1,4 @@
-//! Streams of numbers under static codes. A number is a *bin*, in tabled ANS, and plain bits that tell it within that.
+//! Streams of numbers under static codes. A number is a *bin*, in tabled ANS, and raw bits that tell it within that.
 //!
 //! Each stream has tables of its own, one for each context, which the caller names number by number. All streams of a
 //! block follow each other in one string of bits. A number costs the decoder two loads and no branch, and two states
@@ -42,19 +42,19 @@ impl Grain {
         if number >> self.direct_bits() == 0 { number as usize } else { bin }
     }
 
-    /// The least number of a bin, and how many plain bits are added to that.
+    /// The least number of a bin, and how many raw bits are added to that.
     #[inline(always)]
     const fn range_of(self, bin: usize) -> (u64, u32) {
         let Some(beyond) = bin.checked_sub(1 << self.direct_bits()) else { return (bin as u64, 0) };
-        let plain_bits = (beyond >> self.0) as u32 + self.direct_bits() - self.0;
-        (((1 << self.0) + beyond as u64 % (1 << self.0)) << plain_bits, plain_bits)
+        let raw_bits = (beyond >> self.0) as u32 + self.direct_bits() - self.0;
+        (((1 << self.0) + beyond as u64 % (1 << self.0)) << raw_bits, raw_bits)
     }
 }
 
 /// More than any grain has.
 const BINS: usize = 1024;
 
-/// By grain and finest bin: 64 times the bin, plus its plain bits.
+/// By grain and finest bin: 64 times the bin, plus its raw bits.
 static COARSER: [[u16; BINS]; 4] = {
     let (mut table, mut index) = ([[0; BINS]; 4], 0);
     while index < 4 * Grain::FINEST.bin_count() {
@@ -71,22 +71,22 @@ static COARSER: [[u16; BINS]; 4] = {
 struct Models {
     grain: Model,
     state_bits: Model,
-    /// By the size of the share before.
-    shares: [Model; 6],
+    /// By the size of the frequency before.
+    frequencies: [Model; 6],
 }
 
 impl Models {
-    fn share_after(&mut self, before: u32) -> &mut Model {
-        &mut self.shares[(u32::BITS - before.leading_zeros()).min(5) as usize]
+    fn frequency_after(&mut self, before: u32) -> &mut Model {
+        &mut self.frequencies[(u32::BITS - before.leading_zeros()).min(5) as usize]
     }
 }
 
 /// Calls `place` with each state and its bin.
 #[inline(always)]
-fn spread(shares: &[u32], state_count: usize, mut place: impl FnMut(usize, usize)) {
+fn spread(frequencies: &[u32], state_count: usize, mut place: impl FnMut(usize, usize)) {
     let (stride, mut state) = ((state_count / 2 + state_count / 8) | 1, 0);
-    for (bin, &share) in shares.iter().enumerate() {
-        for _ in 0..share {
+    for (bin, &frequency) in frequencies.iter().enumerate() {
+        for _ in 0..frequency {
             place(state, bin);
             state = (state + stride) & (state_count - 1);
         }
@@ -123,8 +123,8 @@ impl Tally {
 
     #[inline(always)]
     fn coarsened(finest: &[u32], finest_width: usize, grain: Grain) -> Tally {
-        /// About what a share costs to write down, and one of 0.
-        const SHARE_BITS: [i64; 2] = [1, 5];
+        /// About what a frequency costs to write down, and one of 0.
+        const FREQUENCY_BITS: [i64; 2] = [1, 5];
         let coarse = |bin: usize| usize::from(COARSER[grain.0 as usize][bin % BINS] / 64);
         let width = coarse(finest_width - 1) + 1;
         let (mut counts, mut cost) = (vec![0; finest.len() / finest_width * width], 0);
@@ -134,7 +134,7 @@ impl Tally {
             let whole = quick_log(counts.iter().sum());
             for (bin, &count) in counts[..used].iter().enumerate() {
                 cost += i64::from(count) * (whole - quick_log(count) + i64::from(grain.range_of(bin).1) * LOG_UNIT);
-                cost += SHARE_BITS[usize::from(count > 0)] * LOG_UNIT;
+                cost += FREQUENCY_BITS[usize::from(count > 0)] * LOG_UNIT;
             }
         }
         Tally { grain, counts, width, cost }
@@ -186,8 +186,8 @@ fn finest_bins<N: Copy + Into<u64>>(numbers: &[N]) -> Buffer<u16> {
     bins
 }
 
-/// Turns counts into shares of the states, with at least one for each bin that occurs.
-fn apportion(counts: &mut [u32], state_count: u32) {
+/// Turns counts into frequencies of the states, with at least one for each bin that occurs.
+fn normalize(counts: &mut [u32], state_count: u32) {
     let (total, used) = (counts.iter().sum::<u32>(), counts.iter().filter(|&&count| count > 0).count() as u32);
     let is_rare = |count: u32| u64::from(count) * u64::from(state_count) < u64::from(total);
     let rare = || counts.iter().filter(|&&count| count > 0 && is_rare(count));
@@ -201,8 +201,8 @@ fn apportion(counts: &mut [u32], state_count: u32) {
         }
         waiting -= 1;
         let fair = (u64::from(*count) * u64::from(states) + u64::from(weight / 2)) / u64::from(weight);
-        let share = (fair as u32).clamp(1, states - waiting);
-        (weight, states, *count) = (weight - *count, states - share, share);
+        let frequency = (fair as u32).clamp(1, states - waiting);
+        (weight, states, *count) = (weight - *count, states - frequency, frequency);
     }
 }
 
@@ -253,30 +253,33 @@ impl Writer {
         side.put(&mut self.models.state_bits, state_bits as usize);
         self.state_count += context_count * states.max(width);
 
-        let (mut moves, mut next_states) = (vec![[0; 2]; tally.counts.len()], Buffer::stale(context_count * states));
+        let (mut transitions, mut next_states) =
+            (vec![[0; 2]; tally.counts.len()], Buffer::stale(context_count * states));
         let (mut bins, mut ends) = (vec![0; states], vec![0; width]);
-        for (context, shares) in tally.counts.chunks_mut(width).enumerate() {
-            let is_used = shares.iter().any(|&count| count > 0);
+        for (context, frequencies) in tally.counts.chunks_mut(width).enumerate() {
+            let is_used = frequencies.iter().any(|&count| count > 0);
             if context_count > 1 && side.below(2, is_used.into()) == 0 {
                 continue;
             }
-            apportion(shares, states as u32);
+            normalize(frequencies, states as u32);
             let (mut given, mut before) = (0, 0);
-            for ((step, end), &share) in moves[context * width..].iter_mut().zip(&mut ends).zip(&*shares) {
+            for ((transition, end), &frequency) in
+                transitions[context * width..].iter_mut().zip(&mut ends).zip(&*frequencies)
+            {
                 if given < states {
-                    side.put_number(self.models.share_after(before), share as usize);
+                    side.put_number(self.models.frequency_after(before), frequency as usize);
                 }
-                let (most, first) = (state_bits - share.max(1).ilog2(), context * states + given);
-                *step = [(most << 16).wrapping_sub(share << most), (first as u32).wrapping_sub(share)];
-                (given, before, *end) = (given + share as usize, share, first + share as usize);
+                let (most, first) = (state_bits - frequency.max(1).ilog2(), context * states + given);
+                *transition = [(most << 16).wrapping_sub(frequency << most), (first as u32).wrapping_sub(frequency)];
+                (given, before, *end) = (given + frequency as usize, frequency, first + frequency as usize);
             }
-            spread(shares, states, |state, bin| bins[state] = bin as u16);
+            spread(frequencies, states, |state, bin| bins[state] = bin as u16);
             for (state, &bin) in bins.iter().enumerate().rev() {
                 ends[usize::from(bin)] -= 1;
                 next_states[ends[usize::from(bin)]] = (states + state) as u16;
             }
         }
-        Tables { grain, width, state_bits, moves, next_states }
+        Tables { grain, width, state_bits, transitions, next_states }
     }
 
     /// The states run last to first. Each number's bits of state wait to be written in order.
@@ -289,11 +292,12 @@ impl Writer {
         contexts: &[u8],
         most_bytes: usize,
     ) {
-        let (coarser, moves, next_states) = (&COARSER[tables.grain.0 as usize], &*tables.moves, &*tables.next_states);
+        let (coarser, transitions, next_states) =
+            (&COARSER[tables.grain.0 as usize], &*tables.transitions, &*tables.next_states);
         let (mut states, mut waiting) = ([1u32 << tables.state_bits; 2], Buffer::<u32>::stale(numbers.len()));
         for (index, (&bin, waiting)) in bins.iter().zip(waiting.iter_mut()).enumerate().rev() {
             let (coarse, state) = (coarser[usize::from(bin) % BINS], states[1]);
-            let [shed, offset] = moves[context_at(contexts, index) * tables.width + usize::from(coarse / 64)];
+            let [shed, offset] = transitions[context_at(contexts, index) * tables.width + usize::from(coarse / 64)];
             let count = state.wrapping_add(shed) >> 16;
             *waiting = (state & ((1 << count) - 1)) << 16 | count << 8 | u32::from(coarse % 64);
             states = [next_states[offset.wrapping_add(state >> count) as usize].into(), states[0]];
@@ -301,12 +305,12 @@ impl Writer {
         let mut bits = BitWriter::new(self.bits.room(most_bytes + BitWriter::SLACK), self.partial);
         states.into_iter().for_each(|state| bits.put(u64::from(state) - (1 << tables.state_bits), tables.state_bits));
         for (&number, &waiting) in numbers.iter().zip(waiting.iter()) {
-            let (state, count, plain_bits) = (u64::from(waiting >> 16), (waiting >> 8) % 256, waiting % 64);
-            let plain = number.into() & ((1 << plain_bits) - 1);
-            if plain_bits <= WITH_THE_STATE {
-                bits.put(state << plain_bits | plain, count + plain_bits);
+            let (state, count, raw_bits) = (u64::from(waiting >> 16), (waiting >> 8) % 256, waiting % 64);
+            let plain = number.into() & ((1 << raw_bits) - 1);
+            if raw_bits <= WITH_THE_STATE {
+                bits.put(state << raw_bits | plain, count + raw_bits);
             } else {
-                bits.put_long(u128::from(state) << plain_bits | u128::from(plain), count + plain_bits);
+                bits.put_long(u128::from(state) << raw_bits | u128::from(plain), count + raw_bits);
             }
         }
         let written;
@@ -322,11 +326,11 @@ struct Tables {
     state_bits: u32,
     /// By context and bin. Added to the state, the first gives the count of bits to shed from bit 16 up. Added to what
     /// is left of the state, the second gives the place of the next.
-    moves: Vec<[u32; 2]>,
+    transitions: Vec<[u32; 2]>,
     next_states: Buffer<u16>,
 }
 
-/// Up to this many plain bits fit in one word with those of the state.
+/// Up to this many raw bits fit in one word with those of the state.
 const WITH_THE_STATE: u32 = BitWriter::MAX_BITS - MOST_STATE_BITS;
 
 pub(crate) struct Reader<'a> {
@@ -385,25 +389,25 @@ impl<'a> Reader<'a> {
     fn read_tables(&mut self, context_count: usize, side: &mut RangeDecoder<'_>) -> Option<u32> {
         let grain = Some(Grain(side.get(&mut self.models.grain) as u32)).filter(|grain| grain.0 <= Grain::FINEST.0)?;
         let state_bits = Some(side.get(&mut self.models.state_bits) as u32).filter(|&bits| bits <= MOST_STATE_BITS)?;
-        let (states, mut shares) = (1 << state_bits, Vec::new());
+        let (states, mut frequencies) = (1 << state_bits, Vec::new());
         self.states_left = self.states_left.checked_sub(context_count * states)?;
         for entries in self.entries.scratch(context_count * states).chunks_exact_mut(states) {
             if context_count > 1 && side.get_below(2) == 0 {
                 entries.fill(0);
                 continue;
             }
-            let (mut left, mut share) = (states, 0);
-            shares.clear();
+            let (mut left, mut frequency) = (states, 0);
+            frequencies.clear();
             while left > 0 {
-                share = side.get_number(self.models.share_after(share as u32));
-                left = left.checked_sub(share).filter(|_| shares.len() < grain.bin_count())?;
-                self.least[shares.len()] = grain.range_of(shares.len()).0;
-                shares.push(share as u32);
+                frequency = side.get_number(self.models.frequency_after(frequency as u32));
+                left = left.checked_sub(frequency).filter(|_| frequencies.len() < grain.bin_count())?;
+                self.least[frequencies.len()] = grain.range_of(frequencies.len()).0;
+                frequencies.push(frequency as u32);
             }
-            self.states_left = self.states_left.checked_sub(shares.len().saturating_sub(states))?;
-            spread(&shares, states, |state, bin| entries[state] = (bin as u32) << 10 | grain.range_of(bin).1 << 4);
+            self.states_left = self.states_left.checked_sub(frequencies.len().saturating_sub(states))?;
+            spread(&frequencies, states, |state, bin| entries[state] = (bin as u32) << 10 | grain.range_of(bin).1 << 4);
             for entry in entries {
-                let rank = &mut shares[(*entry >> 10) as usize];
+                let rank = &mut frequencies[(*entry >> 10) as usize];
                 let count = state_bits - rank.ilog2();
                 *entry |= ((*rank << count) - states as u32) << 20 | count;
                 *rank += 1;
@@ -418,11 +422,11 @@ impl Stream<'_> {
     #[inline(always)]
     pub(crate) fn next(&mut self, context: usize) -> u64 {
         let entry = self.entries[(context << self.state_bits) + self.states[0]];
-        let (count, plain_bits, word) = (entry % 16, (entry >> 4) % 64, peek(self.bits, self.position));
+        let (count, raw_bits, word) = (entry % 16, (entry >> 4) % 64, peek(self.bits, self.position));
         self.states = [self.states[1], (entry >> 20) as usize + top(word, count) as usize];
-        let mut plain = top(word << count, plain_bits);
-        self.position += (count + plain_bits) as usize;
-        if plain_bits > WITH_THE_STATE {
+        let mut plain = top(word << count, raw_bits);
+        self.position += (count + raw_bits) as usize;
+        if raw_bits > WITH_THE_STATE {
             plain = plain >> 32 << 32 | top(peek(self.bits, self.position - 32), 32);
         }
         self.least[(entry >> 10) as usize % BINS] + plain

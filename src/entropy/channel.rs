@@ -8,8 +8,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::range::{Model, RangeDecoder, RangeEncoder};
 
-/// The most plain bits in one step of the coder.
-const PLAIN_BITS: u32 = 24;
+/// The most raw bits in one step of the coder.
+const RAW_BITS: u32 = 24;
 
 pub(crate) trait Channel {
     /// Whether what is passed in is the truth, so that a model may look ahead in it.
@@ -33,7 +33,7 @@ pub(crate) trait Channel {
     fn bits(&mut self, mut count: u32, value: u64) -> u64 {
         let mut coded = 0;
         while count > 0 {
-            let piece = count.min(PLAIN_BITS);
+            let piece = count.min(RAW_BITS);
             count -= piece;
             coded = coded << piece | self.below(1 << piece, (value >> count) as usize & ((1 << piece) - 1)) as u64;
         }

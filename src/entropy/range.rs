@@ -168,7 +168,7 @@ impl<const N: usize> Contexts<N> {
     }
 }
 
-/// Writes symbols, numbers and plain bits.
+/// Writes symbols, numbers and raw bits.
 pub(crate) struct RangeEncoder {
     bytes: Buffer,
     low: u64,

@@ -86,7 +86,7 @@ impl FrameDecoder {
 }
 
 impl Coder for FrameDecoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         self.workers.reclaim(out);
         let mut rest = input;
         if self.failure.is_none() {

@@ -34,7 +34,7 @@ impl FrameEncoder {
             recipe,
             level: options.level,
             block_size,
-            largest_block: block_size.min(options.memory_limit().fitting(recipe.emblem.needs.budget)),
+            largest_block: block_size.min(options.memory_limit().fitting(recipe.method.needs.budget)),
             workers: Workers::new(options),
             filling: None,
             announced: None,
@@ -47,7 +47,7 @@ impl FrameEncoder {
 
     fn open_frame(&mut self, out: &mut Buffer) {
         if !std::mem::replace(&mut self.started, true) {
-            Header::Start { method: self.recipe.emblem.id }.write(out);
+            Header::Start { method: self.recipe.method.id }.write(out);
         }
     }
 
@@ -56,7 +56,7 @@ impl FrameEncoder {
         let filled = self.filling.as_ref().map_or(0, |job| job.input.len());
         let piece = at_most(input, self.block_size - filled);
         if !piece.is_empty() {
-            if !self.workers.admit(filled + piece.len(), self.recipe.emblem.needs)? {
+            if !self.workers.admit(filled + piece.len(), self.recipe.method.needs)? {
                 return Ok(None);
             }
             self.filling.get_or_insert_with(|| self.workers.new_job()).append(piece, self.largest_block)?;
@@ -87,7 +87,7 @@ fn encode_block(job: &mut Job, recipe: &Recipe, level: u32) {
 }
 
 impl Coder for FrameEncoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         self.workers.reclaim(out);
         if let Some(job) = self.announced.take() {
             self.workers.deliver(job, out);

@@ -213,7 +213,7 @@ impl Workers {
         self.delivered = Some(job);
     }
 
-    /// Takes back the memory of the last output. Every step starts with this.
+    /// Takes back the memory of the last output. Every call starts with this.
     pub(super) fn reclaim(&mut self, out: &mut Buffer) {
         if let Some(mut job) = self.delivered.take() {
             std::mem::swap(out, &mut job.output);

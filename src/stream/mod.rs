@@ -20,11 +20,11 @@ use std::io::{self, BufRead, Read};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 
-/// How much input a step takes, and about how much output it gives: enough to hide the cost of a system
+/// How much input a call takes, and about how much output it gives: enough to hide the cost of a system
 /// call, and little enough to stay in the cache.
 pub(crate) const CHUNK: usize = 128 << 10;
 
-/// What the caller of [`Coder::step`] wants. The last two come with empty input.
+/// What the caller of [`Coder::process`] wants. The last two come with empty input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     /// Code the input, and pass on what is ready. The output does not depend on how the input is cut.
@@ -46,9 +46,9 @@ pub(crate) enum Note {
 pub(crate) trait Coder: Send + Sync {
     /// Takes some of `input`, puts a bounded amount into the empty `out`, and returns how much it took.
     ///
-    /// Each step takes or gives something until there is nothing left to do in this `mode`; from then on
+    /// Each call takes or gives something until there is nothing left to do in this `mode`; from then on
     /// it does nothing. After an error, `out` holds the good bytes before the fault.
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize>;
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize>;
 
     /// Ends the output so that no decoder takes it for complete. Needed only by formats that have no end mark.
     fn abort(&mut self, _out: &mut Buffer) {}

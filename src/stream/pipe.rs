@@ -21,10 +21,10 @@ impl Pipe {
 }
 
 impl Coder for Pipe {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let mut taken = 0;
         loop {
-            self.passed += self.second.step(&self.between[self.passed..], Mode::Run, out)?;
+            self.passed += self.second.process(&self.between[self.passed..], Mode::Run, out)?;
             if !out.is_empty() {
                 return Ok(taken);
             }
@@ -36,12 +36,12 @@ impl Coder for Pipe {
             }
             self.between.clear();
             self.passed = 0;
-            match self.first.step(&input[taken..], mode, &mut self.between) {
+            match self.first.process(&input[taken..], mode, &mut self.between) {
                 Ok(count) => taken += count,
                 Err(error) => self.failure = Some(error),
             }
             if self.failure.is_none() && self.between.is_empty() && taken == input.len() {
-                self.second.step(&[], mode, out)?;
+                self.second.process(&[], mode, out)?;
                 return Ok(taken);
             }
         }

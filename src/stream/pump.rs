@@ -26,15 +26,15 @@ impl Pump {
         self.delivered = (self.delivered + count).min(self.out.len());
     }
 
-    /// Steps the coder, once nothing is pending, and returns how much input it took. A failure is returned
+    /// Calls the coder, once nothing is pending, and returns how much input it took. A failure is returned
     /// only after the output before it, and then by every call.
-    pub(crate) fn step(&mut self, input: &[u8], mode: Mode) -> Result<usize> {
+    pub(crate) fn process(&mut self, input: &[u8], mode: Mode) -> Result<usize> {
         debug_assert!(self.pending().is_empty());
         let mut taken = 0;
         if self.failure.is_none() {
             self.out.clear();
             self.delivered = 0;
-            match self.coder.step(input, mode, &mut self.out) {
+            match self.coder.process(input, mode, &mut self.out) {
                 Ok(count) => taken = count,
                 Err(error) => {
                     self.failure = Some(error.after_restoring(self.allowance.spent() + self.out.len() as u64));
@@ -49,7 +49,7 @@ impl Pump {
         }
     }
 
-    /// Adds to the pending output whatever marks it as incomplete. No step may follow.
+    /// Adds to the pending output whatever marks it as incomplete. No call may follow.
     pub(crate) fn abort(&mut self) {
         if self.failure.is_none() {
             let counted = self.out.len();
@@ -77,7 +77,7 @@ impl Pump {
         let mut output = Vec::new();
         loop {
             let mode = if input.is_empty() { Mode::Finish } else { Mode::Run };
-            input = &input[self.step(input, mode)?..];
+            input = &input[self.process(input, mode)?..];
             if mode == Mode::Finish && self.pending().is_empty() {
                 return Ok(output);
             }

@@ -119,19 +119,19 @@ impl<R: Read> BufRead for Reader<R> {
         while self.pump.pending().is_empty() {
             match &mut self.inflow {
                 Inflow::Open => {
-                    self.unread.start += self.pump.step(&self.input[self.unread.clone()], Mode::Run)?;
+                    self.unread.start += self.pump.process(&self.input[self.unread.clone()], Mode::Run)?;
                     if self.unread.is_empty() && self.pump.pending().is_empty() {
                         self.refill()?;
                     }
                 }
                 Inflow::Paused => {
-                    self.pump.step(&[], Mode::Flush)?;
+                    self.pump.process(&[], Mode::Flush)?;
                     if self.pump.pending().is_empty() {
                         self.inflow = Inflow::Open;
                     }
                 }
                 Inflow::Ended => {
-                    self.pump.step(&[], Mode::Finish)?;
+                    self.pump.process(&[], Mode::Finish)?;
                     break;
                 }
                 Inflow::Failed(error) => {

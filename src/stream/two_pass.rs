@@ -42,7 +42,7 @@ impl TwoPass {
 }
 
 impl Coder for TwoPass {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let coder = match (&mut self.second_pass, &mut self.second_input) {
             (Some(coder), _) => coder,
             (None, SecondInput::Spool(spool)) if mode != Mode::Finish => {
@@ -60,7 +60,7 @@ impl Coder for TwoPass {
         };
         match &mut self.second_input {
             SecondInput::Spool(spool) => spool.replay(coder.as_mut(), out).map(|()| 0),
-            SecondInput::Reread(reread) => reread.step(coder.as_mut(), input, mode, out),
+            SecondInput::Reread(reread) => reread.process(coder.as_mut(), input, mode, out),
         }
     }
 
@@ -100,9 +100,9 @@ impl Spool {
                 self.passed = 0;
             }
             if self.piece.is_empty() {
-                return coder.step(&[], Mode::Finish, out).map(drop);
+                return coder.process(&[], Mode::Finish, out).map(drop);
             }
-            self.passed += coder.step(&self.piece[self.passed..], Mode::Run, out)?;
+            self.passed += coder.process(&self.piece[self.passed..], Mode::Run, out)?;
         }
         Ok(())
     }
@@ -126,21 +126,21 @@ struct Reread {
 }
 
 impl Reread {
-    fn step(&mut self, coder: &mut dyn Coder, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, coder: &mut dyn Coder, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let changed = || Error::new(ErrorKind::InputChanged, "the input changed while it was being read");
         if mode == Mode::Finish {
             if self.remaining > 0 || self.first.clone().finalize() != self.second.clone().finalize() {
                 return Err(changed());
             }
             while let Some(byte) = self.last_byte {
-                if coder.step(&[byte], Mode::Run, out)? == 1 {
+                if coder.process(&[byte], Mode::Run, out)? == 1 {
                     self.last_byte = None;
                 }
                 if !out.is_empty() {
                     return Ok(0);
                 }
             }
-            return coder.step(&[], mode, out);
+            return coder.process(&[], mode, out);
         }
         let taken = match (input, self.remaining) {
             ([], _) => 0,
@@ -149,7 +149,9 @@ impl Reread {
                 self.last_byte = Some(*byte);
                 1
             }
-            (_, remaining) => coder.step(at_most(input, (remaining - 1).min(CHUNK as u64) as usize), Mode::Run, out)?,
+            (_, remaining) => {
+                coder.process(at_most(input, (remaining - 1).min(CHUNK as u64) as usize), Mode::Run, out)?
+            }
         };
         self.second.update(&input[..taken]);
         self.remaining -= taken as u64;

@@ -108,7 +108,7 @@ impl<W: Write> Writer<W> {
     fn drain(&mut self, mode: Mode) -> io::Result<()> {
         loop {
             self.deliver()?;
-            self.pump.step(&[], mode)?;
+            self.pump.process(&[], mode)?;
             if self.pump.pending().is_empty() {
                 return Ok(());
             }
@@ -135,7 +135,7 @@ impl<W: Write> Write for Writer<W> {
         }
         loop {
             self.deliver()?;
-            let taken = self.pump.step(bytes, Mode::Run)?;
+            let taken = self.pump.process(bytes, Mode::Run)?;
             if taken > 0 {
                 self.deferred = self.drain(Mode::Run).err();
                 return Ok(taken);

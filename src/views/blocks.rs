@@ -38,7 +38,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
     fn tell(&mut self, mut input: &[u8], out: &mut Buffer) -> Result<()> {
         while !input.is_empty() {
             input = &input[gather(&mut self.block, self.block_size, input)..];
-            self.limit.check("a block", self.block.len() * self.recipe.emblem.needs.budget)?;
+            self.limit.check("a block", self.block.len() * self.recipe.method.needs.budget)?;
             if self.block.len() == self.block_size {
                 self.end(out)?;
             }
@@ -54,7 +54,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
         let (mut ledger, plain_len) = (Ledger::kept(), self.block.len());
         let outcome = match self.recipe.encode(&self.block, self.level, &mut ledger)? {
             None => "stored, as coding them would save nothing".into(),
-            Some(Coded { method, payload }) if method.id == self.recipe.emblem.id => {
+            Some(Coded { method, payload }) if method.id == self.recipe.method.id => {
                 format!("coded in {}", payload.len())
             }
             Some(Coded { method, payload }) => format!("coded in {} by the {} method", payload.len(), method.name),
@@ -66,7 +66,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
     }
 }
 
-/// What each step of the block's method costs.
+/// What each section of the block's method costs.
 pub(crate) struct Costs;
 
 impl BlockNarrator for Costs {
@@ -77,7 +77,7 @@ impl BlockNarrator for Costs {
         }
         writeln!(out, "{:16}{:>10}  for", "step", "bytes");
         for cost in ledger.costs() {
-            writeln!(out, "{:16}{:10}  {}", cost.step, cost.bytes, cost.subject);
+            writeln!(out, "{:16}{:10}  {}", cost.section, cost.bytes, cost.subject);
         }
         if !ledger.reasons().is_empty() {
             write!(out, "\n{}", ledger.reasons());

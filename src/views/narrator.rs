@@ -31,7 +31,7 @@ pub(crate) fn drain(coder: &mut impl Coder, mut input: &[u8], mode: Mode) -> Res
     let mut out = Buffer::default();
     while !input.is_empty() || mode == Mode::Finish {
         out.clear();
-        input = &input[coder.step(input, mode, &mut out)?..];
+        input = &input[coder.process(input, mode, &mut out)?..];
         if input.is_empty() && out.is_empty() {
             break;
         }

@@ -1,4 +1,4 @@
-//! Each fast coder against its slow twin.
+//! Each fast coder against its slow reference.
 
 use std::io::{Read, Seek, Write};
 use std::process::Command;
@@ -7,12 +7,12 @@ use fastrand::Rng;
 use wordpack::{Options, Reader, Stage, compress};
 
 use crate::common::{noise, prose};
-use crate::twins::{classic, wpk, z};
+use crate::reference::{classic, wpk, z};
 use crate::{decode, encode, inputs, options};
 
-fn assert_agrees(stage: Stage, twin: impl Fn(&[u8], &[u8]) -> bool) {
+fn assert_agrees(stage: Stage, reference: impl Fn(&[u8], &[u8]) -> bool) {
     for (name, plain) in inputs::all() {
-        assert!(twin(&plain, &encode(stage, &plain)), "{stage} on {name}");
+        assert!(reference(&plain, &encode(stage, &plain)), "{stage} on {name}");
     }
 }
 
@@ -73,7 +73,7 @@ fn gzip(flag: &str, input: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn z_writes_what_its_twin_writes_and_gzip_reads() {
+fn z_writes_what_its_reference_writes_and_gzip_reads() {
     assert_agrees(Stage::Z, |plain, coded| plain.len() > 60_000 || z::encode(plain, &z::Dialect::PLAIN) == coded);
     let plain = [prose(0, 300_000), noise(0, 200_000), prose(2, 200_000)].concat();
     for bits in 10..=16 {

@@ -4,7 +4,7 @@ use wordpack::{ErrorKind, Stage, compress};
 
 use crate::common::records::{SHAPES, Shape, escaped, records, utf16};
 use crate::common::{noise, prose};
-use crate::twins::wpk;
+use crate::reference::wpk;
 use crate::{decode, inputs, options};
 
 const LEVELS: [u32; 4] = [1, 2, 6, 9];
@@ -18,23 +18,23 @@ pub fn method(coded: &[u8]) -> u8 {
     coded[6]
 }
 
-pub fn assert_restored(name: &str, plain: &[u8], by_twin_too: bool) {
+pub fn assert_restored(name: &str, plain: &[u8], by_reference_too: bool) {
     for level in LEVELS {
         let coded = at_level(level, plain);
         assert!(decode(Stage::Text, &coded).unwrap() == plain, "{name} at -{level}");
-        assert!(!by_twin_too || wpk::decode(&coded) == plain, "{name} at -{level}");
+        assert!(!by_reference_too || wpk::decode(&coded) == plain, "{name} at -{level}");
     }
 }
 
 #[test]
-fn every_level_restores_every_input_as_the_twins_do() {
+fn every_level_restores_every_input_as_the_references_do() {
     for (name, plain) in inputs::all() {
         assert_restored(&name, &plain, plain.len() < 100_000);
     }
 }
 
 #[test]
-fn generated_records_are_restored_as_the_twins_do() {
+fn generated_records_are_restored_as_the_references_do() {
     let mut chosen = [0; 3];
     for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
         let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
@@ -48,7 +48,7 @@ fn generated_records_are_restored_as_the_twins_do() {
 
 /// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.
 #[test]
-fn crowded_records_are_restored_as_the_twin_does() {
+fn crowded_records_are_restored_as_the_reference_does() {
     for ((seed, level), shape) in [(15, 3), (4, 3), (15, 6), (31, 6), (4, 6), (4, 9)]
         .into_iter()
         .flat_map(|case| SHAPES.map(|shape| (case, shape)))

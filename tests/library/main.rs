@@ -12,11 +12,11 @@ mod kinds;
 mod levels;
 mod limits;
 mod properties;
+mod reference;
 mod samples;
 mod seeking;
 mod tables;
 mod text_forms;
-mod twins;
 
 use wordpack::{Error, Options, Stage};
 

@@ -3,7 +3,7 @@
 use wordpack::{Options, decompress};
 
 use crate::common::{read, rows, testdata};
-use crate::twins;
+use crate::reference;
 
 const FOLDERS: [&str; 3] = ["wpk-v1", "wpk-v1-methods-5-9", "wpk-v1-methods-10-11"];
 
@@ -23,6 +23,6 @@ fn every_sample_of_format_version_1_decodes() {
         let coded = read(&path);
         let plain = decompress(&coded, &[], &Options::default()).unwrap();
         assert_eq!([plain.len().to_string(), format!("{:08x}", crc32fast::hash(&plain))], expected[..], "{path}");
-        assert!(twins::wpk::decode(&coded) == plain, "{path}");
+        assert!(reference::wpk::decode(&coded) == plain, "{path}");
     }
 }

@@ -7,7 +7,7 @@ use crate::folder::Folder;
 const NAMES: [&str; 7] = ["a", "b c", "--", "d;$(e)", "empty", "sub/deep", "sub/other.txt"];
 
 /// `plain` has each file as it is, and `coded` has it under the same name in one of the formats.
-fn twins() -> Folder {
+fn plain_and_coded() -> Folder {
     let folder = Folder::with(&[]);
     folder.run("mkdir -p plain/sub coded/sub").succeeds();
     for ((name, coder), seed) in
@@ -25,7 +25,7 @@ fn twins() -> Folder {
 
 #[test]
 fn wpkgrep_prints_and_exits_as_grep_does() {
-    let folder = twins();
+    let folder = plain_and_coded();
     #[rustfmt::skip]
     let options = [
         "needle", "absent", "-c needle", "-l 'of 2'", "-L 'of 2'", "-L line", "-n needle", "-h needle", "-H needle", "-hH needle",
@@ -60,7 +60,7 @@ fn wpkgrep_prints_and_exits_as_grep_does() {
 
 #[test]
 fn damage_is_never_taken_for_no_match() {
-    let folder = twins();
+    let folder = plain_and_coded();
     folder.run("head -c -9 coded/a >cut; head -c -9 'coded/b c' >cut.gz; head -c 3 coded/a >stub").succeeds();
     for (options, file) in
         ["", "-c", "-L", "-l", "-q", "-s"].iter().flat_map(|o| ["cut", "cut.gz", "stub"].map(|file| (o, file)))
@@ -72,7 +72,7 @@ fn damage_is_never_taken_for_no_match() {
 
 #[test]
 fn wpkcat_prints_each_file_as_plain_text() {
-    let (folder, files) = (twins(), "-- a 'b c' -- 'd;$(e)' empty - <sub/deep");
+    let (folder, files) = (plain_and_coded(), "-- a 'b c' -- 'd;$(e)' empty - <sub/deep");
     assert_eq!(
         folder.run(&format!("cd coded && wpkcat {files}")).succeeds(),
         folder.run(&format!("cd plain && cat {files}")).succeeds()

@@ -105,7 +105,7 @@ impl Decoder {
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let taken = self.advance(at_most(input, CHUNK), out)?;
         if mode != Mode::Finish || !out.is_empty() {
             return Ok(taken);

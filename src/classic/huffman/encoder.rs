@@ -102,7 +102,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         if let Some(plain_len) = self.unwritten_len.take() {
             header::write(plain_len, &self.lengths, &self.codes, out);
         }

@@ -49,7 +49,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let input = at_most(input, CHUNK);
         for &byte in input {
             self.tags.extend(self.parser.push(byte)?);
@@ -159,7 +159,7 @@ impl Decoder {
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let mut taken = 0;
         if let Some(head) = &mut self.head {
             taken = gather(head, signature::LONGEST, input);

@@ -30,7 +30,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let input = at_most(input, CHUNK);
         for &byte in input {
             self.0.push(byte)?.into_iter().for_each(|tag| writeln!(out, "{tag}"));
@@ -174,7 +174,7 @@ impl Decoder {
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let mut unparsed = std::mem::take(&mut self.unparsed);
         let taken = gather(&mut unparsed, CHUNK, input);
         let mut text = unparsed.as_slice();

@@ -55,7 +55,7 @@ impl Decoder {
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         out.room(CHUNK + 4 * Store::ROOM);
         let mut taken = 0;
         while taken < input.len() && out.len() < CHUNK {

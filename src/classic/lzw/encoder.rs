@@ -75,7 +75,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let mut input = at_most(input, CHUNK);
         let pending_code = match &mut self.dictionary {
             Dictionary::Growing(growing) => {

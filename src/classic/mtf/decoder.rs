@@ -194,7 +194,7 @@ fn add_token(list: &mut List, written: &[u8], offset: u64, out: &mut Buffer) -> 
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         if let State::Start(head) = &mut self.state {
             let head = std::mem::take(head);
             self.state = State::Body;

@@ -70,7 +70,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let input = at_most(input, CHUNK);
         if self.closed || input.is_empty() && mode != Mode::Finish {
             return Ok(0);

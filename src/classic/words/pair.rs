@@ -50,7 +50,7 @@ struct Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let input = at_most(input, CHUNK);
         let ids = self.stream.next(Some(input).filter(|_| mode != Mode::Finish));
         let mut writer = BitWriter::new(out.room(size_of::<u128>() * (ids.len() + 1) + BitWriter::SLACK), self.partial);
@@ -85,7 +85,7 @@ impl Decoder {
 }
 
 impl Coder for Decoder {
-    fn step(&mut self, input: &[u8], _: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], _: Mode, out: &mut Buffer) -> Result<usize> {
         let mut taken = 0;
         while taken < input.len() && out.len() < CHUNK {
             for bit in 8 * taken..8 * taken + 8 {

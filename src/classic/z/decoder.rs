@@ -39,7 +39,7 @@ impl<L: Listener> Decoder<L> {
 }
 
 impl<L: Listener> Coder for Decoder<L> {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let Some(body) = &mut self.body else { return self.read_header(input, mode) };
         if self.partial.is_empty() && input.len() >= body.group_len() && !body.needs_dialect(input) {
             return body.decode_groups(input, out, &mut self.listener);

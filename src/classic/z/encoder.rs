@@ -138,7 +138,7 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let mut taken = 0;
         if let Some(mut opening) = self.opening.take() {
             taken = gather(&mut opening, SHORT_INPUT, input);

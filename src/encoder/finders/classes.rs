@@ -4,9 +4,9 @@ use std::collections::BinaryHeap;
 
 use crate::entropy::ans::CONTEXTS;
 use crate::entropy::bits::{LOG_UNIT, bit_length, tabled_log2 as log2};
+use crate::format::transforms::bwt::{Counts, Symbol};
 use crate::format::transforms::classes::{Classes, MAX_CLASSES};
 use crate::format::transforms::lz77::literals::FEWEST_FOR_CONTEXTS;
-use crate::format::transforms::sort::{Counts, Symbol};
 
 pub(crate) fn of_literals<S: Symbol>(literals: &[S], alphabet_len: usize) -> Classes {
     let counts = &mut *Counts::zeroed_up_to(alphabet_len);

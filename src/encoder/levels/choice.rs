@@ -2,7 +2,7 @@
 
 use super::coders;
 use super::samples::{self, Look};
-use super::survey::{self, Sizes, Suits, Verdict};
+use super::survey::{self, Kind, Sizes, Verdict};
 use super::table::{BRIEF, Effort, HASTY, LEVELS, SIFTING, Strategy, USUAL};
 use crate::encoder::finders::{self, alphabets, code_units};
 use crate::format::methods::ledger::{Trial, smaller};
@@ -49,7 +49,7 @@ fn follow(strategy: Strategy, text: &[u8], ledger: &mut Ledger) -> Option<Coded>
         Strategy::Sifting => contest.sift(),
         Strategy::Sampling => _ = contest.sample(),
         Strategy::Planning(efforts) => {
-            if matches!(contest.sample().suits, Suits::Records | Suits::Columns) {
+            if matches!(contest.sample().kind, Kind::Records | Kind::Columns) {
                 contest.plan(efforts);
             }
         }
@@ -94,17 +94,17 @@ impl Contest<'_> {
     }
 
     /// Enters what the fastest level would make, if that may be smaller.
-    fn spread_net(&mut self, verdict: &Verdict) -> bool {
+    fn try_fallback(&mut self, verdict: &Verdict) -> bool {
         let is_doubtful = self.best.as_ref().is_some_and(|(_, ledger)| ledger.is_doubtful);
         let may_lose =
-            verdict.sizes.is_some_and(|sizes| sizes.matching_may_beat(verdict.suits, self.size(), self.text.len()));
+            verdict.sizes.is_some_and(|sizes| sizes.matching_may_beat(verdict.kind, self.size(), self.text.len()));
         (is_doubtful || may_lose) && self.enter(fastest)
     }
 
     fn sift(&mut self) {
         let verdict = survey::judge_quickly(self.text);
         self.ledger.say(&verdict);
-        let is_sifted = verdict.suits == Suits::Columns && self.enter(coders::fast_columns);
+        let is_sifted = verdict.kind == Kind::Columns && self.enter(coders::fast_columns);
         if !is_sifted {
             // Joining can harm lines that are short for other reasons than a margin.
             let search = if samples::is_code(self.text) { Search::TokensClosely } else { Search::FlowingTokens };
@@ -114,7 +114,7 @@ impl Contest<'_> {
         if verdict.sizes.is_some() && self.text.len() <= PLANNED_BRIEFLY {
             self.enter(fastest);
         } else if is_sifted {
-            self.spread_net(&verdict);
+            self.try_fallback(&verdict);
         }
     }
 
@@ -126,21 +126,21 @@ impl Contest<'_> {
             _ => USUAL,
         };
         if self.text.len() <= SHORT {
-            return Verdict { suits: self.try_short(effort), sizes: None };
+            return Verdict { kind: self.try_short(effort), sizes: None };
         }
         let mut verdict = survey::judge(self.text);
         self.ledger.say(&verdict);
-        let is_coded = match verdict.suits {
-            Suits::Prose => false,
+        let is_coded = match verdict.kind {
+            Kind::Prose => false,
             // `columns` keeps titles apart from sequences, and declines if there are few. It harms wrapped sequences.
-            Suits::Sequences => {
+            Kind::Sequences => {
                 self.text.len() >= PAYS_FOR_TITLES
                     && samples::has_long_lines(self.text)
                     && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger))
                     || self.enter(|text, ledger| lz77::encode(text, Search::BytesClosely, ledger))
             }
-            Suits::Records | Suits::Columns => {
-                let is_sifted = verdict.suits == Suits::Columns
+            Kind::Records | Kind::Columns => {
+                let is_sifted = verdict.kind == Kind::Columns
                     && self.enter(|text, ledger| coders::usual_columns(text, SIFTING, ledger));
                 let disappoints = |sizes: Sizes| sizes.records_promise_less(self.size(), self.text.len());
                 let wants_records = !is_sifted || verdict.sizes.is_some_and(disappoints);
@@ -148,18 +148,18 @@ impl Contest<'_> {
             }
         };
         if !is_coded {
-            verdict.suits = Suits::Prose;
+            verdict.kind = Kind::Prose;
             self.enter(text::encode);
         }
         let is_unproven = is_coded && verdict.sizes.is_some_and(|sizes| !sizes.has_tried_records());
         // Sorting is seldom more than a quarter below matching.
-        if self.spread_net(&verdict) && is_unproven && 4 * self.size() > 3 * self.latest_size {
+        if self.try_fallback(&verdict) && is_unproven && 4 * self.size() > 3 * self.latest_size {
             self.enter(text::encode);
         }
         verdict
     }
 
-    fn try_short(&mut self, effort: Effort) -> Suits {
+    fn try_short(&mut self, effort: Effort) -> Kind {
         let look =
             if self.text.len() < TINY { Look::Prose } else { samples::glimpse(self.text).unwrap_or(Look::Unclear) };
         self.ledger.say(if look == Look::Prose { "taken for prose" } else { "tried as records, since it is short" });
@@ -170,7 +170,7 @@ impl Contest<'_> {
         {
             self.enter(text::encode);
         }
-        if are_records { Suits::Records } else { Suits::Prose }
+        if are_records { Kind::Records } else { Kind::Prose }
     }
 
     fn plan(&mut self, efforts: &[Effort]) {
@@ -181,10 +181,10 @@ impl Contest<'_> {
 
     fn try_all(&mut self, efforts: &[Effort]) {
         let verdict = self.sample();
-        if verdict.suits != Suits::Prose {
+        if verdict.kind != Kind::Prose {
             self.enter(text::encode);
         }
-        if verdict.suits != Suits::Prose || verdict.sizes.is_some() || self.text.len() <= SHORT {
+        if verdict.kind != Kind::Prose || verdict.sizes.is_some() || self.text.len() <= SHORT {
             self.plan(efforts);
             self.enter(|text, ledger| coders::usual_columns(text, efforts[0], ledger));
         }
@@ -199,17 +199,17 @@ impl Contest<'_> {
             return;
         }
         let verdict = self.sample();
-        if self.text.len() <= PLANNED_BRIEFLY && verdict.suits != Suits::Prose {
+        if self.text.len() <= PLANNED_BRIEFLY && verdict.kind != Kind::Prose {
             self.plan(&[USUAL]);
         }
         let records_are_below = |percent: usize| verdict.sizes.and_then(|sizes| sizes.records_are_below(percent));
-        let are_records = verdict.suits != Suits::Prose;
+        let are_records = verdict.kind != Kind::Prose;
         let is_mixed = (are_records || self.text.len() <= SHORT || records_are_below(125) == Some(true))
             && self.enter(|text, ledger| coders::mixed_records(text, effort, ledger));
         // A text that is nearly all repeats is quickly mixed, and that may win by far.
         let is_repetitive = self.size() < self.text.len() / 256;
         let is_in_doubt =
-            self.text.len() <= SHORT || verdict.suits == Suits::Sequences || records_are_below(90) == Some(false);
+            self.text.len() <= SHORT || verdict.kind == Kind::Sequences || records_are_below(90) == Some(false);
         if !(is_mixed && are_records) || is_in_doubt || is_repetitive {
             self.enter(coders::mixed);
         }

@@ -15,16 +15,16 @@ use crate::machine::refusal;
 /// How a stage codes its blocks.
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
-    pub(crate) emblem: &'static Method,
+    pub(crate) method: &'static Method,
     default_block: usize,
     encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
 }
 
-pub(crate) static TEXT: Recipe = Recipe { emblem: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
+pub(crate) static TEXT: Recipe = Recipe { method: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
 pub(crate) static WORDS: Recipe =
-    Recipe { emblem: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
+    Recipe { method: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
 pub(crate) static LZ78: Recipe =
-    Recipe { emblem: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
+    Recipe { method: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
 
 impl Recipe {
     pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {

@@ -57,7 +57,7 @@ const CLOSE_AT_LENGTH: usize = 102;
 const SAFE: [usize; 2] = [82, 62];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Suits {
+pub(super) enum Kind {
     Prose,
     /// Text without words.
     Sequences,
@@ -79,7 +79,7 @@ pub(super) struct Sizes {
 }
 
 pub(super) struct Verdict {
-    pub(super) suits: Suits,
+    pub(super) kind: Kind,
     /// `None` if there was no need for a trial.
     pub(super) sizes: Option<Sizes>,
 }
@@ -109,7 +109,7 @@ impl Sizes {
     }
 
     /// Returns which of the two methods for records suits `text`.
-    fn try_records(&mut self, sample: &[u8], text: &[u8]) -> Suits {
+    fn try_records(&mut self, sample: &[u8], text: &[u8]) -> Kind {
         let (records, value_count) = coders::try_records(sample, BRIEF);
         let (growing, is_dense) =
             (records.as_ref().map_or(sample.len(), growing_size), sample.len() < DENSE * value_count);
@@ -118,17 +118,13 @@ impl Sizes {
         if text.len() < WORTH_A_TRIAL && self.records.is_some()
             || !is_dense && is_below(self.records, STEMLESS, self.matched)
         {
-            return Suits::Records;
+            return Kind::Records;
         }
         let columns = try_columns(sample);
         let may_be_close =
             is_below(columns.as_ref().map(growing_size), if is_dense { CLOSE_IF_DENSE } else { CLOSE_IF_NOT }, growing);
         self.columns = size_of(columns);
-        if may_be_close && (self.records.is_none() || columns_are_close(text)) {
-            Suits::Columns
-        } else {
-            Suits::Records
-        }
+        if may_be_close && (self.records.is_none() || columns_are_close(text)) { Kind::Columns } else { Kind::Records }
     }
 
     /// The smaller of those two.
@@ -160,16 +156,16 @@ impl Sizes {
 
     /// The safety net. Whether `lz77` may beat a result of `size` for the whole block of `len` bytes: it came close on
     /// the sample, or the result is far worse than the sample promised.
-    pub(super) fn matching_may_beat(&self, suits: Suits, size: usize, len: usize) -> bool {
+    pub(super) fn matching_may_beat(&self, kind: Kind, size: usize, len: usize) -> bool {
         let promised = self.scaled(self.matched, len);
-        let on_sample = match suits {
-            Suits::Records => self.records,
-            Suits::Columns => self.columns,
-            Suits::Prose | Suits::Sequences => self.sorted,
+        let on_sample = match kind {
+            Kind::Records => self.records,
+            Kind::Columns => self.columns,
+            Kind::Prose | Kind::Sequences => self.sorted,
         };
         let safe = SAFE[usize::from(!is_below(on_sample, 90, self.matched))];
         // Sorting finds the repeats that a sample misses, as matching does.
-        let is_blind = self.tells_nothing && !(suits == Suits::Prose && is_below(on_sample, 90, self.matched));
+        let is_blind = self.tells_nothing && !(kind == Kind::Prose && is_below(on_sample, 90, self.matched));
         // A text that is all repeats costs next to nothing by any method, and next to no time.
         is_blind || size < len / 1024 || !is_below(Some(size), safe, promised)
     }
@@ -194,62 +190,62 @@ fn small_sample(text: &[u8]) -> Buffer {
 /// For the default level.
 pub(super) fn judge(text: &[u8]) -> Verdict {
     if alphabets::is_sequences(text) {
-        return Verdict { suits: Suits::Sequences, sizes: None };
+        return Verdict { kind: Kind::Sequences, sizes: None };
     } else if samples::glimpse(text) == Some(Look::Prose) {
-        return Verdict { suits: Suits::Prose, sizes: None };
+        return Verdict { kind: Kind::Prose, sizes: None };
     }
     let sample = small_sample(text);
     let look = samples::look(&sample);
     let tells_nothing = look != Look::Regular && text.len() <= NETTED_ANYWAY;
     let mut sizes = Sizes { tells_nothing, ..Sizes::new(&sample) };
     if look == Look::Prose {
-        return Verdict { suits: Suits::Prose, sizes: Some(sizes).filter(|_| !samples::is_wordy(text)) };
+        return Verdict { kind: Kind::Prose, sizes: Some(sizes).filter(|_| !samples::is_wordy(text)) };
     } else if look == Look::Reads {
         sizes.columns = size_of(try_columns(&sample));
-        return Verdict { suits: Suits::Columns, sizes: Some(sizes) };
+        return Verdict { kind: Kind::Columns, sizes: Some(sizes) };
     } else if look.is_regular() && text.len() < WORTH_A_TRIAL {
-        return Verdict { suits: Suits::Records, sizes: Some(sizes) };
+        return Verdict { kind: Kind::Records, sizes: Some(sizes) };
     }
-    let suits = sizes.try_records(&sample, text);
+    let kind = sizes.try_records(&sample, text);
     if sizes.are_far_below_matching() {
-        let is_slow = suits == Suits::Records && sizes.is_crowded && !look.is_nested() && text.len() >= WORTH_A_TRIAL;
+        let is_slow = kind == Kind::Records && sizes.is_crowded && !look.is_nested() && text.len() >= WORTH_A_TRIAL;
         let is_too_slow = is_slow && !is_below(sizes.cut(), CROWDED_WINS, sizes.sort(&sample));
-        return Verdict { suits: if is_too_slow { Suits::Prose } else { suits }, sizes: Some(sizes) };
+        return Verdict { kind: if is_too_slow { Kind::Prose } else { kind }, sizes: Some(sizes) };
     }
     let sorted = sizes.sort(&sample);
     if is_below(sizes.cut(), if look.is_regular() { REGULAR_WINS } else { 100 }, sorted) {
-        return Verdict { suits, sizes: Some(sizes) };
+        return Verdict { kind, sizes: Some(sizes) };
     } else if look == Look::Nested && is_below(sizes.cut(), NESTED_MAY_WIN, sorted) {
         // A piece of a document shows too little of what repeats in it. The safety net takes the place of a second
         // sample.
         return Verdict {
-            suits: Suits::Records,
+            kind: Kind::Records,
             sizes: Some(Sizes { sorted: None, records: None, columns: None, ..sizes }),
         };
     } else if is_below(sizes.cut(), WORTH_A_SECOND_SAMPLE, sorted) || sizes.cut().is_none() && !look.is_regular() {
         let sample = samples::take(text, (text.len() / LARGE_SHARE).max(2 * sample.len()));
         let matched = sizes.scaled(sizes.matched, sample.len());
         sizes = Sizes { plain: sample.len(), matched, tells_nothing, ..Sizes::default() };
-        match suits {
-            Suits::Columns => sizes.columns = size_of(try_columns(&sample)),
+        match kind {
+            Kind::Columns => sizes.columns = size_of(try_columns(&sample)),
             _ => sizes.records = size_of(coders::try_records(&sample, USUAL).0),
         }
         if is_below(sizes.cut(), WINS_AT_LENGTH, sizes.sort(&sample)) {
-            return Verdict { suits, sizes: Some(sizes) };
+            return Verdict { kind, sizes: Some(sizes) };
         }
     }
-    Verdict { suits: Suits::Prose, sizes: Some(sizes) }
+    Verdict { kind: Kind::Prose, sizes: Some(sizes) }
 }
 
 /// For the fast levels, which have only `columns` and `lz77`.
 pub(super) fn judge_quickly(text: &[u8]) -> Verdict {
     if text.len() < SHORTEST_SAMPLE || samples::glimpse(text) == Some(Look::Prose) {
-        return Verdict { suits: Suits::Prose, sizes: None };
+        return Verdict { kind: Kind::Prose, sizes: None };
     }
     let sample = small_sample(text);
     let look = samples::look(&sample);
     if look == Look::Prose {
-        return Verdict { suits: Suits::Prose, sizes: None };
+        return Verdict { kind: Kind::Prose, sizes: None };
     }
     // The safety net catches the few regular texts that `columns` does not suit.
     let mut sizes = Sizes::new(&sample);
@@ -260,30 +256,30 @@ pub(super) fn judge_quickly(text: &[u8]) -> Verdict {
         && !is_below(sizes.columns, SIFTING_WINS, sizes.matched)
         && is_below(sizes.columns, NESTED_MAY_WIN, sizes.matched)
     {
-        return Verdict { suits: Suits::Columns, sizes: Some(Sizes { tells_nothing: true, ..sizes }) };
+        return Verdict { kind: Kind::Columns, sizes: Some(Sizes { tells_nothing: true, ..sizes }) };
     }
     let wins = look.is_regular()
         || is_below(sizes.columns, SIFTING_WINS, sizes.matched)
         || is_below(sizes.columns, SIFTING_WINS_WITHOUT_WORDS, sizes.matched)
             && (8 * sizes.matched < sizes.plain || !samples::is_wordy(text));
-    Verdict { suits: if wins { Suits::Columns } else { Suits::Prose }, sizes: Some(sizes) }
+    Verdict { kind: if wins { Kind::Columns } else { Kind::Prose }, sizes: Some(sizes) }
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(sizes) = self.sizes else {
-            return out.write_str(match self.suits {
-                Suits::Sequences => "taken for sequences: it is mostly unbroken capitals",
+            return out.write_str(match self.kind {
+                Kind::Sequences => "taken for sequences: it is mostly unbroken capitals",
                 _ => "taken for prose: its lines have no fields to speak of",
             });
         };
-        let kind = if matches!(self.suits, Suits::Records | Suits::Columns) { "records" } else { "prose" };
+        let kind = if matches!(self.kind, Kind::Records | Kind::Columns) { "records" } else { "prose" };
         write!(out, "taken for {kind}: a sample of {} bytes came to {} by lz77", sizes.plain, sizes.matched)?;
         let others = [(sizes.sorted, "text"), (sizes.records, "records"), (sizes.columns, "columns")];
         others
             .into_iter()
             .try_for_each(|(size, name)| size.map_or(Ok(()), |size| write!(out, ", {size} by {name}")))?;
-        let is_too_slow = self.suits == Suits::Prose && sizes.is_crowded && sizes.records_are_below(100) == Some(true);
+        let is_too_slow = self.kind == Kind::Prose && sizes.is_crowded && sizes.records_are_below(100) == Some(true);
         out.write_str(if is_too_slow { "; records of such short fields would decode half as fast" } else { "" })
     }
 }

@@ -146,11 +146,11 @@ impl Encoder<'_> {
         let mut best = listed.map_or((usize::MAX, Way::Pooled, value), |(index, known)| {
             (class_of((column.list.len() - index) as u64), Way::Listed(index), known)
         });
-        if let Some(stepping) = column.plan.stepping
-            && let Some(step) = stepping.difference(self.state.source(stepping.base).bytes(text), bytes)
-            && class_of(step.unsigned_abs()) < best.0
+        if let Some(delta_coding) = column.plan.delta_coding
+            && let Some(delta) = delta_coding.difference(self.state.source(delta_coding.base).bytes(text), bytes)
+            && class_of(delta.unsigned_abs()) < best.0
         {
-            best = (class_of(step.unsigned_abs()), Way::Step(step), value);
+            best = (class_of(delta.unsigned_abs()), Way::Delta(delta), value);
         }
         if bytes.len() >= SHORTEST_SHARED && best.0 > SHARED_BITS {
             let distance = self.state.shared_count - self.shared_counts[shared_slot] as usize;

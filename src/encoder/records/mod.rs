@@ -6,12 +6,12 @@
 //! 24:00:01 logout user=ann
 //! ```
 //!
-//! | step | in | makes of them |
+//! | what | in | makes of them |
 //! |---|---|---|
 //! | *templates* | [`cut`], free | `<field 1> login user=<user>` and `<field 1> logout user=<user>` |
 //! | *columns* | [`cut`], free | 0 has the templates, 1 the three times, and 2 `ann`, `bob`, `ann` |
-//! | *plans* | [`plan`], free | once more such lines have followed: a time is a *step* from the last, and a user is *listed* |
-//! | *ways* | [`give`], free | the times: pooled, and then steps. The users: pooled, pooled, listed |
+//! | *plans* | [`plan`], free | once more such lines have followed: a time is a *delta* from the last, and a user is *listed* |
+//! | *ways* | [`give`], free | the times: pooled, and then deltas. The users: pooled, pooled, listed |
 //! | bytes | [`model`], frozen | a few bits for each way, and a *pool* with the templates, `23:59:58`, `ann` and `bob` |
 //!
 //! In a longer log most values need no way at all, since a plan's *guesses* offer them whole. It is fast because its

@@ -103,11 +103,11 @@ impl Report {
 }
 
 fn kind(column: usize, plan: &Plan, is_mostly_strings: bool) -> &'static str {
-    match plan.stepping {
+    match plan.delta_coding {
         _ if column == 0 => "template",
         _ if plan.alphabet.is_some() => "random id",
         _ if is_mostly_strings => "text",
-        Some(stepping) if plan.listing != Listing::Indexed && stepping.sixes != 0 => "time",
+        Some(delta_coding) if plan.listing != Listing::Indexed && delta_coding.sixes != 0 => "time",
         Some(_) if plan.listing != Listing::Indexed => "number",
         _ if plan.listing == Listing::Indexed => "category",
         _ => "value",
@@ -126,9 +126,10 @@ fn predictors(own: usize, plan: &Plan, names: &[String]) -> String {
         _ if guess.sources[0] == Source::NONE => "its recent values".into(),
         _ => format!("what last came with {}", both(guess.sources)),
     };
-    let step = plan.stepping.and_then(|stepping| name(stepping.base)).map(|base| format!("a step from {base}"));
+    let delta =
+        plan.delta_coding.and_then(|delta_coding| name(delta_coding.base)).map(|base| format!("a step from {base}"));
     let odds = (plan.context[0] != Source::NONE).then(|| format!("its odds beside {}", both(plan.context)));
-    let all: Vec<String> = plan.guesses.iter().map(guess).chain(step).chain(odds).collect();
+    let all: Vec<String> = plan.guesses.iter().map(guess).chain(delta).chain(odds).collect();
     match plan.listing {
         _ if !all.is_empty() => all.join("; "),
         Listing::Indexed if plan.alphabet.is_none() => "how common each value is".into(),

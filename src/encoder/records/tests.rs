@@ -1,4 +1,4 @@
-//! The worked example, and texts past each cap, through all steps.
+//! The worked example, and texts past each cap, from end to end.
 
 use super::cut::{self, Gluing};
 use super::plan::{self, Care};
@@ -55,7 +55,7 @@ fn the_worked_example_is_true() {
     let (text, records) = (log.as_bytes(), cut(log.as_bytes()));
     let plans = plan::plan(text, &records, CARE);
     assert!(
-        plans[1].stepping.is_some_and(|stepping| stepping.base == Source::latest(1))
+        plans[1].delta_coding.is_some_and(|delta_coding| delta_coding.base == Source::latest(1))
             && plans[2].listing == Listing::Indexed
     );
     let pools = super::give::encode(RangeEncoder::new(), text, &records, plans).pools;

@@ -21,7 +21,7 @@ pub(crate) struct Ledger {
 }
 
 pub(crate) struct Cost {
-    pub(crate) step: String,
+    pub(crate) section: String,
     pub(crate) bytes: usize,
     pub(crate) subject: String,
 }
@@ -43,9 +43,9 @@ impl Ledger {
         &self.findings
     }
 
-    pub(crate) fn note(&mut self, step: impl Display, bytes: usize, subject: impl Display) {
+    pub(crate) fn note(&mut self, section: impl Display, bytes: usize, subject: impl Display) {
         if self.is_kept {
-            self.costs.push(Cost { step: step.to_string(), bytes, subject: subject.to_string() });
+            self.costs.push(Cost { section: section.to_string(), bytes, subject: subject.to_string() });
         }
     }
 
@@ -85,7 +85,7 @@ pub(crate) fn smaller(first: Trial, second: Trial) -> Trial {
     first.into_iter().chain(second).min_by_key(|(coded, _)| coded.payload.len())
 }
 
-/// A range-coded section with each step's side information, and then a body.
+/// A range-coded section with each transform's side information, and then a body.
 pub(super) struct Payload<'a> {
     pub(super) side: RangeEncoder,
     pub(super) ledger: &'a mut Ledger,
@@ -96,10 +96,10 @@ impl<'a> Payload<'a> {
         Payload { side: RangeEncoder::new(), ledger }
     }
 
-    pub(super) fn add(&mut self, step: &str, subject: Arguments<'_>, write: impl FnOnce(&mut RangeEncoder)) {
+    pub(super) fn add(&mut self, section: &str, subject: Arguments<'_>, write: impl FnOnce(&mut RangeEncoder)) {
         let before = self.side.len();
         write(&mut self.side);
-        self.ledger.note(step, self.side.len() - before, subject);
+        self.ledger.note(section, self.side.len() - before, subject);
     }
 
     pub(super) fn add_repeats(&mut self, repeats: &Repeats) {

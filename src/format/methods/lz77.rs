@@ -9,11 +9,11 @@ use super::{Coded, Ledger, MODELLING, Method};
 use crate::encoder::finders::matches::{Parsed, parse_bytes, parse_closely, parse_tokens};
 use crate::encoder::finders::{classes, repeats};
 use crate::entropy::varint;
+use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::classes::Classes;
 use crate::format::transforms::lz77::sequences::{self, Sequences};
 use crate::format::transforms::lz77::{self, literals};
 use crate::format::transforms::numbering;
-use crate::format::transforms::sort::Symbol;
 use crate::machine::buffer::Buffer;
 
 pub(crate) static METHOD: Method = Method { id: 7, name: "lz77", tier: 0, needs: MODELLING, decode };

@@ -10,11 +10,11 @@ use super::ledger::Payload;
 use super::opening::{self, Meaning, Rest, Symbols, Unit};
 use super::{Coded, Ledger, MODELLING, Method};
 use crate::encoder::finders::{classes, merging, repeats, tokens};
+use crate::format::transforms::bwt::{self, Lanes};
 use crate::format::transforms::classes::Classes;
 use crate::format::transforms::front_coding::max_tokens;
+use crate::format::transforms::move_to_front::{self, Ranked};
 use crate::format::transforms::numbering;
-use crate::format::transforms::ranks::{self, Ranked};
-use crate::format::transforms::sort::{self, Lanes};
 use crate::format::transforms::tokens::Tokens;
 use crate::machine::buffer::Buffer;
 
@@ -37,11 +37,11 @@ pub(crate) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
 fn rank_words(tokens: Tokens, text_len: usize, payload: &mut Payload<'_>) -> Option<Ranked> {
     let tokens = merging::merge(tokens, max_tokens(text_len));
     let (numbering, symbols) = numbering::number(tokens);
-    let sorted = sort::transform_words(symbols, numbering.len())?;
+    let sorted = bwt::transform_words(symbols, numbering.len())?;
     let echoes = classes::echoes(&sorted.symbols);
     payload.ledger.is_doubtful = classes::lacks_contexts(echoes, sorted.symbols.len());
     let is_tabled = numbering.len() > 256 && classes::suits_tables(echoes, sorted.symbols.len());
-    let ranked = ranks::rank(sorted, numbering.len(), is_tabled, classes::from_misses);
+    let ranked = move_to_front::rank(sorted, numbering.len(), is_tabled, classes::from_misses);
     opening::add_vocabulary(&numbering, &ranked.classes, payload);
     Some(ranked)
 }
@@ -50,16 +50,16 @@ fn rank_bytes(text: Buffer, payload: &mut Payload<'_>) -> Option<Ranked> {
     /// Below this, the general sorter takes longer to set up than ours takes to sort.
     const SHORT: usize = 8 << 10;
     let ranked = if text.len() < SHORT {
-        ranks::rank(
-            sort::transform_words(text.iter().map(|&byte| byte.into()).collect(), 256)?,
+        move_to_front::rank(
+            bwt::transform_words(text.iter().map(|&byte| byte.into()).collect(), 256)?,
             256,
             false,
             classes::from_misses,
         )
     } else {
-        let sorted = sort::transform(text)?;
+        let sorted = bwt::transform(text)?;
         payload.ledger.is_doubtful = classes::lacks_contexts(classes::echoes(&sorted.symbols), sorted.symbols.len());
-        ranks::rank(sorted, 256, false, classes::from_misses)
+        move_to_front::rank(sorted, 256, false, classes::from_misses)
     };
     ranked.classes.write_for_bytes(&mut payload.side);
     Some(ranked)
@@ -89,5 +89,5 @@ fn read_symbols(mut rest: Rest<'_>, classes: &Classes, out: &mut Buffer) -> Opti
         }
         bytemuck::cast_slice_mut(out.room(len))
     };
-    Some(sort::invert(ranks::read(&mut rest.side, rest.body, classes, rest.text_len, make_room)?))
+    Some(bwt::invert(move_to_front::read(&mut rest.side, rest.body, classes, rest.text_len, make_room)?))
 }

@@ -93,10 +93,10 @@ impl Decoder<'_> {
                 return out.append_value(value).map(|()| value);
             }
             Way::Shared(distance) => out.append_value(*known.insert(self.state.shared(distance)?))?,
-            Way::Step(step) => {
-                let stepping = column.plan.stepping?;
-                out.append_value(self.state.source(stepping.base))?;
-                stepping.add(&mut out.bytes[start..out.len], step)?;
+            Way::Delta(delta) => {
+                let delta_coding = column.plan.delta_coding?;
+                out.append_value(self.state.source(delta_coding.base))?;
+                delta_coding.add(&mut out.bytes[start..out.len], delta)?;
             }
             Way::OtherNumbers(rank) => self.other_numbers(coder, column, *column.examples.get(rank)?, out)?,
             Way::Identifier(len) => column.plan.alphabet.as_ref()?.read(coder.channel(), out.claim(len)?),

@@ -1,12 +1,12 @@
 //! Arithmetic on values as they are spelled. Nothing is parsed into a type, so every spelling comes back as it was.
 
-use super::plan::Stepping;
+use super::plan::DeltaCoding;
 use crate::machine::buffer::common_prefix;
 
 /// A number of this many digits fits in 60 bits.
 pub(crate) const MAX_DIGITS: usize = 18;
 
-impl Stepping {
+impl DeltaCoding {
     /// What the digit `place` bytes before the tail counts to.
     #[inline(always)]
     fn radix(self, place: usize) -> i64 {
@@ -20,24 +20,24 @@ impl Stepping {
         if base[end..].iter().zip(&value[end..]).any(|(a, b)| a != b) {
             return None;
         }
-        let (mut step, mut digits) = (0, 0);
+        let (mut delta, mut digits) = (0, 0);
         for place in common_prefix(base, value).min(end)..end {
             let [old, new] = [base[place], value[place]].map(|byte| i64::from(byte.wrapping_sub(b'0')));
             let radix = self.radix(end - 1 - place);
             if old < radix && new < radix && digits < MAX_DIGITS {
-                (step, digits) = (step * radix + new - old, digits + 1);
+                (delta, digits) = (delta * radix + new - old, digits + 1);
             } else if old != new || old < 10 {
                 return None;
             }
         }
-        Some(step)
+        Some(delta)
     }
 
-    /// Adds `step` to the digits of `value`, and passes over its other bytes; `None` if they run out.
+    /// Adds `delta` to the digits of `value`, and passes over its other bytes; `None` if they run out.
     #[inline(always)]
-    pub(crate) fn add(self, value: &mut [u8], step: i64) -> Option<()> {
-        let (end, sign) = (value.len().checked_sub(self.tail.into())?, step.signum());
-        let mut rest = step.unsigned_abs();
+    pub(crate) fn add(self, value: &mut [u8], delta: i64) -> Option<()> {
+        let (end, sign) = (value.len().checked_sub(self.tail.into())?, delta.signum());
+        let mut rest = delta.unsigned_abs();
         for (place, byte) in value[..end].iter_mut().rev().enumerate() {
             if rest == 0 {
                 break;

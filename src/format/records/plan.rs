@@ -47,9 +47,9 @@ pub(crate) enum Listing {
     Recent,
 }
 
-/// What a step is added to.
+/// What a delta is added to.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Stepping {
+pub(crate) struct DeltaCoding {
     pub(crate) base: Source,
     /// How many bytes at the end stay as they are.
     pub(crate) tail: u8,
@@ -63,7 +63,7 @@ pub(crate) struct Plan {
     /// What predicts the way that a value is given when no guess is right.
     pub(crate) context: [Source; 2],
     pub(crate) listing: Listing,
-    pub(crate) stepping: Option<Stepping>,
+    pub(crate) delta_coding: Option<DeltaCoding>,
     pub(crate) alphabet: Option<Box<Alphabet>>,
 }
 
@@ -104,21 +104,22 @@ impl Plan {
         }
         plan.context = pair(channel, [first, second], self.context, own, count)?;
 
-        let extras =
-            4 * self.listing as usize + 2 * usize::from(self.stepping.is_some()) + usize::from(self.alphabet.is_some());
+        let extras = 4 * self.listing as usize
+            + 2 * usize::from(self.delta_coding.is_some())
+            + usize::from(self.alphabet.is_some());
         let extras = channel.symbol(&mut models.extras, extras);
         plan.listing = *[Listing::None, Listing::Indexed, Listing::Recent].get(extras / 4)?;
         if extras & 2 != 0 {
-            let stepping = self.stepping.unwrap_or_default();
-            let base = source(channel, base, stepping.base, own, count)?;
-            let tail = channel.symbol(&mut models.tails, stepping.tail.into()) as u8;
-            let count = channel.symbol(&mut models.sixes[0], stepping.sixes.count_ones() as usize);
-            let (mut sixes, mut rest) = (0, stepping.sixes);
+            let delta_coding = self.delta_coding.unwrap_or_default();
+            let base = source(channel, base, delta_coding.base, own, count)?;
+            let tail = channel.symbol(&mut models.tails, delta_coding.tail.into()) as u8;
+            let count = channel.symbol(&mut models.sixes[0], delta_coding.sixes.count_ones() as usize);
+            let (mut sixes, mut rest) = (0, delta_coding.sixes);
             for _ in 0..count {
                 sixes |= 1 << channel.symbol(&mut models.sixes[1], rest.trailing_zeros() as usize % 32);
                 rest &= rest.wrapping_sub(1);
             }
-            plan.stepping = Some(Stepping { base, tail, sixes });
+            plan.delta_coding = Some(DeltaCoding { base, tail, sixes });
         }
         if extras & 1 != 0 {
             plan.alphabet = Some(Box::new(Alphabet::code(self.alphabet.as_deref(), channel, &mut models.alphabets)?));

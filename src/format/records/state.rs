@@ -19,7 +19,7 @@ pub(crate) struct Column {
     /// What its symbols are about.
     pub(crate) key: Key,
     pub(crate) list: Buffer<Value>,
-    pub(crate) last_step: i64,
+    pub(crate) last_delta: i64,
     /// The latest first.
     pub(crate) examples: [Value; EXAMPLES],
 }
@@ -33,7 +33,7 @@ pub(crate) struct State {
     /// A ring.
     pub(super) shared: Buffer<Value>,
     pub(crate) shared_count: usize,
-    pub(crate) last_step: i64,
+    pub(crate) last_delta: i64,
     /// One more than the highest template that was given.
     pub(crate) unused_template: u64,
     /// How many more values all lists together may take.
@@ -49,7 +49,7 @@ impl State {
             plan,
             key: Key { subject: mix(0, number as u64 + 1), context: 0 },
             list: Buffer::default(),
-            last_step: 0,
+            last_delta: 0,
             examples: [Value::default(); EXAMPLES],
         };
         let columns: Vec<Column> = plans.into_iter().enumerate().map(column).collect();
@@ -59,7 +59,7 @@ impl State {
             symbols: KeyedSymbols::new(text_len),
             shared: Buffer::stale(SHARED),
             shared_count: 0,
-            last_step: 0,
+            last_delta: 0,
             unused_template: 0,
             list_room: text_len / 16 + 8192,
         };

@@ -18,7 +18,7 @@ pub(crate) enum Way {
     /// By how many shared values came after it. For a template: by its number.
     Shared(usize),
     /// As the base with this added to its digits.
-    Step(i64),
+    Delta(i64),
     /// As the example of this rank with other numbers, which follow.
     OtherNumbers(usize),
     /// As an identifier of this length, which follows.
@@ -35,13 +35,13 @@ const OTHER_EXAMPLE: usize = 3;
 const SHARED: usize = 4;
 const UP: usize = 5;
 const DOWN: usize = 6;
-/// The step that this column took last, and the one that any did.
+/// The delta that this column took last, and the one that any did.
 const AGAIN: usize = 7;
 const ALONG: usize = 8;
-/// From here on: the classes of a place in the column's list or, if it has none, of a step up.
+/// From here on: the classes of a place in the column's list or, if it has none, of a delta up.
 const CLASSES: usize = 9;
 const CLASS_COUNT: usize = SYMBOLS - CLASSES;
-const STEPS_WITH_A_CLASS: i64 = 1 << (CLASS_COUNT - 2);
+const DELTAS_WITH_A_CLASS: i64 = 1 << (CLASS_COUNT - 2);
 
 /// Indexes below this have a group each.
 pub(crate) const SMALL_INDEXES: usize = 14;
@@ -83,7 +83,7 @@ impl State {
             let [first, second] = column.plan.context;
             key.context = mix(mix(1, self.source(first).word()), self.source(second).word()) | 1;
         } else if listing == Listing::None {
-            key.context = mix(1, class_of(self.last_step.unsigned_abs()) as u64) | 1;
+            key.context = mix(1, class_of(self.last_delta.unsigned_abs()) as u64) | 1;
         }
         let with_class = |number: usize| (CLASSES + class_of(number as u64), number as u64);
         let (symbol, detail) = match way {
@@ -92,10 +92,10 @@ impl State {
             }
             Way::Listed(index) => with_class(column.list.len() - 1 - index),
             Way::Shared(distance) => (SHARED, distance as u64),
-            Way::Step(step) if step == column.last_step => (AGAIN, 0),
-            Way::Step(step) if step == self.last_step => (ALONG, 0),
-            Way::Step(step @ 0..STEPS_WITH_A_CLASS) if listing == Listing::None => with_class(step as usize),
-            Way::Step(step) => (if step < 0 { DOWN } else { UP }, step.unsigned_abs()),
+            Way::Delta(delta) if delta == column.last_delta => (AGAIN, 0),
+            Way::Delta(delta) if delta == self.last_delta => (ALONG, 0),
+            Way::Delta(delta @ 0..DELTAS_WITH_A_CLASS) if listing == Listing::None => with_class(delta as usize),
+            Way::Delta(delta) => (if delta < 0 { DOWN } else { UP }, delta.unsigned_abs()),
             Way::OtherNumbers(0) => (FIRST_EXAMPLE, 0),
             Way::OtherNumbers(rank) => (OTHER_EXAMPLE, rank as u64),
             Way::Identifier(len) => (IDENTIFIER, len as u64),
@@ -121,18 +121,18 @@ impl State {
             _ => symbols.amount(coder, key, detail),
         };
         let small = number.min(u32::MAX.into()) as usize;
-        let step = match symbol {
+        let delta = match symbol {
             IDENTIFIER => return Way::Identifier(small),
             OTHER_EXAMPLE => return Way::OtherNumbers(small),
             SHARED => return Way::Shared(small),
             CLASSES.. if listing == Listing::Recent => return Way::Listed(column.list.len().wrapping_sub(small + 1)),
-            AGAIN => column.last_step,
-            ALONG => self.last_step,
+            AGAIN => column.last_delta,
+            ALONG => self.last_delta,
             DOWN => -(number as i64),
             _ => number as i64,
         };
-        (column.last_step, self.last_step) = (step, step);
-        Way::Step(step)
+        (column.last_delta, self.last_delta) = (delta, delta);
+        Way::Delta(delta)
     }
 
     /// Counts the index that the column's next value will have, as if it had been named.

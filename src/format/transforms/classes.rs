@@ -1,7 +1,7 @@
 //! Frequency classes: the static code for a symbol that is not among the recent ones.
 //!
 //! Symbols that miss about equally often share a class. A miss is coded as its class, which the context
-//! predicts, and its place in the class as plain bits. So classes are made a power of two large.
+//! predicts, and its place in the class as raw bits. So classes are made a power of two large.
 
 use crate::entropy::bits::bit_length;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};

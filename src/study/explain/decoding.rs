@@ -43,7 +43,7 @@ pub(super) fn narrated(stage: Stage, decoder: Box<dyn Coder>, options: &Options)
 }
 
 impl Coder for Narrated {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         if !std::mem::replace(&mut self.opened, true) {
             out.extend(self.narrator.heading().as_bytes());
         }
@@ -51,7 +51,7 @@ impl Coder for Narrated {
         let input = if self.subject == Subject::Blocks { input } else { at_most(input, 1) };
         loop {
             self.plain.clear();
-            let taken = self.decoder.step(input, mode, &mut self.plain)?;
+            let taken = self.decoder.process(input, mode, &mut self.plain)?;
             self.narrator.tell(if self.subject == Subject::Coded { &input[..taken] } else { &self.plain }, out)?;
             let is_done = mode == Mode::Finish && self.plain.is_empty() && !std::mem::replace(&mut self.ended, true);
             if is_done || self.subject == Subject::Blocks {

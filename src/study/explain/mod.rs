@@ -65,7 +65,7 @@ struct Narration {
 }
 
 impl Coder for Narration {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         if !std::mem::replace(&mut self.opened, true) {
             out.extend(self.narrator.heading().as_bytes());
         }

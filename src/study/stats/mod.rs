@@ -53,8 +53,8 @@ fn watch(stage: Stage, coder: Box<dyn Coder>, options: &Options, is_encoder: boo
 }
 
 impl Coder for Watched {
-    fn step(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
-        let taken = self.coder.step(input, mode, out)?;
+    fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        let taken = self.coder.process(input, mode, out)?;
         let (plain, coded) = if self.is_encoder { (&input[..taken], &**out) } else { (&**out, &input[..taken]) };
         plain.chunks(crate::stream::CHUNK).try_for_each(|piece| self.tally.see_plain(piece))?;
         self.tally.see_coded(coded);

@@ -4,7 +4,7 @@
 use std::hint::select_unpredictable;
 
 use super::{Match, Parsed, Table};
-use crate::format::transforms::lz77::sequences::Recent;
+use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::load;
 use crate::machine::cpu::dispatch;
 
@@ -22,7 +22,7 @@ const AMPLE: usize = 2048;
 pub(crate) fn parse_bytes(text: &[u8]) -> Parsed<u8> {
     let mut parsed = Parsed::with_room(text.len(), SHORTEST);
     let [short, long] = [15, 17].map(|bits| Table::new(text.len() / 2, bits));
-    let mut finder = Finder { text, short, long, recent: Recent::START };
+    let mut finder = Finder { text, short, long, recent: RepeatOffsets::START };
     dispatch(
         #[inline(always)]
         move |_| {
@@ -40,7 +40,7 @@ pub(crate) fn parse_bytes(text: &[u8]) -> Parsed<u8> {
                     (position, (found, gain)) = (position + 1, next);
                 }
                 let end = parsed.add(text, found);
-                finder.recent.name(found.distance as u32);
+                finder.recent.offset_of(found.distance as u32);
                 for inner in [position + 2, end - 2, end - 1] {
                     finder.exchange(inner);
                 }
@@ -55,7 +55,7 @@ struct Finder<'a> {
     text: &'a [u8],
     short: Table,
     long: Table,
-    recent: Recent,
+    recent: RepeatOffsets,
 }
 
 impl Finder<'_> {

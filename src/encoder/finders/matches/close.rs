@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use super::{Match, Parsed};
 use crate::entropy::bits::{LOG_UNIT, log2};
 use crate::format::context_map::mix;
-use crate::format::transforms::lz77::sequences::{FARTHEST, Recent};
+use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
@@ -26,7 +26,7 @@ pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
     let literal_price = literal_price(text);
     let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize);
     let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
-    let mut finder = Finder { text, earlier: &earlier, literal_price, recent: Recent::START };
+    let mut finder = Finder { text, earlier: &earlier, literal_price, recent: RepeatOffsets::START };
     dispatch(
         #[inline(always)]
         move |cpu| {
@@ -35,7 +35,7 @@ pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
                 match finder.best(cpu, position, position - parsed.covered) {
                     Some(distance) if MEAN_LEN * parsed.sequences.len() < position => {
                         position = parsed.add(text, Match::at(text, position, distance));
-                        finder.recent.name(distance as u32);
+                        finder.recent.offset_of(distance as u32);
                     }
                     _ => position += 1,
                 }
@@ -82,7 +82,7 @@ struct Finder<'a> {
     text: &'a [u8],
     earlier: &'a [u32],
     literal_price: i32,
-    recent: Recent,
+    recent: RepeatOffsets,
 }
 
 #[derive(Clone, Copy)]

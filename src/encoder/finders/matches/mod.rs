@@ -11,9 +11,9 @@ pub(crate) use bytes::parse_bytes;
 pub(crate) use close::parse_closely;
 pub(crate) use tokens::parse_tokens;
 
+use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::lz77::sequences::FARTHEST;
 use crate::format::transforms::lz77::{Sequence, WIDE};
-use crate::format::transforms::sort::Symbol;
 use crate::machine::buffer::{Buffer, common_prefix};
 
 pub(crate) struct Parsed<S> {

@@ -56,8 +56,8 @@ fn period_of(list: &[u8]) -> Option<usize> {
     let numbers: Vec<i64> = jury().map(|item| millionths(&list[item])).collect::<Option<_>>()?;
     let reach = jury().nth(JURY - 1)?.end;
     let bits = |period: usize| {
-        let steps = (LONGEST_PERIOD..JURY).map(|index| numbers[index].abs_diff(numbers[index - period]));
-        steps.map(|step| (step | 1).ilog2() as usize).sum::<usize>()
+        let deltas = (LONGEST_PERIOD..JURY).map(|index| numbers[index].abs_diff(numbers[index - period]));
+        deltas.map(|delta| (delta | 1).ilog2() as usize).sum::<usize>()
     };
     // A longer period must save more than chance does.
     let period = (1..=LONGEST_PERIOD).min_by_key(|&period| bits(period) + JURY * period / 8)?;

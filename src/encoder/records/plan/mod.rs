@@ -10,7 +10,7 @@ pub(super) mod spelling;
 mod tests;
 pub(super) mod trials;
 
-use crate::format::records::plan::{Guess, Listing, MAX_GUESSES, Plan, Source, Stepping};
+use crate::format::records::plan::{DeltaCoding, Guess, Listing, MAX_GUESSES, Plan, Source};
 use crate::format::records::{Records, Value};
 use cost::{BIT, log};
 use sample::Sample;
@@ -46,10 +46,10 @@ struct Planner<'a> {
     bench: &'a mut Bench,
     values: Vec<Value>,
     digest: Digest,
-    /// By row: what the value costs as a new one, by the cheaper of a step and a fresh start.
+    /// By row: what the value costs as a new one, by the cheaper of a delta and a fresh start.
     spelled: Vec<i64>,
-    /// By row: the class of its step, or 0.
-    step_classes: Vec<u8>,
+    /// By row: the class of its delta, or 0.
+    delta_classes: Vec<u8>,
     plan: Plan,
 }
 
@@ -72,8 +72,8 @@ struct Prospect {
     context: [usize; 2],
 }
 
-// The symbols of a prospect. Those of steps come first.
-const FIRST_DISTANCE: u16 = spelling::STEP_CLASSES as u16;
+// The symbols of a prospect. Those of deltas come first.
+const FIRST_DISTANCE: u16 = spelling::DELTA_CLASSES as u16;
 const FIRST_ID: u16 = trials::SYMBOLS_BESIDE_IDS as u16;
 
 impl<'a> Planner<'a> {
@@ -99,7 +99,7 @@ impl<'a> Planner<'a> {
             values,
             digest: Digest { ids, own, hashes },
             spelled: Vec::new(),
-            step_classes: Vec::new(),
+            delta_classes: Vec::new(),
             plan: Plan::default(),
         }
     }
@@ -133,7 +133,7 @@ impl<'a> Planner<'a> {
 
     fn plan_spelling(&mut self) {
         let text = self.text;
-        self.step_classes = vec![0; self.digest.ids.len()];
+        self.delta_classes = vec![0; self.digest.ids.len()];
         if self.column == 0 {
             self.spelled = vec![4 * BIT; self.digest.ids.len()];
             return;
@@ -167,8 +167,8 @@ impl<'a> Planner<'a> {
             if 2 * pairs.iter().filter(|[base, value]| base.len() == value.len()).count() < pairs.len() {
                 continue;
             }
-            let Some(stepping) = spelling::fit(&pairs) else { continue };
-            spelling::step_costs(stepping, &pairs, &mut classes, &mut costs);
+            let Some(delta_coding) = spelling::fit(&pairs) else { continue };
+            spelling::delta_costs(delta_coding, &pairs, &mut classes, &mut costs);
             let total: i64 =
                 classes.iter().zip(&costs).map(|(&class, &cost)| cost + if class == 0 { fresh } else { 0 }).sum();
             let total = total + if source == 0 { 0 } else { 8 * BIT };
@@ -180,12 +180,12 @@ impl<'a> Planner<'a> {
         let bases: Vec<Value> = all_bases(source).collect();
         let pairs: Vec<_> =
             bases.iter().zip(&self.values).map(|(base, value)| [base.bytes(text), value.bytes(text)]).collect();
-        let Some(stepping) = spelling::fit(&pairs) else { return };
-        self.plan.stepping = Some(Stepping { base: self.sample.sources[source], ..stepping });
-        spelling::step_costs(stepping, &pairs, &mut self.step_classes, &mut self.spelled);
+        let Some(delta_coding) = spelling::fit(&pairs) else { return };
+        self.plan.delta_coding = Some(DeltaCoding { base: self.sample.sources[source], ..delta_coding });
+        spelling::delta_costs(delta_coding, &pairs, &mut self.delta_classes, &mut self.spelled);
         self.spelled
             .iter_mut()
-            .zip(&self.step_classes)
+            .zip(&self.delta_classes)
             .filter(|(_, class)| **class == 0)
             .for_each(|(cost, _)| *cost += fresh);
     }
@@ -207,7 +207,7 @@ impl<'a> Planner<'a> {
         });
         for (place, row) in rows.iter().map(|&row| usize::from(row)).enumerate() {
             let (id, spelled, class) =
-                (usize::from(self.digest.ids[row]), self.spelled[row], u16::from(self.step_classes[row]));
+                (usize::from(self.digest.ids[row]), self.spelled[row], u16::from(self.delta_classes[row]));
             let distance = place.checked_sub(std::mem::replace(&mut last_uses[id], place));
             let choices = match distance {
                 None => [(spelled, class), (spelled + new_cost, class), (spelled + new_cost, class)],
@@ -228,9 +228,9 @@ impl<'a> Planner<'a> {
                 prospect.total += cost;
             }
         }
-        // A sample shows too few of a column's repeats, so only steps can make a list needless.
+        // A sample shows too few of a column's repeats, so only deltas can make a list needless.
         let ([mut none, mut indexed, mut recent], bias) = (prospects, rows.len() as i64 * BIT / 8);
-        none.total += if self.plan.stepping.is_some() { -bias } else { i64::MAX / 2 };
+        none.total += if self.plan.delta_coding.is_some() { -bias } else { i64::MAX / 2 };
         indexed.total += if distinct > rows.len() / 2 { bias } else { 0 };
         recent.total += if self.column == 0 { i64::MAX / 2 } else { 0 };
         let (sources, price) = (self.useful_sources(), self.price(64));

@@ -4,14 +4,14 @@ use super::cost::{BIT, log};
 use crate::format::records::digits::{Run, have_same_shape};
 use crate::format::records::identifiers::{Alphabet, PATTERN};
 use crate::format::records::keys::class_of;
-use crate::format::records::plan::Stepping;
+use crate::format::records::plan::DeltaCoding;
 use crate::machine::buffer::common_prefix;
 
 /// Fewer values than this prove nothing about their digits or their characters.
 const QUORUM: usize = 6;
 
 /// Each class of number with either sign, and two more.
-pub(super) const STEP_CLASSES: usize = 132;
+pub(super) const DELTA_CLASSES: usize = 132;
 
 /// The alphabet of `values`, which are distinct, if they look drawn at random from one.
 pub(crate) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
@@ -62,7 +62,7 @@ pub(crate) fn alphabet(values: &[&[u8]]) -> Option<Alphabet> {
     Alphabet::new(set, pattern).filter(|_| is_random && total >= 4 * values.len() as u64)
 }
 
-/// What a value costs that is in no list and takes no step. `before` is the last such one.
+/// What a value costs that is in no list and takes no delta. `before` is the last such one.
 pub(super) fn fresh_cost(value: &[u8], before: &[u8], alphabet: Option<&Alphabet>) -> i64 {
     if let Some((free, alphabet)) = alphabet.and_then(|alphabet| Some((alphabet.free_in(value)?, alphabet))) {
         return free as i64 * log(alphabet.len());
@@ -80,8 +80,8 @@ pub(super) fn fresh_cost(value: &[u8], before: &[u8], alphabet: Option<&Alphabet
     cost
 }
 
-/// The tail and the radixes that suit the steps from the first of each pair to the second.
-pub(super) fn fit(pairs: &[[&[u8]; 2]]) -> Option<Stepping> {
+/// The tail and the radixes that suit the deltas from the first of each pair to the second.
+pub(super) fn fit(pairs: &[[&[u8]; 2]]) -> Option<DeltaCoding> {
     let changes = pairs.iter().filter(|[base, value]| base.len() == value.len() && base != value);
     let tail_of =
         |[base, value]: &[&[u8]; 2]| base.iter().rev().zip(value.iter().rev()).take_while(|(a, b)| a == b).count();
@@ -103,27 +103,32 @@ pub(super) fn fit(pairs: &[[&[u8]; 2]]) -> Option<Stepping> {
         seen[place] < 1 << 6 && (after_colon >> place & 1 == 1 || seen[place] >= 1 << 5 && seen[place].count_ones() > 3)
     };
     let sixes = (1..31).filter(|&place| is_six(place)).fold(0, |sixes, place| sixes | 1 << place);
-    Some(Stepping { tail: tail as u8, sixes, ..Stepping::default() })
+    Some(DeltaCoding { tail: tail as u8, sixes, ..DeltaCoding::default() })
 }
 
-/// Puts into `classes` the sign and class of each step, or 0 where there can be none, and into `costs` what it costs.
-pub(super) fn step_costs(stepping: Stepping, pairs: &[[&[u8]; 2]], classes: &mut Vec<u8>, costs: &mut Vec<i64>) {
+/// Puts into `classes` the sign and class of each delta, or 0 where there can be none, and into `costs` what it costs.
+pub(super) fn delta_costs(
+    delta_coding: DeltaCoding,
+    pairs: &[[&[u8]; 2]],
+    classes: &mut Vec<u8>,
+    costs: &mut Vec<i64>,
+) {
     const AGAIN: u8 = 1;
-    let (mut counts, mut last) = ([0u32; STEP_CLASSES], 0);
+    let (mut counts, mut last) = ([0u32; DELTA_CLASSES], 0);
     classes.clear();
     for [base, value] in pairs {
-        classes.push(match stepping.difference(base, value) {
+        classes.push(match delta_coding.difference(base, value) {
             None => 0,
-            Some(step) if step == std::mem::replace(&mut last, step) && step.unsigned_abs() > 3 => AGAIN,
-            Some(step) => 2 + 2 * class_of(step.unsigned_abs()) as u8 + u8::from(step < 0),
+            Some(delta) if delta == std::mem::replace(&mut last, delta) && delta.unsigned_abs() > 3 => AGAIN,
+            Some(delta) => 2 + 2 * class_of(delta.unsigned_abs()) as u8 + u8::from(delta < 0),
         });
         counts[usize::from(classes[classes.len() - 1])] += 1;
     }
-    let plain_bits = |class: u8| (i64::from(class) / 2 - 3).max(0) * i64::from(class >= 10);
+    let raw_bits = |class: u8| (i64::from(class) / 2 - 3).max(0) * i64::from(class >= 10);
     costs.clear();
     costs.extend(
         classes
             .iter()
-            .map(|&class| log(pairs.len()) - log(counts[usize::from(class)] as usize) + BIT * plain_bits(class)),
+            .map(|&class| log(pairs.len()) - log(counts[usize::from(class)] as usize) + BIT * raw_bits(class)),
     );
 }

@@ -21,7 +21,7 @@ fn plans(mut last: impl FnMut(&mut Rng, u32, u32) -> String) -> (Plan, sifting::
     )
 }
 
-const FIRST: sifting::Link = sifting::Link { column: 1, is_in_step: true };
+const FIRST: sifting::Link = sifting::Link { column: 1, is_aligned: true };
 
 #[test]
 fn a_copy() {
@@ -55,10 +55,13 @@ fn odds_that_depend_on_another_column() {
 }
 
 #[test]
-fn a_clock_steps_in_sixties() {
+fn a_clock_deltas_in_sixties() {
     let (plan, sieves) =
         plans(|_, number, _| format!("{:02}:{:02}:{:02}", number / 3600, number / 60 % 60, number % 60));
-    assert!(plan.stepping.is_some_and(|stepping| stepping.base == Source::latest(3) && stepping.sixes == 0b10010));
+    assert!(
+        plan.delta_coding
+            .is_some_and(|delta_coding| delta_coding.base == Source::latest(3) && delta_coding.sixes == 0b10010)
+    );
     assert!(sieves.guesses.is_empty());
 }
 

@@ -13,7 +13,7 @@ use crate::machine::cpu::dispatch;
 pub(crate) const NONE: u16 = u16::MAX;
 /// In place of an index into the sample's sources.
 pub(crate) const NO_SOURCE: usize = usize::MAX;
-/// A context predicts the classes of steps and of distances, and from here on the numbers of values.
+/// A context predicts the classes of deltas and of distances, and from here on the numbers of values.
 pub(crate) const SYMBOLS_BESIDE_IDS: usize = 160;
 const PLACES: usize = 4 * LARGEST;
 

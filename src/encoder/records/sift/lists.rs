@@ -93,7 +93,7 @@ impl Lists {
                     / 256,
             )
         };
-        // Numbers that move in small steps are cheaper to spell again than to name.
+        // Numbers that move in small deltas are cheaper to spell again than to name.
         if !must_list
             && 2 * len <= super::most_numbers(text)
             && count >= 8

@@ -37,7 +37,7 @@ impl Numerals {
         move |byte| byte.wrapping_sub(ten) < count
     }
 
-    /// What stands for one in a shape, what it counts to, and how many make a number whose steps cannot overflow.
+    /// What stands for one in a shape, what it counts to, and how many make a number whose deltas cannot overflow.
     fn digit(self) -> (u8, u8, usize) {
         match self {
             Numerals::Decimal => (DIGIT, 10, MOST_DIGITS),

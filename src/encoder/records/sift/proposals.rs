@@ -14,7 +14,7 @@ use crate::format::records::{Records, Value};
 
 /// With fewer values, a column is only tried for repeats.
 const FEWEST: usize = 24;
-/// A link that is not in step takes a pass over all records, which a column in fewer than this share cannot pay for.
+/// A link that is not aligned takes a pass over all records, which a column in fewer than this share cannot pay for.
 const RAREST_TO_GATHER: usize = 24;
 const MOST_LINKS: usize = 12;
 /// What a new value is taken to cost, for each byte of it and beside that.
@@ -35,7 +35,7 @@ pub(crate) fn propose(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
     samples.into_iter().enumerate().map(propose).collect()
 }
 
-/// By column: a hash of the templates that it is in. Columns with the same are in step.
+/// By column: a hash of the templates that it is in. Columns with the same are aligned.
 fn footprints(records: &Records) -> Vec<u64> {
     let mut footprints = vec![0; records.counts.len()];
     for template in 0..records.template_count() {
@@ -62,8 +62,8 @@ struct Trials {
     candidates: Vec<Candidate>,
     /// By row: what the value costs as a new one.
     new_costs: Vec<i64>,
-    /// What a step costs, if the values are numbers.
-    step_cost: i64,
+    /// What a delta costs, if the values are numbers.
+    delta_cost: i64,
     /// How many values the column has for each in the sample.
     scale: i64,
 }
@@ -77,14 +77,14 @@ impl Trials {
         let (ids, count) = (bench.number(&hashes), records.counts[own]);
         let link_to = |source: Source| {
             let column = source.column().filter(|&column| column < own)?;
-            let is_in_step = footprints[column] == footprints[own] && records.counts[column] == count;
-            (is_in_step || RAREST_TO_GATHER * count >= records.counts[0]).then_some(Link { column, is_in_step })
+            let is_aligned = footprints[column] == footprints[own] && records.counts[column] == count;
+            (is_aligned || RAREST_TO_GATHER * count >= records.counts[0]).then_some(Link { column, is_aligned })
         };
         let candidate = |(index, &source): (usize, &Source)| {
             let link = link_to(source)?;
             let hashes = Some(hashes_of(index + 1)).filter(|hashes| hashes.iter().any(|&hash| hash != hashes[0]))?;
             let passed =
-                if link.is_in_step { 0 } else { records.counts[0] as i64 * values.len() as i64 / count as i64 };
+                if link.is_aligned { 0 } else { records.counts[0] as i64 * values.len() as i64 / count as i64 };
             Some(Candidate { link, ids: bench.number(&hashes), hashes, price: GATHER_TIME * passed })
         };
         let changes = ids.windows(2).filter(|pair| pair[0] != pair[1]).count();
@@ -92,10 +92,10 @@ impl Trials {
         let candidates = sample.sources.iter().enumerate().filter_map(candidate).take(weighed).collect();
         let first = &values[..if own == 0 { 0 } else { (values.len() / 4).clamp(12, 48).min(values.len()) }];
         let moves = ids.windows(2).take(first.len()).filter(|pair| pair[0] != pair[1]).count();
-        let step_cost = (4 * moves > first.len()).then(|| readings::bits_each(text, first, first.len())).flatten();
+        let delta_cost = (4 * moves > first.len()).then(|| readings::bits_each(text, first, first.len())).flatten();
         Trials {
             new_costs: values.iter().map(|value| NEW_VALUE + NEW_BYTE * value.len().min(64) as i64).collect(),
-            step_cost: step_cost.map_or(i64::MAX, |cost| cost as i64 * first.len() as i64 / moves as i64 + BIT / 2),
+            delta_cost: delta_cost.map_or(i64::MAX, |cost| cost as i64 * first.len() as i64 / moves as i64 + BIT / 2),
             scale: (count / values.len()) as i64,
             hashes,
             ids,
@@ -147,7 +147,7 @@ impl Trials {
             totals = [totals[0] + indexed[row], totals[1] + recent[row]];
         }
         let mut costs = if totals[0] <= totals[1] { indexed } else { recent };
-        costs.iter_mut().for_each(|cost| *cost = self.step_cost.min(*cost));
+        costs.iter_mut().for_each(|cost| *cost = self.delta_cost.min(*cost));
         costs
     }
 
@@ -189,10 +189,10 @@ impl Trials {
             run = (run + 1) * u32::from(is_hit);
             (misses, blind) = (misses + i64::from(!is_hit), blind + i64::from(!is_informed));
         });
-        let plain_bits: i64 = runs.iter().skip(1).zip(0..).map(|(&count, bits)| i64::from(count) * bits * BIT).sum();
+        let raw_bits: i64 = runs.iter().skip(1).zip(0..).map(|(&count, bits)| i64::from(count) * bits * BIT).sum();
         // In the whole column, more of the link's values have been seen before than in a sample.
         let forgiven = if self.scale > 1 && 2 * blind < rows.len() as i64 { blind / 2 } else { 0 };
-        let flags = (entropy(&runs) + plain_bits) * (misses - forgiven) / misses.max(1);
+        let flags = (entropy(&runs) + raw_bits) * (misses - forgiven) / misses.max(1);
         saved - flags - SIEVE_TIME * rows.len() as i64 - PRICE / self.scale - candidate.map_or(0, |c| c.price)
     }
 

@@ -3,7 +3,7 @@
 use super::numbers::{LANES, Number, Numerals, Reading, Shape, common_factor, fraction, outline, padded};
 use crate::encoder::records::plan::cost::{BIT, log};
 use crate::format::records::Value;
-use crate::format::records::columns::entries::folded;
+use crate::format::records::columns::entries::zigzag;
 use crate::format::records::columns::shapes::{DIGIT, MOST_DIGITS};
 use crate::machine::cpu::dispatch;
 use crate::machine::scanning::is_digit;
@@ -18,8 +18,8 @@ const SHORT_VALUE: usize = 18;
 pub(super) struct Verdict {
     pub(super) reading: Reading,
     pub(super) numerals: Numerals,
-    /// By lane: whether steps are cheaper than the numbers.
-    pub(super) steps: [bool; LANES],
+    /// By lane: whether deltas are cheaper than the numbers.
+    pub(super) deltas: [bool; LANES],
     /// In bits, for all of the sample.
     cost: usize,
     /// How many bytes of the sample are left to the pool: the outlines, and the values that have none.
@@ -96,10 +96,10 @@ fn judge_as(numerals: Numerals, text: &[u8], sample: &[Value], stretch: usize) -
             let take = |number| lanes[lane.next().unwrap_or(0).min(LANES - 1)].push((number, index % stretch == 0));
             number.map(|number| shapes[number].read(value.bytes(text), take));
         }
-        let costs = lanes.each_ref().map(|lane| [false, true].map(|steps| lane_cost(lane, steps)));
-        let numbers: usize = costs.iter().map(|[whole, stepped]| whole.min(stepped)).sum();
-        let steps = costs.map(|[whole, stepped]| stepped < whole);
-        Verdict { reading, numerals, steps, cost: numbers + naming, strings }
+        let costs = lanes.each_ref().map(|lane| [false, true].map(|deltas| lane_cost(lane, deltas)));
+        let numbers: usize = costs.iter().map(|[whole, as_deltas]| whole.min(as_deltas)).sum();
+        let deltas = costs.map(|[whole, as_deltas]| as_deltas < whole);
+        Verdict { reading, numerals, deltas, cost: numbers + naming, strings }
     };
     readings.into_iter().flatten().map(weigh).min_by_key(|verdict| verdict.cost)
 }
@@ -110,27 +110,27 @@ pub(crate) fn bits_each(text: &[u8], sample: &[Value], stretch: usize) -> Option
 }
 
 /// In bits: the entropy of the numbers' magnitudes, and all bits below. Each comes with whether it starts a stretch.
-fn lane_cost(lane: &[(Number, bool)], steps: bool) -> usize {
+fn lane_cost(lane: &[(Number, bool)], deltas: bool) -> usize {
     let pairs = || lane.iter().zip(lane.iter().skip(1)).filter(|(_, (_, is_first))| !is_first).map(|(a, b)| (a.0, b.0));
     let amount =
-        |(before, number): (Number, Number)| if steps { number.value - before.value } else { number.value.abs() };
+        |(before, number): (Number, Number)| if deltas { number.value - before.value } else { number.value.abs() };
     let (count, factor) = (pairs().count(), pairs().fold(0, |factor, pair| common_factor(factor, amount(pair))));
     if count == 0 {
         return 0;
     }
     // Whole numbers are coded apart by their widths, which the shape has told.
-    let (mut classes, mut plain_bits) = (Vec::with_capacity(count), 0);
+    let (mut classes, mut raw_bits) = (Vec::with_capacity(count), 0);
     for pair in pairs() {
         let units = amount(pair) / factor.max(1) as i64;
-        let units = if steps { folded(units) } else { units as u64 };
+        let units = if deltas { zigzag(units) } else { units as u64 };
         let below = (units | 2).ilog2() - 1;
-        classes.push((if steps { 0 } else { pair.1.digits as u32 }) << 8 | (2 * below + (units >> below) as u32));
-        plain_bits += below as usize;
+        classes.push((if deltas { 0 } else { pair.1.digits as u32 }) << 8 | (2 * below + (units >> below) as u32));
+        raw_bits += below as usize;
     }
     classes.sort_unstable();
     let logs = |shift: u32| -> i64 {
         let groups = classes.chunk_by(|a, b| a >> shift == b >> shift);
         groups.map(|group| group.len() as i64 * log(group.len())).sum()
     };
-    (plain_bits + ((logs(8) - logs(0)) / BIT) as usize) * lane.len() / count
+    (raw_bits + ((logs(8) - logs(0)) / BIT) as usize) * lane.len() / count
 }

@@ -8,7 +8,7 @@ use super::readings::{self, Verdict};
 use crate::encoder::records::plan::spelling::alphabet;
 use crate::format::records::Value;
 use crate::format::records::columns::entries::{
-    Gauge, IDENTIFIER, LINE, LINE_AND_MORE, MOST_GAUGES, MOST_KIND_CONTEXTS, Spelling, folded,
+    Gauge, IDENTIFIER, LINE, LINE_AND_MORE, MOST_GAUGES, MOST_KIND_CONTEXTS, Spelling, zigzag,
 };
 use crate::format::records::columns::shapes::MOST_SHAPES;
 use crate::machine::buffer::{Buffer, common_prefix};
@@ -90,17 +90,17 @@ impl Shapes {
         Shapes { shapes, numbers, number_count }
     }
 
-    /// Steps share a gauge by their lane and the count of lanes, and whole numbers by their lane and their width.
+    /// Deltas share a gauge by their lane and the count of lanes, and whole numbers by their lane and their width.
     fn add_gauges(&self, verdict: &Verdict, spelling: &mut Spelling) {
         let mut keys = Vec::new();
         for shape in &self.shapes {
             let gauge_of = |[lane, lane_count, width]: [usize; 3]| {
-                let steps = verdict.steps[lane.min(LANES - 1)];
-                let key = (lane, steps, if steps { lane_count } else { width });
+                let deltas = verdict.deltas[lane.min(LANES - 1)];
+                let key = (lane, deltas, if deltas { lane_count } else { width });
                 keys.iter().position(|&known| known == key).unwrap_or_else(|| {
                     if keys.len() < MOST_GAUGES {
                         keys.push(key);
-                        spelling.gauges.push(Gauge { steps, factor: 0 });
+                        spelling.gauges.push(Gauge { takes_deltas: deltas, factor: 0 });
                     }
                     keys.len() - 1
                 }) as u8
@@ -136,8 +136,8 @@ impl Events {
         let mut states = vec![(0i64, 0u64); spelling.gauges.len()];
         for (number, &context) in self.numbers.iter_mut().zip(self.contexts.iter()) {
             let Some((last, factor)) = states.get_mut(usize::from(context).wrapping_sub(first)) else { continue };
-            let (value, steps) = (*number as i64, spelling.gauges[usize::from(context) - first].steps);
-            let amount = if steps { value - std::mem::replace(last, value) } else { value.abs() };
+            let (value, deltas) = (*number as i64, spelling.gauges[usize::from(context) - first].takes_deltas);
+            let amount = if deltas { value - std::mem::replace(last, value) } else { value.abs() };
             (*number, *factor) = (amount as u64, common_factor(*factor, amount));
         }
         for (gauge, (_, factor)) in spelling.gauges.iter_mut().zip(states) {
@@ -146,7 +146,7 @@ impl Events {
         for (number, &context) in self.numbers.iter_mut().zip(self.contexts.iter()) {
             let Some(gauge) = spelling.gauges.get(usize::from(context).wrapping_sub(first)) else { continue };
             let units = if gauge.factor == 1 { *number as i64 } else { *number as i64 / i64::from(gauge.factor) };
-            *number = if gauge.steps { folded(units) } else { units as u64 };
+            *number = if gauge.takes_deltas { zigzag(units) } else { units as u64 };
         }
     }
 }
@@ -240,7 +240,7 @@ pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Outlets
         _ if 2 * strings > count && spelling.has_stems => "stems",
         _ if 2 * strings > count => "text",
         Some(_) => "random id",
-        None if spelling.gauges.iter().any(|gauge| gauge.steps) => "steps",
+        None if spelling.gauges.iter().any(|gauge| gauge.takes_deltas) => "steps",
         None => "number",
     }
 }

@@ -1,7 +1,7 @@
 //! Decoding a canonical code over tokens.
 //!
 //! A code's length is one table lookup, its token's number an addition, and the token one wide copy. The
-//! commonest token, the blank in most text, is tested for after every other and costs no step of its own.
+//! commonest token, the blank in most text, is tested for after every other and costs no lookup of its own.
 //! Four streams are read in turn, so that four such chains are under way at once.
 
 use crate::entropy::bits::peek;
@@ -14,7 +14,7 @@ pub(super) const STREAMS: usize = 4;
 pub(super) const LONGEST_CODE: u8 = 24;
 const LONGEST_FOLDED: usize = 4;
 const TABLE_BITS: u32 = 14;
-/// Steps that each stream takes before their tokens are written.
+/// Lookups that each stream takes before their tokens are written.
 const BATCH: usize = 128;
 /// With this much left, a stream has a whole batch and then enough tokens to absorb a wide copy.
 const BATCH_BITS: usize = (2 * BATCH + 17) * LONGEST_CODE as usize;
@@ -107,19 +107,19 @@ impl DecodingTable {
 
         let (mut positions, mut written) = ([0; STREAMS], [0; STREAMS]);
         let entries = self.tokens.entries();
-        let mut steps = [[0u32; BATCH]; STREAMS];
+        let mut lookups = [[0u32; BATCH]; STREAMS];
         loop {
             let is_long = |index: usize| positions[index] + BATCH_BITS < 8 * streams[index].bits.len();
             let long: [bool; STREAMS] = std::array::from_fn(is_long);
             if !long.contains(&true) {
                 return Some((positions, written));
             }
-            // A stream that is near its end goes through the motions, and its steps are dropped.
+            // A stream that is near its end goes through the motions, and its lookups are dropped.
             let (sources, mut ahead) = (streams.each_ref().map(|stream| stream.bits), positions);
-            for step in (0..BATCH).step_by(2) {
+            for lookup in (0..BATCH).step_by(2) {
                 for index in 0..STREAMS {
                     let mut bits = peek(sources[index], ahead[index]);
-                    for slot in &mut steps[index][step..step + 2] {
+                    for slot in &mut lookups[index][lookup..lookup + 2] {
                         let (id, length) = self.look_up(bits);
                         prefetch(entries, id as usize);
                         let has_first = bits << length < first_below;
@@ -132,37 +132,37 @@ impl DecodingTable {
             for index in (0..STREAMS).filter(|&index| long[index]) {
                 let room = &mut streams[index].room[written[index]..];
                 written[index] += self
-                    .write_short(&steps[index], first[0], room)
-                    .or_else(|| self.write_any(&steps[index], first[0], room))?;
+                    .write_short(&lookups[index], first[0], room)
+                    .or_else(|| self.write_any(&lookups[index], first[0], room))?;
                 positions[index] = ahead[index];
             }
         }
     }
 
-    /// Writes the tokens of some steps with no branch and no bounds check but one on the token's number.
+    /// Writes the tokens of some lookups with no branch and no bounds check but one on the token's number.
     /// Returns their length; `None` if there is little room, or it turns out that one was long.
     #[inline(never)]
-    fn write_short(&self, steps: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
+    fn write_short(&self, lookups: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
         const SPAN: usize = 2 * 16 * BATCH;
         let (window, entries) = (room.first_chunk_mut::<{ SPAN + 256 }>()?, self.tokens.entries());
         let (mut end, mut all_lens) = (0, 0);
-        for &step in steps {
-            let (entry, place) = (entries.get(step as usize >> 1)?, &mut window[end % SPAN..]);
+        for &lookup in lookups {
+            let (entry, place) = (entries.get(lookup as usize >> 1)?, &mut window[end % SPAN..]);
             let len = usize::from(entry[15]);
             place[..16].copy_from_slice(entry);
             place[len] = first;
-            (end, all_lens) = (end + len + (step as usize & 1), all_lens | len);
+            (end, all_lens) = (end + len + (lookup as usize & 1), all_lens | len);
         }
         (all_lens < 16).then_some(end)
     }
 
     #[cold]
-    fn write_any(&self, steps: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
+    fn write_any(&self, lookups: &[u32; BATCH], first: u8, room: &mut [u8]) -> Option<usize> {
         let copy = self.tokens.copier();
-        steps.iter().try_fold(0, |start, &step| {
-            let end = copy(step as usize >> 1, room, start)?;
+        lookups.iter().try_fold(0, |start, &lookup| {
+            let end = copy(lookup as usize >> 1, room, start)?;
             *room.get_mut(end)? = first;
-            Some(end + (step as usize & 1))
+            Some(end + (lookup as usize & 1))
         })
     }
 }

@@ -21,7 +21,7 @@ pub(crate) const MOST_GAUGES: usize = MOST_CONTEXTS - MOST_KIND_CONTEXTS - 2;
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Gauge {
     /// What is coded is the difference from the gauge's last number.
-    pub(crate) steps: bool,
+    pub(crate) takes_deltas: bool,
     /// What that is multiplied by.
     pub(crate) factor: u32,
 }
@@ -72,7 +72,7 @@ impl Spelling {
         let counts = [self.shapes.len(), self.gauges.len(), self.kind_contexts - 1];
         models.counts.iter_mut().zip(counts).for_each(|(model, count)| side.put_number(model, count));
         for gauge in &self.gauges {
-            side.put(&mut models.flags[0], gauge.steps.into());
+            side.put(&mut models.flags[0], gauge.takes_deltas.into());
             side.put_number(&mut models.factors, gauge.factor as usize);
         }
         if side.symbol(&mut models.flags[1], self.alphabet.is_some().into()) == 1 {
@@ -115,7 +115,7 @@ impl Speller {
             return None;
         }
         let gauge = |_| Gauge {
-            steps: side.get(&mut models.flags[0]) == 1,
+            takes_deltas: side.get(&mut models.flags[0]) == 1,
             factor: side.get_number(&mut models.factors) as u32,
         };
         let mut spelling = Spelling {
@@ -164,7 +164,7 @@ impl Speller {
                                 (self.spelling.gauges[index], stream.next(self.spelling.gauge_context(index)));
                             let number = &mut numbers[index % MOST_CONTEXTS];
                             let (base, units) =
-                                if gauge.steps { (*number, unfolded(coded)) } else { (0, coded as i64) };
+                                if gauge.takes_deltas { (*number, unzigzag(coded)) } else { (0, coded as i64) };
                             *number = base.wrapping_add(units.wrapping_mul(gauge.factor.into()));
                             digits = stroke.digits(number.unsigned_abs());
                         }
@@ -234,11 +234,11 @@ impl Entries<'_> {
 
 /// 0, -1, 1, -2 and so on, as 0, 1, 2, 3.
 #[inline(always)]
-pub(crate) fn folded(step: i64) -> u64 {
-    (step << 1 ^ step >> 63) as u64
+pub(crate) fn zigzag(delta: i64) -> u64 {
+    (delta << 1 ^ delta >> 63) as u64
 }
 
 #[inline(always)]
-fn unfolded(number: u64) -> i64 {
+fn unzigzag(number: u64) -> i64 {
     (number >> 1) as i64 ^ -(number as i64 & 1)
 }

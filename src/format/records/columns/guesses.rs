@@ -11,7 +11,7 @@ use crate::machine::buffer::Buffer;
 /// In place of a value that some guess has yet to fill in.
 pub(crate) const OPEN: u32 = u32::MAX;
 
-/// Which values of a column a step sees.
+/// Which values of a column a guess sees.
 pub(crate) enum Rows {
     /// That many.
     All(usize),

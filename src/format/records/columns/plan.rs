@@ -11,7 +11,7 @@ pub(crate) const MAX_GUESSES: usize = 3;
 pub(crate) struct Link {
     pub(crate) column: usize,
     /// That value is the one with the same number, and not the latest at the end of the record.
-    pub(crate) is_in_step: bool,
+    pub(crate) is_aligned: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,8 +97,8 @@ impl Link {
     fn code(self, channel: &mut impl Channel, model: &mut Model, own: usize) -> Option<Link> {
         const ANY: usize = 15;
         let back = own.checked_sub(self.column + 1)?;
-        let symbol = channel.symbol(model, 2 * back.min(ANY) + usize::from(self.is_in_step));
+        let symbol = channel.symbol(model, 2 * back.min(ANY) + usize::from(self.is_aligned));
         let column = if symbol / 2 == ANY { channel.below(own, self.column) } else { own.checked_sub(symbol / 2 + 1)? };
-        Some(Link { column, is_in_step: symbol % 2 == 1 })
+        Some(Link { column, is_aligned: symbol % 2 == 1 })
     }
 }

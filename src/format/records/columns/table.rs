@@ -5,8 +5,8 @@ use std::ops::{Deref, Range};
 use super::plan::Link;
 use crate::machine::buffer::Buffer;
 
-/// The most steps for all links of a block together, which bounds their time.
-fn max_steps(text_len: usize) -> usize {
+/// The most work for all links of a block together, which bounds their time.
+fn max_work(text_len: usize) -> usize {
     (1 << 20) + 16 * text_len
 }
 
@@ -19,12 +19,12 @@ pub(crate) struct Table {
     /// The template and the column of each field of each template, in the order of the columns.
     fields: Buffer<[u32; 2]>,
     template_count: usize,
-    steps_left: usize,
+    work_left: usize,
 }
 
 /// A link's value for each value of a column.
 pub(crate) enum Linked<'a> {
-    InStep(&'a [u32]),
+    Aligned(&'a [u32]),
     Gathered(Buffer<u32>),
 }
 
@@ -33,7 +33,7 @@ impl Deref for Linked<'_> {
 
     fn deref(&self) -> &[u32] {
         match self {
-            Linked::InStep(values) => values,
+            Linked::Aligned(values) => values,
             Linked::Gathered(values) => values,
         }
     }
@@ -45,8 +45,8 @@ impl Table {
         let ends = counts.iter().scan(0, |end, count| Some(*end + count).inspect(|&sum| *end = sum));
         let starts: Vec<usize> = [0].into_iter().chain(ends).collect();
         fields.sort_unstable_by_key(|&[_, column]| column);
-        let (values, steps_left) = (Buffer::stale(starts[counts.len()]), max_steps(text_len));
-        Table { values, starts, first_entries: vec![0], fields, template_count, steps_left }
+        let (values, work_left) = (Buffer::stale(starts[counts.len()]), max_work(text_len));
+        Table { values, starts, first_entries: vec![0], fields, template_count, work_left }
     }
 
     pub(crate) fn span(&self, column: usize) -> Range<usize> {
@@ -61,11 +61,11 @@ impl Table {
     /// The link's values, and those of column `own` to work on; `None` if there can be no such link.
     pub(crate) fn linked(&mut self, link: Link, own: usize) -> Option<(Linked<'_>, &mut [u32])> {
         let (source, span) = (self.span(link.column), self.span(own));
-        let gathering = if link.is_in_step { 0 } else { self.starts[1] + self.template_count };
-        self.steps_left = self.steps_left.checked_sub(gathering + self.entries(link.column).len())?;
-        let gathered = (!link.is_in_step).then(|| self.gather(link.column, own));
+        let gathering = if link.is_aligned { 0 } else { self.starts[1] + self.template_count };
+        self.work_left = self.work_left.checked_sub(gathering + self.entries(link.column).len())?;
+        let gathered = (!link.is_aligned).then(|| self.gather(link.column, own));
         let (done, rest) = self.values.split_at_mut(span.start);
-        let linked = gathered.map_or(Linked::InStep(&done[source]), Linked::Gathered);
+        let linked = gathered.map_or(Linked::Aligned(&done[source]), Linked::Gathered);
         (linked.len() == span.len()).then(|| (linked, &mut rest[..span.len()]))
     }
 

@@ -1,7 +1,7 @@
 //! What may bear on the next value: the values around it, and the *stories* of how they came.
 //!
 //! A story is a hash of the offers that were made for a value, and of the first symbol after them. So it tells that a
-//! time took a large step or that a name was new, where the values themselves never repeat.
+//! time had a large delta or that a name was new, where the values themselves never repeat.
 
 use crate::format::context_map::mix;
 use crate::format::records::Value;

@@ -12,7 +12,7 @@ use crate::machine::buffer::{Buffer, load};
 
 const RAW: u8 = 0xFF;
 /// No step of either direction writes more than this.
-const LONGEST_STEP: usize = 64;
+const LONGEST_WRITE: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Form {
@@ -45,7 +45,7 @@ impl Form {
     /// Takes bytes off `rest`, which ends a block of `block_len`, and returns at most `max_len` bytes of UTF-8 for
     /// them.
     pub(crate) fn undo(self, rest: &mut &[u8], block_len: usize, max_len: usize) -> Buffer {
-        let mut text = Buffer::with_capacity(max_len + LONGEST_STEP);
+        let mut text = Buffer::with_capacity(max_len + LONGEST_WRITE);
         match self {
             Form::Utf16 { is_big_endian, is_shifted } => {
                 if is_shifted && rest.len() == block_len {

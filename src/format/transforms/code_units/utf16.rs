@@ -1,6 +1,6 @@
 //! UTF-16, in either byte order.
 
-use super::{Item, LONGEST_STEP, item_at, push_character, take_raw};
+use super::{Item, LONGEST_WRITE, item_at, push_character, take_raw};
 use crate::machine::buffer::Buffer;
 
 /// This many ASCII characters are converted at once.
@@ -14,7 +14,7 @@ pub(crate) fn unit(bytes: [u8; 2], is_big_endian: bool) -> u16 {
 pub(super) fn undo(rest: &mut &[u8], is_big_endian: bool, max_len: usize, text: &mut Buffer) {
     let (pairs, mut taken) = (rest.as_chunks::<2>().0, 0);
     while taken < pairs.len() && text.len() + 4 <= max_len {
-        let has_room = text.len() + LONGEST_STEP <= max_len;
+        let has_room = text.len() + LONGEST_WRITE <= max_len;
         if let Some(run) = pairs[taken..]
             .first_chunk::<RUN>()
             .filter(|_| has_room)
@@ -46,7 +46,7 @@ pub(super) fn redo(text: &[u8], is_big_endian: bool, limit: usize, out: &mut Buf
             position += RUN;
             continue;
         }
-        let (end, room, mut len) = (text.len().min(position + RUN), out.room(LONGEST_STEP), 0);
+        let (end, room, mut len) = (text.len().min(position + RUN), out.room(LONGEST_WRITE), 0);
         while position < end {
             let (item, item_len) = item_at(text, position);
             let (spelled, spelled_len) = match item {

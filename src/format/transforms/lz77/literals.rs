@@ -2,44 +2,44 @@
 //!
 //! Their two halves are two streams of bits, so that the decoder has a second chain of loads to work on.
 
-use crate::entropy::ans::{self, CONTEXTS, Cursor, Repertoire, STEPS};
+use crate::entropy::ans::{self, Alphabet, CONTEXTS, Cursor, MAX_SYMBOLS};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
+use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::classes::Classes;
-use crate::format::transforms::sort::Symbol;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
 /// Fewer literals than this cannot pay for a table in each context.
 pub(crate) const FEWEST_FOR_CONTEXTS: usize = 8192;
 
-/// A step is a class less one. The commonest classes come first, and are a context each.
-fn repertoire(classes: &Classes, count: usize) -> Repertoire {
-    Repertoire {
-        plain_bits: (1..=classes.count()).map(|class| classes.place_bits(class)).collect(),
-        second_group: STEPS,
-        context_after: if count < FEWEST_FOR_CONTEXTS { |_, _| 0 } else { |_, step| step.min(CONTEXTS - 1) },
+/// A code is a class less one. The commonest classes come first, and are a context each.
+fn alphabet(classes: &Classes, count: usize) -> Alphabet {
+    Alphabet {
+        raw_bits: (1..=classes.count()).map(|class| classes.place_bits(class)).collect(),
+        second_group: MAX_SYMBOLS,
+        context_after: if count < FEWEST_FOR_CONTEXTS { |_, _| 0 } else { |_, code| code.min(CONTEXTS - 1) },
     }
 }
 
 /// The count and the tables go to `side`, and the bits are returned.
 pub(crate) fn encode<S: Symbol>(literals: Buffer<S>, classes: &Classes, side: &mut RangeEncoder) -> Buffer {
-    let (places, repertoire) = (&*classes.places(), repertoire(classes, literals.len()));
-    let (last_context, half) = ((repertoire.context_after)(0, STEPS) as u32, literals.len().div_ceil(2).max(1));
-    let (mut events, mut counts) = (Buffer::stale(literals.len()), [[0; STEPS]; CONTEXTS]);
+    let (places, alphabet) = (&*classes.places(), alphabet(classes, literals.len()));
+    let (last_context, half) = ((alphabet.context_after)(0, MAX_SYMBOLS) as u32, literals.len().div_ceil(2).max(1));
+    let (mut events, mut counts) = (Buffer::stale(literals.len()), [[0; MAX_SYMBOLS]; CONTEXTS]);
     for (events, literals) in events.chunks_mut(half).zip(literals.chunks(half)) {
         let mut context = 0;
         for (event, &literal) in events.iter_mut().zip(literals) {
-            let place_and_step = places[usize::from(literal.into())] - 1;
-            *event = place_and_step | (context * STEPS as u32);
-            counts.as_flattened_mut()[*event as usize % (CONTEXTS * STEPS)] += 1;
-            context = (place_and_step % STEPS as u32).min(last_context);
+            let place_and_code = places[usize::from(literal.into())] - 1;
+            *event = place_and_code | (context * MAX_SYMBOLS as u32);
+            counts.as_flattened_mut()[*event as usize % (CONTEXTS * MAX_SYMBOLS)] += 1;
+            context = (place_and_code % MAX_SYMBOLS as u32).min(last_context);
         }
     }
     drop(literals);
     side.put_count(events.len());
     let (encoder, (first, second)) =
-        (ans::Encoder::new(&counts, &repertoire, side), events.split_at(events.len().div_ceil(2)));
+        (ans::Encoder::new(&counts, &alphabet, side), events.split_at(events.len().div_ceil(2)));
     let [first, second] = [first, second].map(|events| encoder.encode::<16>(events));
     drop(events);
     let mut bits = Buffer::with_capacity(first.len() + second.len() + 8);
@@ -56,8 +56,8 @@ pub(crate) fn decode<S: Symbol>(
     max_count: usize,
 ) -> Option<Buffer<S>> {
     let count = side.get_count(max_count)?;
-    let (decoder, members) = (ans::Decoder::read(side, &repertoire(classes, count))?, classes.members());
-    let firsts: [u32; STEPS] = std::array::from_fn(|step| members.first(step + 1));
+    let (decoder, members) = (ans::Decoder::read(side, &alphabet(classes, count))?, classes.members());
+    let firsts: [u32; MAX_SYMBOLS] = std::array::from_fn(|code| members.first(code + 1));
     let mut literals = Buffer::with_capacity(count + super::WIDE);
     let (first, second) = literals.room(count).split_at_mut(count.div_ceil(2));
     let starts = [Cursor::start(varint::take_section(&mut bits)?)?, Cursor::start(bits)?];
@@ -66,8 +66,8 @@ pub(crate) fn decode<S: Symbol>(
         move |_| {
             let ([mut in_first, mut in_second], member) = (starts, members.getter());
             let next = |cursor: &mut Cursor<'_>| {
-                let (step, place) = decoder.next(cursor);
-                S::truncated(member(firsts[step] + place))
+                let (code, place) = decoder.next(cursor);
+                S::truncated(member(firsts[code] + place))
             };
             for (first, second) in first.iter_mut().zip(&mut *second) {
                 (*first, *second) = (next(&mut in_first), next(&mut in_second));

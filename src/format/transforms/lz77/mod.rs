@@ -5,7 +5,7 @@ pub(crate) mod sequences;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::sort::Symbol;
+use super::bwt::Symbol;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use sequences::Sequences;

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::Value;
 use super::mixed::Mixed;
 use super::side::Plan;
-use crate::twins::mix;
-use crate::twins::range::Range;
+use crate::reference::mix;
+use crate::reference::range::Range;
 
 /// The chance, and how many flags they have seen.
 type Odds = (i64, i64);

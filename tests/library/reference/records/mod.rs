@@ -26,7 +26,7 @@ struct Column<'a> {
     strings: &'a [u8],
     list: Vec<Value>,
     examples: Vec<Value>,
-    last_step: i64,
+    last_delta: i64,
 }
 
 struct Decoder<'a> {
@@ -39,7 +39,7 @@ struct Decoder<'a> {
     guesses: Guesses,
     models: HashMap<u64, Model>,
     shared: Vec<Value>,
-    last_step: i64,
+    last_delta: i64,
     next_template: u64,
     listed: usize,
 }
@@ -65,7 +65,7 @@ pub fn decode(mut payload: &[u8], plain_len: usize, is_mixed: bool) -> Vec<u8> {
             guesses: Guesses::default(),
             models: HashMap::new(),
             shared: Vec::new(),
-            last_step: 0,
+            last_delta: 0,
             next_template: 0,
             listed: 0,
         };

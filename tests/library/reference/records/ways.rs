@@ -1,8 +1,8 @@
 //! The values that no guess has.
 
 use super::{Decoder, Value};
-use crate::twins::range::Model;
-use crate::twins::{bit_length, mix, reached};
+use crate::reference::range::Model;
+use crate::reference::{bit_length, mix, reached};
 
 const INDEXED: usize = 1;
 const RECENT: usize = 2;
@@ -109,7 +109,7 @@ impl Decoder<'_> {
 
     pub(super) fn given(&mut self, c: usize) -> Value {
         let ([first, second], listing) = (self.columns[c].plan.context, self.columns[c].plan.listing);
-        let size = self.last_step.unsigned_abs();
+        let size = self.last_delta.unsigned_abs();
         let context = match (first, listing) {
             (1.., _) => mix(mix(1, self.sources[first].word), self.sources[second].word) | 1,
             (0, 0) => mix(1, if size < 4 { size } else { u64::from(bit_length(size as usize)) + 1 }) | 1,
@@ -146,7 +146,7 @@ impl Decoder<'_> {
                 let after = self.member(k, way - 9);
                 self.columns[c].list.iter().nth_back(after).unwrap().clone()
             }
-            _ => self.stepped(c, way, k),
+            _ => self.as_deltas(c, way, k),
         };
         let is_listed = way >= 9 && listing != 0;
         self.guesses.troubled = true;
@@ -199,24 +199,24 @@ impl Decoder<'_> {
         self.spelled(bytes)
     }
 
-    fn stepped(&mut self, c: usize, way: usize, k: Key) -> Value {
-        let step = match way {
+    fn as_deltas(&mut self, c: usize, way: usize, k: Key) -> Value {
+        let delta = match way {
             5 => self.amount(k) as i64,
             6 => -(self.amount(k) as i64),
-            7 => self.columns[c].last_step,
-            8 => self.last_step,
+            7 => self.columns[c].last_delta,
+            8 => self.last_delta,
             _ => self.member(k, way - 9) as i64,
         };
-        (self.columns[c].last_step, self.last_step) = (step, step);
-        let (plan, mut rest) = (&self.columns[c].plan, step.abs());
+        (self.columns[c].last_delta, self.last_delta) = (delta, delta);
+        let (plan, mut rest) = (&self.columns[c].plan, delta.abs());
         let mut bytes = self.sources[plan.base].bytes.clone();
         for (distance, byte) in bytes.iter_mut().rev().skip(plan.tail).enumerate() {
             if byte.is_ascii_digit() && rest != 0 {
                 let radix = if plan.sixes.contains(&distance) { 6 } else { 10 };
-                let mut digit = i64::from(*byte - b'0') + step.signum() * (rest % radix);
+                let mut digit = i64::from(*byte - b'0') + delta.signum() * (rest % radix);
                 rest /= radix;
                 if !(0..radix).contains(&digit) {
-                    (digit, rest) = (digit - step.signum() * radix, rest + 1);
+                    (digit, rest) = (digit - delta.signum() * radix, rest + 1);
                 }
                 *byte = (i64::from(b'0') + digit) as u8;
             }

@@ -89,17 +89,18 @@ impl Decoder<'_, '_> {
             if contexts > 1 && self.side.below(2) == 0 {
                 continue;
             }
-            let (mut shares, mut bins, mut state) = (Vec::new(), vec![0; size], 0);
-            while shares.iter().sum::<usize>() < size {
-                let share = self.number(&format!("shares {}", bit_length(*shares.last().unwrap_or(&0)).min(5)));
-                for _ in 0..share {
-                    (bins[state], state) = (shares.len(), (state + ((size / 2 + size / 8) | 1)) % size);
+            let (mut frequencies, mut bins, mut state) = (Vec::new(), vec![0; size], 0);
+            while frequencies.iter().sum::<usize>() < size {
+                let frequency =
+                    self.number(&format!("shares {}", bit_length(*frequencies.last().unwrap_or(&0)).min(5)));
+                for _ in 0..frequency {
+                    (bins[state], state) = (frequencies.len(), (state + ((size / 2 + size / 8) | 1)) % size);
                 }
-                shares.push(share);
+                frequencies.push(frequency);
             }
             for bin in bins {
-                table.push((bin, shares[bin]));
-                shares[bin] += 1;
+                table.push((bin, frequencies[bin]));
+                frequencies[bin] += 1;
             }
         }
         Stream { grain, state_bits, tables, states: [0; 2].map(|_| take_bits(&mut self.bits, state_bits)) }
@@ -202,9 +203,9 @@ impl Decoder<'_, '_> {
             let mut entry = Vec::new();
             kind = self.next(stream, kind.min(q - 1));
             for (part, gauge) in shapes.get(kind).into_iter().flatten() {
-                let (u, (steps, factor, last)) = (self.next(stream, q + gauge) as i64, &mut gauges[*gauge]);
+                let (u, (deltas, factor, last)) = (self.next(stream, q + gauge) as i64, &mut gauges[*gauge]);
                 *last =
-                    if *steps { *last + *factor * if u % 2 == 0 { u / 2 } else { -(u + 1) / 2 } } else { *factor * u };
+                    if *deltas { *last + *factor * if u % 2 == 0 { u / 2 } else { -(u + 1) / 2 } } else { *factor * u };
                 entry.extend(fill(part, last.unsigned_abs()));
             }
             if kind == h + 2 {

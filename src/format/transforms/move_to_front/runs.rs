@@ -2,7 +2,7 @@
 //!
 //! There the statistics change from one stretch of rows to the next, and long runs are common. So a run is
 //! one event, the list holds 64 symbols, and events go through the range coder. Each costs several times
-//! what a tabled step does, but there are fewer of them.
+//! what a tabled code does, but there are fewer of them.
 
 use std::hint::select_unpredictable;
 
@@ -10,8 +10,8 @@ use super::Classify;
 use crate::entropy::bits::{BitWriter, PartialByte, peek, top};
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
 use crate::entropy::varint;
+use crate::format::transforms::bwt::{Counts, Symbol};
 use crate::format::transforms::classes::Classes;
-use crate::format::transforms::sort::{Counts, Symbol};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::{Cpu, dispatch};
 
@@ -25,7 +25,7 @@ const SUCCESSOR: usize = 16;
 /// A miss in class 1. The other classes follow.
 const MISS: usize = 17;
 
-/// By event: the least length or rank that it stands for, and how many plain bits are added to that.
+/// By event: the least length or rank that it stands for, and how many raw bits are added to that.
 #[rustfmt::skip]
 const RANGES: [(u32, u32); MISS] = [
     (1, 0), (2, 0), (3, 1), (5, 2), (9, 3), (17, 4), (33, 0),
@@ -33,7 +33,7 @@ const RANGES: [(u32, u32); MISS] = [
     (0, 0),
 ];
 
-/// The event for `value`, among those from `first` on, with its plain bits above it.
+/// The event for `value`, among those from `first` on, with its raw bits above it.
 const fn events_by_value(first: usize, last: usize) -> [u16; WINDOW] {
     let (mut events, mut event, mut value) = ([0; WINDOW], first, 1);
     while value < WINDOW {
@@ -131,7 +131,7 @@ impl Models {
     }
 }
 
-/// Turns `symbols` into events, each with its plain bits or its symbol above it. Returns how many there
+/// Turns `symbols` into events, each with its raw bits or its symbol above it. Returns how many there
 /// are, and the classes that the misses among them need.
 pub(super) fn rank<S: Symbol>(
     symbols: &[S],
@@ -171,14 +171,14 @@ pub(super) fn rank<S: Symbol>(
     (count, classify(&misses[..alphabet_len], SYMBOLS - MISS))
 }
 
-/// How many plain bits follow each event.
-fn plain_bits(classes: &Classes) -> [u32; SYMBOLS] {
+/// How many raw bits follow each event.
+fn raw_bits(classes: &Classes) -> [u32; SYMBOLS] {
     std::array::from_fn(|event| RANGES.get(event).map_or_else(|| classes.place_bits(event + 1 - MISS), |range| range.1))
 }
 
-/// Returns the range-coded events as a section, and then their plain bits.
+/// Returns the range-coded events as a section, and then their raw bits.
 pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
-    let (places, plain_bits) = (&*classes.places(), plain_bits(classes));
+    let (places, raw_bits) = (&*classes.places(), raw_bits(classes));
     let (mut coder, mut models, mut long_runs) = (RangeEncoder::new(), Models::new(), Model::default());
     let mut storage = Buffer::default();
     let written = dispatch(
@@ -197,7 +197,7 @@ pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
                 if event == LONG_RUN {
                     coder.put_number(&mut long_runs, value as usize);
                 } else {
-                    bits.put(value.into(), plain_bits[event]);
+                    bits.put(value.into(), raw_bits[event]);
                 }
             }
             bits.finish()
@@ -216,7 +216,7 @@ pub(super) fn encode(events: &[u32], classes: &Classes) -> Buffer {
 pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -> Option<Counts> {
     let coder = RangeDecoder::new(varint::take_section(&mut coded)?);
     let members = classes.members();
-    let (member, plain_bits) = (members.getter(), plain_bits(classes));
+    let (member, raw_bits) = (members.getter(), raw_bits(classes));
     let bases: [u32; SYMBOLS] =
         std::array::from_fn(|event| RANGES.get(event).map_or_else(|| members.first(event + 1 - MISS), |range| range.0));
     let (mut models, mut long_runs, mut list) = (Models::new(), Model::default(), Recent::new());
@@ -230,8 +230,8 @@ pub(super) fn decode(mut coded: &[u8], classes: &Classes, symbols: &mut [u32]) -
                 let (a, b) = models.current();
                 let event = coder.get_blended(a, b);
                 models.record(event);
-                let value = bases[event] + top(peek(coded, bit), plain_bits[event]) as u32;
-                bit += plain_bits[event] as usize;
+                let value = bases[event] + top(peek(coded, bit), raw_bits[event]) as u32;
+                bit += raw_bits[event] as usize;
                 if event <= LONG_RUN {
                     let len = value as usize + if event == LONG_RUN { coder.get_number(&mut long_runs) } else { 0 };
                     list.run();

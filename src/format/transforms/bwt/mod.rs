@@ -70,13 +70,13 @@ impl Starts {
 }
 
 /// The symbol before each suffix, in the order of the suffixes.
-pub(crate) struct Sorted<S> {
+pub(crate) struct Transformed<S> {
     pub(crate) symbols: Buffer<S>,
     pub(crate) starts: Starts,
 }
 
 /// As [`transform`], and faster on words.
-pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Option<Sorted<u16>> {
+pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Option<Transformed<u16>> {
     let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
     let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
     let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
@@ -86,11 +86,11 @@ pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> 
     symbols[0] = symbols[symbol_count - 1];
     symbols[1..whole].copy_from_slice(&before[..whole - 1]);
     symbols[whole..].copy_from_slice(&before[whole..]);
-    Some(Sorted { symbols, starts: Starts { symbol_count, rows } })
+    Some(Transformed { symbols, starts: Starts { symbol_count, rows } })
 }
 
 /// `None`, and a [`refusal`], if the sorter gets no memory for its tables.
-pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Sorted<S>> {
+pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Transformed<S>> {
     let symbol_count = symbols.len();
     // With half as much again, the library never allocates for its recursion behind the workspace's back.
     let mut work = Buffer::stale(symbol_count + symbol_count / 2);
@@ -105,11 +105,11 @@ pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Sorted<S>> 
     let sorted = sorted.inspect_err(|_| refusal::note()).ok()?;
     let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
     let starts = Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() };
-    Some(Sorted { symbols, starts })
+    Some(Transformed { symbols, starts })
 }
 
 /// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
-pub(crate) struct Unranked<'a> {
+pub(crate) struct LastColumn<'a> {
     pub(crate) rows: &'a mut [u32],
     pub(crate) counts: Counts,
     pub(crate) starts: Starts,
@@ -129,7 +129,7 @@ impl Lanes {
     }
 }
 
-pub(crate) fn invert(Unranked { rows, counts, starts }: Unranked<'_>) -> Lanes {
+pub(crate) fn invert(LastColumn { rows, counts, starts }: LastColumn<'_>) -> Lanes {
     let first_symbols = link(rows, counts, &starts);
     let (lanes, lane_len) = (starts.rows.len(), lane_len(starts.symbol_count));
     let last_len = starts.symbol_count - (lanes - 1) * lane_len;

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::Value;
 use super::side::Plan;
-use crate::twins::mix;
-use crate::twins::mixing::{log, squash, stretch};
-use crate::twins::range::{Model, Range};
+use crate::reference::mix;
+use crate::reference::mixing::{log, squash, stretch};
+use crate::reference::range::{Model, Range};
 
 const OFFER: usize = 0;
 const SYMBOL: usize = 1;

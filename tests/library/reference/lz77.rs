@@ -4,7 +4,7 @@ use super::range::Range;
 use super::text::{Classes, Tables, bytes, with_repeats, words};
 use super::{reached, take_bits, take_section, unpack};
 
-const PLAIN_BITS: [u32; 32] =
+const RAW_BITS: [u32; 32] =
     [2, 2, 2, 2, 3, 3, 4, 4, 4, 4, 6, 6, 7, 7, 8, 8, 9, 9, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 22, 22];
 
 pub fn decode(mut payload: &[u8], plain_len: usize) -> Vec<u8> {
@@ -19,10 +19,10 @@ fn symbols(count: usize, side: &mut Range, mut coded: &[u8], tags: &[usize]) -> 
     let sequences = sequences(side, take_section(&mut coded));
     let mut literals = literals(side, [take_section(&mut coded), coded], &Classes::new(tags)).into_iter();
     let (mut symbols, mut distances) = (Vec::new(), vec![1; 4]);
-    for [run, name, length] in sequences {
+    for [run, offset, length] in sequences {
         symbols.extend(literals.by_ref().take(run));
-        let distance = if name < 4 { distances[name] } else { name - 3 };
-        distances.remove(name.min(3));
+        let distance = if offset < 4 { distances[offset] } else { offset - 3 };
+        distances.remove(offset.min(3));
         distances.insert(0, distance);
         (0..=length).for_each(|_| symbols.push(symbols[symbols.len() - distance]));
     }
@@ -36,12 +36,12 @@ fn sequences(side: &mut Range, coded: &[u8]) -> Vec<[usize; 3]> {
     let bits = &mut bits.as_str();
     let (mut state, mut table) = (Tables::open(bits), 0);
     let mut number = |next_table: usize, bounds: &[usize]| {
-        let step = tables.step(table, &mut state, bits);
-        table = next_table + reached(step, bounds);
-        match step.checked_sub(32) {
-            None => step,
+        let code = tables.code(table, &mut state, bits);
+        table = next_table + reached(code, bounds);
+        match code.checked_sub(32) {
+            None => code,
             Some(wide) => {
-                32 + PLAIN_BITS[..wide].iter().map(|bits| 1 << bits).sum::<usize>() + take_bits(bits, PLAIN_BITS[wide])
+                32 + RAW_BITS[..wide].iter().map(|bits| 1 << bits).sum::<usize>() + take_bits(bits, RAW_BITS[wide])
             }
         }
     };
@@ -56,9 +56,9 @@ fn literals(side: &mut Range, halves: [&[u8]; 2], classes: &Classes) -> Vec<usiz
         let bits = &mut bits.as_str();
         let (mut state, mut table) = (Tables::open(bits), 0);
         for _ in 0..len {
-            let step = tables.step(table, &mut state, bits);
-            literals.push(classes.take_member(step + 1, bits));
-            table = if count < 8192 { 0 } else { step.min(15) };
+            let code = tables.code(table, &mut state, bits);
+            literals.push(classes.take_member(code + 1, bits));
+            table = if count < 8192 { 0 } else { code.min(15) };
         }
         assert!(bits.is_empty());
     }

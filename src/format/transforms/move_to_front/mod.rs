@@ -1,11 +1,11 @@
-//! Codes sorted symbols, with whichever of the two coders suits them.
+//! Move-to-front on the output of the Burrows-Wheeler transform, with whichever of the two coders suits them.
 
 mod runs;
 mod tabled;
 mod window;
 
+use super::bwt::{LastColumn, Starts, Symbol, Transformed};
 use super::classes::Classes;
-use super::sort::{Sorted, Starts, Symbol, Unranked};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
 
@@ -16,25 +16,25 @@ pub(crate) struct Ranked {
     pub(crate) classes: Classes,
     starts: Starts,
     is_tabled: bool,
-    steps: Buffer<u32>,
+    codes: Buffer<u32>,
 }
 
 /// `classify` is given how often each symbol misses, and the most classes.
 pub(crate) fn rank<S: Symbol>(
-    Sorted { symbols, starts }: Sorted<S>,
+    Transformed { symbols, starts }: Transformed<S>,
     alphabet_len: usize,
     is_tabled: bool,
     classify: Classify,
 ) -> Ranked {
-    let mut steps = Buffer::stale(symbols.len());
+    let mut codes = Buffer::stale(symbols.len());
     let (count, classes) = if is_tabled {
-        (symbols.len(), tabled::rank(&symbols, alphabet_len, classify, &mut steps))
+        (symbols.len(), tabled::rank(&symbols, alphabet_len, classify, &mut codes))
     } else {
-        runs::rank(&symbols, alphabet_len, classify, &mut steps)
+        runs::rank(&symbols, alphabet_len, classify, &mut codes)
     };
-    steps.truncate(count);
-    steps.release_spare();
-    Ranked { classes, starts, is_tabled, steps }
+    codes.truncate(count);
+    codes.release_spare();
+    Ranked { classes, starts, is_tabled, codes }
 }
 
 impl Ranked {
@@ -47,9 +47,9 @@ impl Ranked {
         self.starts.write(side);
         side.put_bits(self.is_tabled.into(), 1);
         if self.is_tabled {
-            tabled::encode(&mut self.steps, &self.classes, side)
+            tabled::encode(&mut self.codes, &self.classes, side)
         } else {
-            runs::encode(&self.steps, &self.classes)
+            runs::encode(&self.codes, &self.classes)
         }
     }
 }
@@ -61,7 +61,7 @@ pub(crate) fn read<'a>(
     classes: &Classes,
     max_count: usize,
     make_room: impl FnOnce(usize) -> &'a mut [u32],
-) -> Option<Unranked<'a>> {
+) -> Option<LastColumn<'a>> {
     let starts = Starts::read(side, max_count)?;
     let rows = make_room(starts.rows());
     let counts = if side.get_bits(1) == 1 {
@@ -69,5 +69,5 @@ pub(crate) fn read<'a>(
     } else {
         runs::decode(coded, classes, &mut rows[1..])?
     };
-    Some(Unranked { rows, counts, starts })
+    Some(LastColumn { rows, counts, starts })
 }

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::twins::mix;
-use crate::twins::range::{Model, Range};
-use crate::twins::text::models;
+use crate::reference::mix;
+use crate::reference::range::{Model, Range};
+use crate::reference::text::models;
 
 /// Each piece, and the column after it or 0.
 pub type Template = Vec<(Vec<u8>, usize)>;

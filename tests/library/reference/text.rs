@@ -153,19 +153,20 @@ fn symbols(side: &mut Range, coded: &[u8], tags: &[usize]) -> Vec<usize> {
     (0..count).map(next).collect()
 }
 
-/// Sixteen of them: the shares, and the step of each state.
+/// Sixteen of them: the frequencies, and the code of each state.
 pub struct Tables(Vec<(Vec<usize>, [usize; 512])>);
 
 impl Tables {
-    pub fn read(side: &mut Range, step_count: usize, second_model: usize) -> Tables {
+    pub fn read(side: &mut Range, code_count: usize, second_model: usize) -> Tables {
         let mut models = models::<2>();
         let read_table = |_| {
-            let shares: Vec<usize> =
-                (0..step_count).map(|step| side.number(&mut models[usize::from(step >= second_model)])).collect();
-            let mut steps = [0; 512];
-            let dealt = shares.iter().enumerate().flat_map(|(step, &share)| std::iter::repeat_n(step, share));
-            dealt.enumerate().for_each(|(turn, step)| steps[turn * 323 % 512] = step);
-            (shares, steps)
+            let frequencies: Vec<usize> =
+                (0..code_count).map(|code| side.number(&mut models[usize::from(code >= second_model)])).collect();
+            let mut codes = [0; 512];
+            let dealt =
+                frequencies.iter().enumerate().flat_map(|(code, &frequency)| std::iter::repeat_n(code, frequency));
+            dealt.enumerate().for_each(|(turn, code)| codes[turn * 323 % 512] = code);
+            (frequencies, codes)
         };
         Tables((0..16).map(read_table).collect())
     }
@@ -176,13 +177,13 @@ impl Tables {
         take_bits(bits, 9)
     }
 
-    pub fn step(&self, table: usize, state: &mut usize, bits: &mut &str) -> usize {
-        let (shares, steps) = &self.0[table];
-        let step = steps[*state];
-        let rank = shares[step] + steps[..*state].iter().filter(|&&other| other == step).count();
+    pub fn code(&self, table: usize, state: &mut usize, bits: &mut &str) -> usize {
+        let (frequencies, codes) = &self.0[table];
+        let code = codes[*state];
+        let rank = frequencies[code] + codes[..*state].iter().filter(|&&other| other == code).count();
         let refill = 10 - bit_length(rank);
         *state = (rank << refill) - 512 + take_bits(bits, refill);
-        step
+        code
     }
 }
 
@@ -191,10 +192,10 @@ fn tabled(side: &mut Range, coded: &[u8], classes: &Classes, count: usize) -> Ve
     let bits = &mut bits.as_str();
     let (mut state, mut context, mut list) = (Tables::open(bits), 0, vec![0; 16]);
     let next = |_| {
-        let step = tables.step(context, &mut state, bits);
-        context = (4 * context + reached(step, &[1, 4, 16])) % 16;
-        let symbol = if step < 16 { list[step] } else { classes.take_member(step - 15, bits) };
-        list.remove(step.min(15));
+        let code = tables.code(context, &mut state, bits);
+        context = (4 * context + reached(code, &[1, 4, 16])) % 16;
+        let symbol = if code < 16 { list[code] } else { classes.take_member(code - 15, bits) };
+        list.remove(code.min(15));
         list.insert(0, symbol);
         symbol
     };
