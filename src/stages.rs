@@ -85,10 +85,10 @@ static TABLE: &[StageRow] = &[
         name: "words",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&levels::WORDS),
+        recipe: Some(&words::block::RECIPE),
         output: Output { is_text: false, concatenates: true },
         encoder: |options| match &options.codes_file {
-            None => FrameEncoder::boxed(&levels::WORDS, options),
+            None => FrameEncoder::boxed(&words::block::RECIPE, options),
             Some(file) => {
                 TwoPass::boxed(words::pair::Census::new(file.clone(), options.memory_limit()), options.memory_limit())
             }
@@ -103,9 +103,9 @@ static TABLE: &[StageRow] = &[
         name: "lz78",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&levels::LZ78),
+        recipe: Some(&lz78::RECIPE),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&levels::LZ78, options),
+        encoder: |options| FrameEncoder::boxed(&lz78::RECIPE, options),
         decoder: frame_decoder,
     },
     StageRow {

@@ -1,5 +1,7 @@
 //! Free: all that the `text` stage chooses. A mistake here costs size, and never data.
 
-pub(crate) mod finders;
+mod bwt;
+mod finders;
 pub(crate) mod levels;
-pub(crate) mod records;
+mod methods;
+mod records;

@@ -6,10 +6,11 @@
 
 use std::hint::select_unpredictable;
 
-use super::bits::{ones, peek, select_bit, top};
+use super::bits::{peek, select_bit, top};
 use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, Table, table};
 use crate::machine::cpu::dispatch;
+use crate::machine::scanning::ones;
 
 const STATE_BITS: u32 = 9;
 const STATES: usize = 1 << STATE_BITS;

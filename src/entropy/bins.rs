@@ -4,13 +4,13 @@
 //! block follow each other in one string of bits. A number costs the decoder two loads and no branch, and two states
 //! take turns, so that it waits for neither.
 
-use super::bits::{BitWriter, LOG_UNIT, PartialByte, log2, peek, top};
+use super::bits::{BitWriter, LOG_UNIT, PartialByte, peek, top};
 use super::channel::Channel;
 use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
-const MOST_STATE_BITS: u32 = 11;
+pub(crate) const MOST_STATE_BITS: u32 = 11;
 pub(crate) const MOST_CONTEXTS: usize = 128;
 
 /// The most states in all tables of a block together, which bounds the time spent on building them.
@@ -20,13 +20,13 @@ fn max_states(text_len: usize) -> usize {
 
 /// How finely numbers are put into bins, from 0 to 3. Each bin of one grain lies within a bin of those below it.
 #[derive(Clone, Copy)]
-struct Grain(u32);
+pub(crate) struct Grain(pub(crate) u32);
 
 impl Grain {
-    const FINEST: Grain = Grain(3);
+    pub(crate) const FINEST: Grain = Grain(3);
 
     /// Numbers of up to this many bits are a bin each.
-    const fn direct_bits(self) -> u32 {
+    pub(crate) const fn direct_bits(self) -> u32 {
         2 * self.0 + 2
     }
 
@@ -35,7 +35,7 @@ impl Grain {
     }
 
     #[inline(always)]
-    const fn bin_of(self, number: u64) -> usize {
+    pub(crate) const fn bin_of(self, number: u64) -> usize {
         let power = (number | 1 << self.direct_bits()).ilog2();
         let within = (number >> (power - self.0)) as usize % (1 << self.0);
         let bin = (1 << self.direct_bits()) + (((power - self.direct_bits()) as usize) << self.0) + within;
@@ -44,7 +44,7 @@ impl Grain {
 
     /// The least number of a bin, and how many raw bits are added to that.
     #[inline(always)]
-    const fn range_of(self, bin: usize) -> (u64, u32) {
+    pub(crate) const fn range_of(self, bin: usize) -> (u64, u32) {
         let Some(beyond) = bin.checked_sub(1 << self.direct_bits()) else { return (bin as u64, 0) };
         let raw_bits = (beyond >> self.0) as u32 + self.direct_bits() - self.0;
         (((1 << self.0) + beyond as u64 % (1 << self.0)) << raw_bits, raw_bits)
@@ -52,10 +52,10 @@ impl Grain {
 }
 
 /// More than any grain has.
-const BINS: usize = 1024;
+pub(crate) const BINS: usize = 1024;
 
 /// By grain and finest bin: 64 times the bin, plus its raw bits.
-static COARSER: [[u16; BINS]; 4] = {
+pub(crate) static COARSER: [[u16; BINS]; 4] = {
     let (mut table, mut index) = ([[0; BINS]; 4], 0);
     while index < 4 * Grain::FINEST.bin_count() {
         let (grain, finest) = (Grain(index as u32 % 4), index / 4);
@@ -93,97 +93,30 @@ fn spread(frequencies: &[u32], state_count: usize, mut place: impl FnMut(usize, 
     }
 }
 
+/// A stream of numbers, with all that the encoder has chosen for it.
+pub(crate) struct Binned<'a, N> {
+    pub(crate) numbers: &'a [N],
+    /// If it is empty, all numbers are in the first context.
+    pub(crate) contexts: &'a [u8],
+    /// By number, in the finest grain.
+    pub(crate) bins: Buffer<u16>,
+    pub(crate) tally: Tally,
+    pub(crate) state_bits: u32,
+}
+
 /// How often each bin occurs in each context.
-struct Tally {
-    grain: Grain,
-    counts: Vec<u32>,
+pub(crate) struct Tally {
+    pub(crate) grain: Grain,
+    pub(crate) counts: Vec<u32>,
     /// One more than the highest bin.
-    width: usize,
+    pub(crate) width: usize,
     /// In units of [`LOG_UNIT`], with the tables.
-    cost: i64,
-}
-
-impl Tally {
-    /// That of the grain under which numbers cost the least. `bins` are of the finest grain. With no `contexts`, all
-    /// are in the first.
-    #[inline(always)]
-    fn cheapest(bins: &[u16], contexts: &[u8], context_count: usize) -> Tally {
-        let width = usize::from(bins.iter().copied().max().unwrap_or(0)) + 1;
-        let mut finest = vec![0; context_count * width];
-        for (index, &bin) in bins.iter().enumerate() {
-            finest[context_at(contexts, index) * width + usize::from(bin)] += 1;
-        }
-        let useful = |grain: &Grain| width > 1 << Grain(grain.0 - 1).direct_bits();
-        let mut best = Tally::coarsened(&finest, width, Grain(0));
-        for grain in (1..4).map(Grain).filter(useful) {
-            best = std::cmp::min_by_key(best, Tally::coarsened(&finest, width, grain), |tally| tally.cost);
-        }
-        best
-    }
-
-    #[inline(always)]
-    fn coarsened(finest: &[u32], finest_width: usize, grain: Grain) -> Tally {
-        /// About what a frequency costs to write down, and one of 0.
-        const FREQUENCY_BITS: [i64; 2] = [1, 5];
-        let coarse = |bin: usize| usize::from(COARSER[grain.0 as usize][bin % BINS] / 64);
-        let width = coarse(finest_width - 1) + 1;
-        let (mut counts, mut cost) = (vec![0; finest.len() / finest_width * width], 0);
-        for (counts, finest) in counts.chunks_mut(width).zip(finest.chunks(finest_width)) {
-            finest.iter().enumerate().filter(|(_, n)| **n > 0).for_each(|(bin, count)| counts[coarse(bin)] += count);
-            let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
-            let whole = quick_log(counts.iter().sum());
-            for (bin, &count) in counts[..used].iter().enumerate() {
-                cost += i64::from(count) * (whole - quick_log(count) + i64::from(grain.range_of(bin).1) * LOG_UNIT);
-                cost += FREQUENCY_BITS[usize::from(count > 0)] * LOG_UNIT;
-            }
-        }
-        Tally { grain, counts, width, cost }
-    }
-
-    /// Enough for each bin to have a state, and few enough to be quickly built.
-    fn state_bits(&self, number_count: usize) -> u32 {
-        let used = |counts: &[u32]| counts.iter().filter(|&&count| count > 0).count();
-        let most = self.counts.chunks(self.width).map(used).max().unwrap_or(0);
-        let worthwhile = (number_count / (self.counts.len() / self.width).isqrt() / 2).min(1024 * (most - 1));
-        if most == 1 { 0 } else { (worthwhile.max(most + most / 2).next_power_of_two().ilog2()).min(MOST_STATE_BITS) }
-    }
-}
-
-/// To a hundredth of a bit. That of 0 is 0.
-#[inline(always)]
-fn quick_log(count: u32) -> i64 {
-    static FRACTIONS: [i64; 128] = {
-        let (mut fractions, mut index) = ([0; 128], 0);
-        while index < 128 {
-            fractions[index] = log2(128 + index as u64) % LOG_UNIT;
-            index += 1;
-        }
-        fractions
-    };
-    let whole = (count | 1).ilog2();
-    i64::from(whole) * LOG_UNIT + FRACTIONS[(u64::from(count) << 7 >> whole) as usize % 128]
+    pub(crate) cost: i64,
 }
 
 #[inline(always)]
-fn context_at(contexts: &[u8], index: usize) -> usize {
+pub(crate) fn context_at(contexts: &[u8], index: usize) -> usize {
     contexts.get(index).copied().unwrap_or(0).into()
-}
-
-/// About how many bits a stream of `numbers` would take.
-pub(crate) fn estimate<N: Copy + Into<u64>>(numbers: &[N], contexts: &[u8], context_count: usize) -> usize {
-    dispatch(
-        #[inline(always)]
-        |_| (Tally::cheapest(&finest_bins(numbers), contexts, context_count).cost / LOG_UNIT) as usize,
-    )
-}
-
-#[inline(always)]
-fn finest_bins<N: Copy + Into<u64>>(numbers: &[N]) -> Buffer<u16> {
-    let mut bins = Buffer::stale(numbers.len());
-    for (bin, &number) in bins.iter_mut().zip(numbers) {
-        *bin = Grain::FINEST.bin_of(number.into()) as u16;
-    }
-    bins
 }
 
 /// Turns counts into frequencies of the states, with at least one for each bin that occurs.
@@ -226,28 +159,22 @@ impl Writer {
         (self.state_count <= max_states(text_len)).then_some(self.bits)
     }
 
-    /// Appends a stream. Its tables go to `side`. With no `contexts`, all numbers are in the first.
-    pub(crate) fn put<N>(&mut self, numbers: &[N], contexts: &[u8], context_count: usize, side: &mut RangeEncoder)
-    where
-        N: Copy + Into<u64>,
-    {
+    /// Appends a stream. Its tables go to `side`.
+    pub(crate) fn put<N: Copy + Into<u64>>(&mut self, stream: Binned<'_, N>, side: &mut RangeEncoder) {
+        let Binned { numbers, contexts, bins, tally, state_bits } = stream;
         if !numbers.is_empty() {
+            let most_bytes = (tally.cost / LOG_UNIT) as usize / 8 + 2 * numbers.len() + 16;
+            let tables = self.write_tables(tally, state_bits, side);
             dispatch(
                 #[inline(always)]
-                |_| {
-                    let bins = finest_bins(numbers);
-                    let tally = Tally::cheapest(&bins, contexts, context_count);
-                    let most_bytes = (tally.cost / LOG_UNIT) as usize / 8 + 2 * numbers.len() + 16;
-                    let tables = self.write_tables(tally, numbers.len(), side);
-                    self.write_bits(&tables, numbers, bins, contexts, most_bytes);
-                },
+                |_| self.write_bits(&tables, numbers, bins, contexts, most_bytes),
             );
         }
     }
 
     #[inline(never)]
-    fn write_tables(&mut self, mut tally: Tally, number_count: usize, side: &mut RangeEncoder) -> Tables {
-        let (grain, width, state_bits) = (tally.grain, tally.width, tally.state_bits(number_count));
+    fn write_tables(&mut self, mut tally: Tally, state_bits: u32, side: &mut RangeEncoder) -> Tables {
+        let (grain, width) = (tally.grain, tally.width);
         let (states, context_count) = (1 << state_bits, tally.counts.len() / width);
         side.put(&mut self.models.grain, grain.0 as usize);
         side.put(&mut self.models.state_bits, state_bits as usize);

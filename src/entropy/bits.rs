@@ -55,16 +55,6 @@ pub(crate) fn tabled_log2(value: u64) -> i64 {
     usize::try_from(value).ok().and_then(|index| LOGS.get(index)).map_or_else(|| log2(value), |&log| log.into())
 }
 
-/// The places of the set bits, from the lowest.
-#[inline(always)]
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (word != 0).then(|| word.trailing_zeros() as usize)?;
-        word &= word - 1;
-        Some(place)
-    })
-}
-
 /// The position of the set bit of `word` that has `rank` set bits below it. There must be one.
 #[inline(always)]
 pub(crate) fn select_bit(word: u64, rank: u32) -> u32 {

@@ -1,5 +1,5 @@
-//! Frozen in its bytes, which are in [`headers`]. The `.wpk` frame: independent blocks with checksums, coded on several
-//! threads.
+//! The `.wpk` frame: independent blocks with checksums, coded on several threads. Its bytes are in
+//! [`headers`](crate::format::headers).
 //!
 //! ```text
 //! frame  = magic version stage block* end

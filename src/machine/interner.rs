@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use super::buffer::{Buffer, load};
+use super::scanning::ones;
 use super::vocabulary::{Entry, INLINE, Vocabulary, inline_entry};
 
 const EMPTY: u32 = u32::MAX;
@@ -72,12 +73,9 @@ impl Interner {
             for (key, &[start, end]) in keys.iter_mut().zip(spans) {
                 *key = inline_entry(text, start as usize, (end.wrapping_sub(start) as usize).min(INLINE + 1));
             }
-            let mut unsettled = self.look_up_first_slots(&keys, ids);
-            while unsettled != 0 {
-                let index = unsettled.trailing_zeros() as usize;
+            for index in ones(self.look_up_first_slots(&keys, ids)) {
                 let [start, end] = spans[index].map(|offset| offset as usize);
                 ids[index] = self.settle(&text[start..end], &keys[index]);
-                unsettled &= unsettled - 1;
             }
         }
     }

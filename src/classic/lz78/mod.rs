@@ -7,3 +7,10 @@ pub(crate) mod explain;
 pub(crate) mod stats;
 pub(crate) mod tags;
 pub(crate) mod width;
+
+use crate::encoder::levels::Recipe;
+use crate::format::methods::lz78;
+
+/// The third form, packed in the frame, is a [method](lz78) that leaves nothing to choose.
+pub(crate) static RECIPE: Recipe =
+    Recipe { method: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };

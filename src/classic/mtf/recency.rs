@@ -6,6 +6,7 @@
 
 use crate::entropy::bits::select_bit;
 use crate::machine::cpu::Cpu;
+use crate::machine::scanning::ones;
 
 const FAN_OUT: usize = 16;
 /// Slots for each item: the time line is packed again when they run out.
@@ -94,11 +95,7 @@ impl Recency {
     fn pack(&mut self) {
         self.now = 0;
         for index in 0..self.occupied.len() {
-            let mut word = self.occupied[index];
-            while word != 0 {
-                self.place(self.item_in[index * 64 + word.trailing_zeros() as usize]);
-                word &= word - 1;
-            }
+            ones(self.occupied[index]).for_each(|bit| self.place(self.item_in[index * 64 + bit]));
         }
         let mut count = (SLOTS_PER_ITEM * self.len()).div_ceil(64).max(FAN_OUT);
         self.item_in.resize(64 * count, 0);

@@ -54,7 +54,7 @@ impl BlockNarrator for WordsBlock {
     }
 
     fn tell(&mut self, plain: &[u8], _: &Ledger, out: &mut Buffer) -> Result<()> {
-        let BlockCode { vocabulary, order, counts, lengths, .. } = BlockCode::of(plain);
+        let BlockCode { vocabulary, order, counts, lengths, .. } = super::block::code_of(plain);
         let leaf = |(index, bits): (usize, u128)| Leaf {
             symbol: quoted(vocabulary.get(order[index] as usize)),
             count: counts[index],

@@ -1,4 +1,4 @@
-//! Free: what encoders look for in a block. Each finder hands what it has found to one of the [`steps`](crate::format::transforms),
+//! What encoders look for in a block. Each finder hands what it has found to one of the [`transforms`](crate::format::transforms),
 //! which writes it down. Finding more, less or other things changes the size and the time, and no format.
 
 pub(crate) mod alphabets;

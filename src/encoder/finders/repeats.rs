@@ -13,23 +13,45 @@ const FURTHER: usize = 500;
 /// learn that a repeat goes on.
 const SHORT_BLOCK: usize = 16 << 10;
 
+#[derive(Default)]
+pub(crate) struct Found {
+    pub(crate) repeats: Repeats,
+    /// The bytes of the matches that were too short to take.
+    passed_over: usize,
+}
+
+impl Found {
+    /// No matches, unless they come to `len` bytes.
+    fn if_at_least(mut self, len: usize) -> Self {
+        if self.repeats.len() < len {
+            self.repeats.matches.clear();
+        }
+        self
+    }
+
+    /// The bytes that were seen to repeat, in the matches or not.
+    pub(crate) fn seen_len(&self) -> usize {
+        self.repeats.len() + self.passed_over
+    }
+}
+
 /// Sorting codes a shorter repeat better, and would miss it as context.
-pub(crate) fn for_sorting(plain: &[u8]) -> Repeats {
+pub(crate) fn for_sorting(plain: &[u8]) -> Found {
     find(plain, 256)
 }
 
 /// The model follows a shorter repeat at next to no cost in size.
-pub(crate) fn for_mixing(plain: &[u8]) -> Repeats {
+pub(crate) fn for_mixing(plain: &[u8]) -> Found {
     find(plain, 512)
 }
 
 /// For a block that is nearly all repeats, whose list may cost more than the model would.
-pub(crate) fn very_long(plain: &[u8]) -> Repeats {
+pub(crate) fn very_long(plain: &[u8]) -> Found {
     find(plain, 1 << 16)
 }
 
 /// Those that spare the tokenizer more time than they take.
-pub(crate) fn for_fast_tokens(plain: &[u8]) -> Repeats {
+pub(crate) fn for_fast_tokens(plain: &[u8]) -> Found {
     match long(plain) {
         // That search sees few of the shorter repeats, but enough to tell whether a closer one would pay.
         repeats if repeats.seen_len() > plain.len() / 256 => find(plain, 256).if_at_least(plain.len() / 16),
@@ -38,7 +60,7 @@ pub(crate) fn for_fast_tokens(plain: &[u8]) -> Repeats {
 }
 
 /// Finds matches of `worthwhile` bytes or more. Shorter ones may be taken in a short block.
-fn find(plain: &[u8], worthwhile: usize) -> Repeats {
+fn find(plain: &[u8], worthwhile: usize) -> Found {
     let mut search = Search::with_slots((plain.len() / 64).max(plain.len().min(SHORT_BLOCK)));
     if plain.len() <= SHORT_BLOCK {
         search.everywhere(plain);
@@ -52,7 +74,7 @@ fn find(plain: &[u8], worthwhile: usize) -> Repeats {
 }
 
 /// Finds most matches of several pages, and none unless together they are worth a copy of the block.
-pub(crate) fn long(plain: &[u8]) -> Repeats {
+pub(crate) fn long(plain: &[u8]) -> Found {
     let mut search = Search::with_slots(plain.len() / 256);
     dispatch(
         #[inline(always)]
@@ -62,15 +84,14 @@ pub(crate) fn long(plain: &[u8]) -> Repeats {
 }
 
 struct Search {
-    found: Repeats,
+    found: Found,
     /// By hash: a position in 24 bits, under eight more bits of the hash.
     seen: Buffer<u32>,
 }
 
 impl Search {
     fn with_slots(count: usize) -> Self {
-        let found = Repeats::default();
-        Search { found, seen: Buffer::filled(count.next_power_of_two(), 0) }
+        Search { found: Found::default(), seen: Buffer::filled(count.next_power_of_two(), 0) }
     }
 
     fn everywhere(&mut self, plain: &[u8]) {
@@ -140,7 +161,7 @@ impl Search {
         }
         (ahead + behind >= shortest).then(|| {
             let [gap, len, distance] = [anchor - behind - covered, ahead + behind, anchor - source].map(|n| n as u32);
-            self.found.matches.push(Match { gap, len, distance });
+            self.found.repeats.matches.push(Match { gap, len, distance });
             anchor + ahead
         })
     }

@@ -5,9 +5,11 @@ use super::samples::{self, Look};
 use super::survey::{self, Kind, Sizes, Verdict};
 use super::table::{BRIEF, Effort, HASTY, LEVELS, SIFTING, Strategy, USUAL};
 use crate::encoder::finders::{self, alphabets, code_units};
+use crate::encoder::methods::lz77::{self, Search};
+use crate::encoder::methods::text;
 use crate::format::methods::ledger::{Trial, smaller};
-use crate::format::methods::lz77::{self, Search};
-use crate::format::methods::{Coded, Ledger, base64, recoded, text};
+use crate::format::methods::{Coded, Ledger, base64, recoded};
+use crate::format::transforms::base64::Unpacked;
 
 /// A block up to this long is its own sample: it is coded in each way that may win.
 const SHORT: usize = 96 << 10;
@@ -24,7 +26,7 @@ pub(super) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Co
     let strategy = LEVELS[level as usize - 1];
     let encode_text = |text: &[u8], ledger: &mut Ledger| match code_units::form_of(text) {
         Some(form) => {
-            recoded::encode(text, form, ledger, |text: &[u8], ledger: &mut Ledger| follow(strategy, text, ledger))
+            recoded::write(text, form, ledger, |text: &[u8], ledger: &mut Ledger| follow(strategy, text, ledger))
         }
         None => follow(strategy, text, ledger),
     };
@@ -35,7 +37,9 @@ pub(super) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Option<Co
             _ if samples::is_text(bytes) => encode_text(bytes, ledger),
             _ => lz77::encode(bytes, Search::Bytes, ledger),
         };
-        if let trial @ Some(_) = ledger.trial(|ledger| base64::encode(plain, encode_text, encode_bytes, ledger)) {
+        if let trial @ Some(_) = ledger.trial(|ledger| {
+            base64::write(Unpacked::new(plain, finders::base64::stretches(plain)), encode_text, encode_bytes, ledger)
+        }) {
             return ledger.adopt(trial);
         }
     }

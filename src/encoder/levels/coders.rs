@@ -3,10 +3,11 @@
 use super::samples;
 use super::table::{Effort, QUICK};
 use crate::encoder::finders::{alphabets, repeats};
+use crate::encoder::methods::lz77::{self, Search};
+use crate::encoder::methods::records::Cut;
+use crate::encoder::methods::{self, mixing, text};
 use crate::format::methods::ledger::smaller;
-use crate::format::methods::lz77::{self, Search};
-use crate::format::methods::records::Cut;
-use crate::format::methods::{self, Coded, Ledger, mixing, text};
+use crate::format::methods::{Coded, Ledger};
 
 /// Strings from this length on are worth a sample to choose their method.
 const WORTH_A_SAMPLE: usize = 256 << 10;
@@ -67,7 +68,7 @@ pub(super) fn mixed_records(text: &[u8], effort: Effort, ledger: &mut Ledger) ->
 
 pub(super) fn mixed(text: &[u8], ledger: &mut Ledger) -> Option<Coded> {
     let repeats = repeats::for_mixing(text);
-    let is_repetitive = repeats.len() > text.len() - text.len() / 8;
+    let is_repetitive = repeats.repeats.len() > text.len() - text.len() / 8;
     let first = ledger.trial(|ledger| mixing::encode(text, repeats, ledger));
     let second = is_repetitive.then(|| ledger.trial(|ledger| mixing::encode(text, repeats::very_long(text), ledger)));
     ledger.adopt(smaller(first, second.flatten()))

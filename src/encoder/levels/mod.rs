@@ -1,4 +1,4 @@
-//! Free: which method codes a block, and how hard it tries. The choice rests on the block's bytes and the level alone.
+//! Which method codes a block, and how hard it tries. The choice rests on the block's bytes and the level alone.
 //!
 //! Every block names its method, so no decoder knows of anything here.
 
@@ -9,22 +9,18 @@ mod survey;
 mod table;
 
 use crate::error::Result;
-use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, lz78, text, words};
+use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
 use crate::machine::refusal;
 
 /// How a stage codes its blocks.
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) method: &'static Method,
-    default_block: usize,
-    encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
+    pub(crate) default_block: usize,
+    pub(crate) encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
 }
 
 pub(crate) static TEXT: Recipe = Recipe { method: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
-pub(crate) static WORDS: Recipe =
-    Recipe { method: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::encode(plain) };
-pub(crate) static LZ78: Recipe =
-    Recipe { method: &lz78::METHOD, default_block: 2 << 20, encode: |plain, _, _| lz78::encode(plain) };
 
 impl Recipe {
     pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {

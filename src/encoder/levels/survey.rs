@@ -10,9 +10,10 @@ use super::coders;
 use super::samples::{self, Look};
 use super::table::{BRIEF, SIFTING, USUAL};
 use crate::encoder::finders::alphabets;
+use crate::encoder::methods::lz77::{self, Search};
+use crate::encoder::methods::text;
 use crate::entropy::varint;
-use crate::format::methods::lz77::{self, Search};
-use crate::format::methods::{Coded, Ledger, text};
+use crate::format::methods::{Coded, Ledger};
 use crate::machine::buffer::Buffer;
 
 /// The first sample is this share of the block, and the second that. No sample is shorter than the last.

@@ -1,4 +1,4 @@
-//! Free: goes through the records, and finds for each value that no guess has the cheapest way to give it.
+//! Goes through the records, and finds for each value that no guess has the cheapest way to give it.
 //!
 //! The [`State`] does the writing. A way may be chosen here by any rule, once it is seen to give that very value.
 
@@ -10,7 +10,7 @@ use crate::format::records::keys::class_of;
 use crate::format::records::learning::SHORTEST_SHARED;
 use crate::format::records::plan::{Listing, Plan};
 use crate::format::records::state::{Column, State};
-use crate::format::records::ways::{LONGEST_EXAMPLE, Way};
+use crate::format::records::ways::{LONGEST_EXAMPLE, Manner, Way};
 use crate::format::records::{Records, Value};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
@@ -181,7 +181,12 @@ impl Encoder<'_> {
             (Way::OtherNumbers(rank), _) => {
                 let (mut example, mut unchanged, mut place) = (column.examples[rank].bytes(self.text), true, 0);
                 while let (old @ Run { width: 1.., .. }, run) = (Run::first(example), Run::first(bytes)) {
-                    self.state.run(coder, column, (place, unchanged), old, run);
+                    let manner = match class_of(run.number.abs_diff(old.number)) {
+                        _ if run == old && (unchanged || run.number > 3) => Manner::Same,
+                        class if class + 5 > class_of(run.number) => Manner::Whole,
+                        _ => Manner::ByDelta,
+                    };
+                    self.state.run(coder, column, (place, unchanged), old, (run, manner));
                     (example, bytes) = (&example[old.len()..], &bytes[run.len()..]);
                     (place, unchanged) = (place + 1, unchanged && run == old);
                 }

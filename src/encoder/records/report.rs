@@ -1,9 +1,10 @@
-//! Free: what `--explain` shows of a block of records: the columns, the dearest first, and the commonest templates.
+//! What `--explain` shows of a block of records: the columns, the dearest first, and the commonest templates.
 
 use std::cmp::Reverse;
 use std::fmt::Write;
 
 use super::sift::Outcome;
+use crate::format::methods::{Encode, Ledger};
 use crate::format::records::columns::plan as sifting;
 use crate::format::records::plan::{Guess, Listing, Plan, Source};
 use crate::format::records::{MARK, Records};
@@ -39,11 +40,10 @@ fn names_of(records: &Records) -> Vec<String> {
     records.names.iter().map(|name| shortened(name, LONGEST_NAME)).collect()
 }
 
-/// What strings would take by themselves.
-type SizeAlone<'a> = &'a dyn Fn(&[u8]) -> Option<usize>;
-
-fn size_of_strings(strings: &[u8], size_alone: SizeAlone<'_>) -> usize {
-    Some(strings).filter(|strings| strings.len() > 256).and_then(size_alone).unwrap_or(strings.len())
+/// What they would take by themselves.
+fn size_of_strings(strings: &[u8], encode: &impl Encode) -> usize {
+    let coded = Some(strings).filter(|strings| strings.len() > 256).and_then(|all| encode(all, &mut Ledger::default()));
+    coded.map_or(strings.len(), |coded| coded.payload.len())
 }
 
 fn describe(count: usize, name: &str, kind: &str, predictors: &str) -> String {
@@ -57,11 +57,11 @@ impl Report {
         plans: &[Plan],
         costs: Vec<usize>,
         pools: &[Buffer],
-        size_alone: SizeAlone<'_>,
+        encode: &impl Encode,
     ) -> Self {
         let names = names_of(records);
         let row = |(column, plan): (usize, &Plan)| {
-            let (strings, count) = (size_of_strings(&pools[column], size_alone), records.counts[column]);
+            let (strings, count) = (size_of_strings(&pools[column], encode), records.counts[column]);
             let kind = kind(column, plan, strings > costs[column] && count > 1);
             Row {
                 coded: costs[column],
@@ -72,13 +72,13 @@ impl Report {
         Report { rows: plans.iter().enumerate().map(row).collect(), templates: templates(records, &names) }
     }
 
-    pub(crate) fn of_columns(records: &Records, columns: &[Outcome], pool: &[u8], size_alone: SizeAlone<'_>) -> Self {
+    pub(crate) fn of_columns(records: &Records, columns: &[Outcome], pool: &[u8], encode: &impl Encode) -> Self {
         let names = names_of(records);
         let row = |(column, outcome): (usize, &Outcome)| {
             // The texts of the templates come before all that was sifted.
             let strings = &pool[if column == 0 { 0 } else { outcome.strings.start }..outcome.strings.end];
             let rest = describe(records.counts[column], &names[column], outcome.kind, &sieves(&outcome.plan, &names));
-            Row { coded: outcome.bytes, strings: size_of_strings(strings, size_alone), rest }
+            Row { coded: outcome.bytes, strings: size_of_strings(strings, encode), rest }
         };
         Report { rows: columns.iter().enumerate().map(row).collect(), templates: templates(records, &names) }
     }

@@ -2,9 +2,10 @@
 
 use super::cut::{self, Gluing};
 use super::plan::{self, Care};
+use crate::encoder::methods::records::Cut;
+use crate::encoder::methods::{self, text};
 use crate::entropy::range::RangeEncoder;
-use crate::format::methods::records::Cut;
-use crate::format::methods::{self, Ledger, text};
+use crate::format::methods::Ledger;
 use crate::format::records::columns::plan::Guess;
 use crate::format::records::plan::{Listing, Source};
 use crate::format::records::templates::max_columns;

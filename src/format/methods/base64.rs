@@ -1,15 +1,14 @@
 //! `base64`: a text with attachments. They are coded as the bytes that they stand for, apart from the text around them.
 
 use super::{Coded, Encode, Ledger, MODELLING, Method, part};
-use crate::encoder::finders;
 use crate::format::transforms::base64::Unpacked;
 use crate::machine::buffer::Buffer;
 
 pub(crate) static METHOD: Method = Method { id: 11, name: "base64", tier: 3, needs: MODELLING, decode };
 
 /// `None` if there is no stretch of base 64.
-pub(crate) fn encode(plain: &[u8], text: impl Encode, bytes: impl Encode, ledger: &mut Ledger) -> Option<Coded> {
-    let unpacked = Some(Unpacked::new(plain, finders::base64::stretches(plain))).filter(|all| !all.bytes.is_empty())?;
+pub(crate) fn write(unpacked: Unpacked, text: impl Encode, bytes: impl Encode, ledger: &mut Ledger) -> Option<Coded> {
+    let unpacked = Some(unpacked).filter(|all| !all.bytes.is_empty())?;
     let mut payload = Buffer::default();
     for part in [&unpacked.list, &unpacked.bytes] {
         part::put(part, bytes(part, &mut Ledger::default()), &mut payload);

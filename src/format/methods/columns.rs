@@ -1,67 +1,88 @@
-//! `columns`: the [templates and columns](crate::encoder::records) of `records`, with each column coded apart under static codes.
+//! `columns`: the templates and columns of `records`, with each column coded apart under static codes.
 //! It is a little larger, and decodes several times as fast.
 
 use std::ops::Range;
 
 use super::ledger::Payload;
-use super::records::Cut;
-use super::{Coded, Encode, Ledger, MODELLING, Method, part};
-use crate::encoder::finders::alphabets;
-use crate::encoder::records::plan::Care;
-use crate::encoder::records::report::Report;
-use crate::encoder::records::sift::{self, Numbered, Sifted, proposals};
-use crate::entropy::range::RangeDecoder;
+use super::{Coded, Encode, MODELLING, Method, part};
+use crate::entropy::bins::{self, Binned};
+use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
 use crate::format::records::columns::decoder::{self, Sections};
+use crate::format::records::columns::entries::{Spelling, SpellingModels};
+use crate::format::records::columns::plan::{Plan, PlanModels};
 use crate::format::transforms::repeats::Repeats;
 use crate::machine::buffer::Buffer;
 
 pub(crate) static METHOD: Method = Method { id: 10, name: "columns", tier: 1, needs: MODELLING, decode };
 
-const MAX_PARTS: usize = 64;
+pub(crate) const MAX_PARTS: usize = 64;
 
-/// `None` if the block is past a cap, or so nearly all strings that it is prose.
-pub(crate) fn encode(cut: Cut<'_>, care: Care, strings: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
-    let mut payload = Payload::new(ledger);
-    let (plain_len, mut pool) = (cut.plain_len(), cut.write_opening(&mut payload)?);
-    let Cut { text, records, .. } = cut;
-    let (proposals, numbered) = (proposals::propose(&text, &records, care), Numbered::new(&text, &records)?);
-    let (record_count, kept) = (records.counts[0], payload.ledger.is_kept().then_some(records));
-
-    let before = payload.side.len();
-    let Sifted { identifiers, streams, columns } =
-        sift::sift(&text, numbered, proposals, &mut payload.side, &mut pool)?;
-    drop(text);
-    payload.ledger.note("plans and tables", payload.side.len() - before, format_args!("{} columns", columns.len()));
-    payload.ledger.note("fields", identifiers.len() + streams.len(), format_args!("{record_count} records"));
-
-    pool.release_spare();
-    let parts = parts(&pool, columns.iter().map(|column| column.strings.clone()));
-    // The method for a part must fit into the workspace beside the pool.
-    if pool.len() > plain_len || parts.iter().any(|part| part.len() > plain_len - plain_len / 8) {
-        return None;
-    }
-    let mut body = Buffer::copy_of(&[parts.len() as u8]);
-    parts
-        .into_iter()
-        .for_each(|part| part::put(&pool[part.clone()], strings(&pool[part], &mut Ledger::default()), &mut body));
-    payload.ledger.note("strings", body.len(), format_args!("{} bytes of templates and new values", pool.len()));
-    if let Some(records) = kept {
-        let size_alone = |part: &[u8]| Some(strings(part, &mut Ledger::default())?.payload.len());
-        payload.ledger.add_findings(&Report::of_columns(&records, &columns, &pool, &size_alone).render(body.len()));
-    }
-    drop(pool);
-    varint::put_section(&mut body, &identifiers);
-    body.extend(&streams);
-    Some(payload.finish(&METHOD, &body))
+/// Writes a block that [`records::open`](super::records::open) has opened. Each column has in turn its plan, the misses of
+/// each guess, its places and its new entries.
+pub(crate) struct Writer<'a> {
+    payload: Payload<'a>,
+    pub(crate) pool: Buffer,
+    pub(crate) identifiers: RangeEncoder,
+    streams: bins::Writer,
+    plans: PlanModels,
+    miss_counts: Model,
+    spellings: SpellingModels,
+    /// Where the columns start in the side.
+    start: usize,
 }
 
-/// Cuts the pool around the strings of each column that has an alphabet of its own.
-fn parts(pool: &[u8], columns: impl Iterator<Item = Range<usize>>) -> Vec<Range<usize>> {
-    let apart = columns.filter(|strings| alphabets::stands_apart(&pool[strings.clone()])).take(MAX_PARTS / 2 - 1);
-    let cuts: Vec<usize> =
-        [0].into_iter().chain(apart.flat_map(|part| [part.start, part.end])).chain([pool.len()]).collect();
-    cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|part| !part.is_empty()).collect()
+impl<'a> Writer<'a> {
+    pub(crate) fn new((mut payload, pool): (Payload<'a>, Buffer), record_count: usize) -> Self {
+        let (start, (streams, plans, miss_counts, spellings)) = (payload.side.len(), Default::default());
+        payload.side.put_count(record_count);
+        Writer { payload, pool, identifiers: RangeEncoder::new(), streams, plans, miss_counts, spellings, start }
+    }
+
+    /// The bytes so far, but for the pool.
+    pub(crate) fn len(&self) -> usize {
+        self.payload.side.len() + self.streams.len() + self.identifiers.len()
+    }
+
+    pub(crate) fn plan(&mut self, plan: &Plan, column: usize) -> Option<()> {
+        plan.code(&mut self.payload.side, &mut self.plans, column).map(drop)
+    }
+
+    pub(crate) fn misses(&mut self, runs: Binned<'_, u32>) {
+        self.payload.side.put_number(&mut self.miss_counts, runs.numbers.len());
+        self.streams.put(runs, &mut self.payload.side);
+    }
+
+    pub(crate) fn places(&mut self, places: Binned<'_, u32>) {
+        self.streams.put(places, &mut self.payload.side);
+    }
+
+    /// Their shapes and strings are in the pool by now.
+    pub(crate) fn entries(&mut self, spelling: &Spelling, numbers: Binned<'_, u64>) {
+        spelling.write(&mut self.payload.side, &mut self.spellings);
+        self.streams.put(numbers, &mut self.payload.side);
+    }
+
+    /// `counts` are of the columns, the records, and the bytes of the text. `strings` codes each of the pool's `parts`.
+    /// Also returns what those came to.
+    pub(crate) fn finish(
+        self,
+        counts: [usize; 3],
+        parts: Vec<Range<usize>>,
+        strings: &impl Encode,
+    ) -> Option<(Coded, usize)> {
+        let (payload, pool, [columns, records, text_len]) = (self.payload, self.pool, counts);
+        let (identifiers, streams) = (self.identifiers.finish(), self.streams.finish(text_len)?);
+        payload.ledger.note("plans and tables", payload.side.len() - self.start, format_args!("{columns} columns"));
+        payload.ledger.note("fields", identifiers.len() + streams.len(), format_args!("{records} records"));
+        let count = Buffer::copy_of(&[parts.len() as u8]);
+        let mut body = part::of_pool(&pool, parts.into_iter(), strings, count, payload.ledger);
+        drop(pool);
+        let strings_len = body.len();
+        varint::put_section(&mut body, &identifiers);
+        body.extend(&streams);
+        Some((payload.finish(&METHOD, &body), strings_len))
+    }
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

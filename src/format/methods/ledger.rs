@@ -31,7 +31,7 @@ impl Ledger {
         Ledger { is_kept: true, ..Ledger::default() }
     }
 
-    pub(super) fn is_kept(&self) -> bool {
+    pub(crate) fn is_kept(&self) -> bool {
         self.is_kept
     }
 
@@ -60,7 +60,7 @@ impl Ledger {
         &self.reasons
     }
 
-    pub(super) fn add_findings(&mut self, lines: &str) {
+    pub(crate) fn add_findings(&mut self, lines: &str) {
         self.findings += lines;
     }
 
@@ -86,24 +86,23 @@ pub(crate) fn smaller(first: Trial, second: Trial) -> Trial {
 }
 
 /// A range-coded section with each transform's side information, and then a body.
-pub(super) struct Payload<'a> {
+pub(crate) struct Payload<'a> {
     pub(super) side: RangeEncoder,
-    pub(super) ledger: &'a mut Ledger,
+    pub(crate) ledger: &'a mut Ledger,
 }
 
 impl<'a> Payload<'a> {
-    pub(super) fn new(ledger: &'a mut Ledger) -> Self {
-        Payload { side: RangeEncoder::new(), ledger }
+    /// The repeats come first in every side.
+    pub(super) fn new(repeats: &Repeats, ledger: &'a mut Ledger) -> Self {
+        let mut payload = Payload { side: RangeEncoder::new(), ledger };
+        payload.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
+        payload
     }
 
     pub(super) fn add(&mut self, section: &str, subject: Arguments<'_>, write: impl FnOnce(&mut RangeEncoder)) {
         let before = self.side.len();
         write(&mut self.side);
         self.ledger.note(section, self.side.len() - before, subject);
-    }
-
-    pub(super) fn add_repeats(&mut self, repeats: &Repeats) {
-        self.add("long repeats", format_args!("{} bytes taken out", repeats.len()), |side| repeats.write(side));
     }
 
     pub(super) fn finish(self, method: &'static Method, body: &[u8]) -> Coded {

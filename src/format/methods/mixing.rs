@@ -3,37 +3,30 @@
 //! After the [`opening`], each symbol is predicted from those before it, which takes as long to undo as to do.
 
 use super::ledger::Payload;
-use super::opening::{self, Meaning, Rest, Symbols, Unit};
-use super::{Coded, Ledger, MODELLING, Method};
+use super::opening::{self, Meaning, Rest};
+use super::{Coded, MODELLING, Method};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::format::transforms::classes::Classes;
 use crate::format::transforms::mixing::{self, Alphabet};
-use crate::format::transforms::numbering;
-use crate::format::transforms::repeats::Repeats;
+use crate::format::transforms::numbering::Numbering;
 use crate::machine::buffer::Buffer;
 
 pub(crate) static METHOD: Method = Method { id: 8, name: "mixing", tier: 0, needs: MODELLING, decode };
 
-pub(crate) fn encode(plain: &[u8], repeats: Repeats, ledger: &mut Ledger) -> Option<Coded> {
-    let mut payload = Payload::new(ledger);
-    let (alphabet, mut symbols, unit) = match opening::encode(plain, &repeats, Unit::FlowingTokens, &mut payload)? {
-        Symbols::Tokens(tokens) => {
-            let (numbering, symbols) = numbering::number(tokens);
-            let classes = classify(&symbols, numbering.len());
-            opening::add_vocabulary(&numbering, &classes, &mut payload);
-            payload.side.put_count(symbols.len());
-            (Alphabet::of_tokens(numbering.common_tokens(), classes.tags()), symbols, "tokens")
-        }
-        Symbols::Bytes(text) => {
-            let symbols: Buffer<u16> = text.iter().map(|&byte| byte.into()).collect();
-            let classes = classify(&symbols, 256);
-            classes.write_for_bytes(&mut payload.side);
-            (Alphabet::of_bytes(classes.tags()), symbols, "bytes")
-        }
-    };
-
+/// With no `numbering`, the symbols are bytes. `text_len` is that of the block without its repeats.
+pub(crate) fn write(
+    mut payload: Payload<'_>,
+    numbering: Option<Numbering>,
+    mut symbols: Buffer<u16>,
+    text_len: usize,
+) -> Option<Coded> {
+    let classes = classify(&symbols, numbering.as_ref().map_or(256, Numbering::len));
+    let of_tokens = numbering.as_ref().map(|numbering| Alphabet::of_tokens(numbering.common_tokens(), classes.tags()));
+    let unit = opening::add_symbols(numbering, &classes, &mut payload);
+    of_tokens.iter().for_each(|_| payload.side.put_count(symbols.len()));
+    let alphabet = of_tokens.unwrap_or_else(|| Alphabet::of_bytes(classes.tags()));
     let mut coder = RangeEncoder::new();
-    mixing::code(&mut coder, &alphabet, &mut symbols, plain.len() - repeats.len())?;
+    mixing::code(&mut coder, &alphabet, &mut symbols, text_len)?;
     let body = coder.finish();
     payload.ledger.note("mixed symbols", body.len(), format_args!("{} {unit}", symbols.len()));
     Some(payload.finish(&METHOD, &body))

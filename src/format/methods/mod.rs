@@ -1,7 +1,6 @@
-//! Frozen: one module for each kind of block. Adding one takes that module and a row of [`TABLE`].
+//! One module for each kind of block, with its writer and its decoder. Adding one takes that and a row of [`TABLE`].
 //!
-//! An encoder is the list of its steps, and a decoder is that list backwards. Neither keeps anything from one block to
-//! the next. What to look for is left to the [`finders`](crate::encoder::finders), and which method to use to the levels.
+//! A writer is a list of transforms, and a decoder is that list backwards. Neither keeps anything from block to block.
 
 pub(crate) mod base64;
 pub(crate) mod columns;

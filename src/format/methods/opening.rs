@@ -1,68 +1,36 @@
-//! The steps with which `text`, `lz77` and `mixing` open, and which turn a block into symbols.
+//! The transforms with which `text`, `lz77` and `mixing` open, and which turn a block into symbols.
 //!
 //! Long [`repeats`](crate::format::transforms::repeats) are taken out, wrapped [`lines`](crate::format::transforms::lines) are joined, and the
-//! rest is cut into [`tokens`]. In a block that is not made of words, the bytes are the symbols.
+//! rest is cut into tokens. In a block that is not made of words, the bytes are the symbols.
 
-use super::ledger::Payload;
-use crate::encoder::finders::{noise, tokens, wrapping};
+use super::ledger::{Ledger, Payload};
 use crate::entropy::range::RangeDecoder;
 use crate::entropy::varint;
 use crate::format::transforms::classes::Classes;
 use crate::format::transforms::lines::{Breaks, Joined};
 use crate::format::transforms::numbering::{Numbering, Speller};
-use crate::format::transforms::repeats::{Repeats, Residue};
-use crate::format::transforms::tokens::Tokens;
+use crate::format::transforms::repeats::Repeats;
 use crate::machine::buffer::Buffer;
 
-/// What the symbols are to be, if the text allows it.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Unit {
-    Bytes,
-    Tokens,
-    /// Tokens, after wrapped lines have been joined.
-    FlowingTokens,
-}
-
-pub(super) enum Symbols<'a> {
-    /// They keep their line breaks.
-    Bytes(Residue<'a>),
-    Tokens(Tokens),
-}
-
-/// `None` for noise, which is best stored.
-pub(super) fn encode<'a>(
-    plain: &'a [u8],
-    repeats: &Repeats,
-    unit: Unit,
-    payload: &mut Payload<'_>,
-) -> Option<Symbols<'a>> {
-    let text = repeats.remove(plain);
-    if repeats.seen_len() < plain.len() / 64 && noise::is_noise(&text) {
-        return None;
-    }
-    payload.add_repeats(repeats);
-
-    let (joined, symbols) = match unit {
-        Unit::Bytes => (Joined::default(), Symbols::Bytes(text)),
-        Unit::Tokens => (Joined::default(), tokens::cut(&text).map_or(Symbols::Bytes(text), Symbols::Tokens)),
-        Unit::FlowingTokens => {
-            let joined = wrapping::join(text.into_buffer());
-            let symbols = tokens::cut(&joined.text).map(Symbols::Tokens);
-            (joined, symbols.unwrap_or_else(|| Symbols::Bytes(repeats.remove(plain))))
-        }
-    };
-    let has_tokens = matches!(symbols, Symbols::Tokens(_));
-    payload.side.put_bits(has_tokens.into(), 1);
-    if has_tokens {
+/// The text is `joined` if its symbols are tokens.
+pub(crate) fn write<'a>(repeats: &Repeats, joined: Option<&Joined>, ledger: &'a mut Ledger) -> Payload<'a> {
+    let mut payload = Payload::new(repeats, ledger);
+    payload.side.put_bits(joined.is_some().into(), 1);
+    if let Some(joined) = joined {
         payload.add("line breaks", format_args!("{} lines joined", joined.line_count()), |side| joined.write(side));
     }
-    Some(symbols)
+    payload
 }
 
-/// It ends the opening, once a method has put the symbols of the tokens into classes.
-pub(super) fn add_vocabulary(numbering: &Numbering, classes: &Classes, payload: &mut Payload<'_>) {
+/// Ends the opening, and returns what the symbols are.
+pub(super) fn add_symbols(numbering: Option<Numbering>, classes: &Classes, payload: &mut Payload<'_>) -> &'static str {
+    let Some(numbering) = numbering else {
+        classes.write_for_bytes(&mut payload.side);
+        return "bytes";
+    };
     let subject = format_args!("{} distinct tokens", numbering.token_count());
     payload.add("vocabulary", subject, |side| numbering.write(classes, side));
+    "tokens"
 }
 
 /// What follows the opening of a payload.

@@ -1,6 +1,8 @@
 //! A part of a block that one method hands to another: the method's number, the plain length, and the payload.
 
-use super::{Coded, MAX_BLOCK, Method, STORED};
+use std::ops::Range;
+
+use super::{Coded, Encode, Ledger, MAX_BLOCK, Method, STORED};
 use crate::entropy::varint;
 use crate::machine::buffer::Buffer;
 
@@ -11,6 +13,19 @@ pub(super) fn put(plain: &[u8], coded: Option<Coded>, out: &mut Buffer) {
     out.push(method.id);
     varint::put(out, plain.len() as u64);
     varint::put_section(out, payload);
+}
+
+/// Appends the `parts` of a pool, each as `strings` codes it.
+pub(super) fn of_pool(
+    pool: &[u8],
+    parts: impl Iterator<Item = Range<usize>>,
+    strings: &impl Encode,
+    mut out: Buffer,
+    ledger: &mut Ledger,
+) -> Buffer {
+    parts.for_each(|part| put(&pool[part.clone()], strings(&pool[part], &mut Ledger::default()), &mut out));
+    ledger.note("strings", out.len(), format_args!("{} bytes of templates and new values", pool.len()));
+    out
 }
 
 /// Takes a part of `owner` off the front of `coded`, and decodes it to at most `max_len` bytes.

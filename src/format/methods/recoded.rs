@@ -11,7 +11,7 @@ fn longest_part(plain_len: usize) -> usize {
     (plain_len + plain_len / 2 + 8).min(MAX_BLOCK)
 }
 
-pub(crate) fn encode(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
+pub(crate) fn write(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
     let (mut payload, mut rest) = (Buffer::copy_of(&[form.number()]), plain);
     while !rest.is_empty() {
         let text = form.undo(&mut rest, plain.len(), longest_part(plain.len()));

@@ -1,103 +1,62 @@
-//! `records`: logs, JSON lines and tables, as [templates and columns](crate::encoder::records). The records are coded in their
+//! `records`: logs, JSON lines and tables, as templates and columns. The records are coded in their
 //! order, and the strings that are left go to a method for prose.
 //!
 //! `mixed-records` is the same with [mixed](Mixed) odds.
 
 use super::ledger::Payload;
 use super::{Coded, Encode, Ledger, MODELLING, Method, part};
-use crate::encoder::finders;
-use crate::encoder::records::cut::{self, Gluing};
-use crate::encoder::records::give::{self, Encoded};
-use crate::encoder::records::plan::{self, Care};
-use crate::encoder::records::report::Report;
-use crate::entropy::range::{Model, RangeDecoder, RangeEncoder};
+use crate::entropy::range::{Model, RangeDecoder};
 use crate::entropy::varint;
 use crate::format::records::mixed::Mixed;
 use crate::format::records::plan::{Plan, PlanModels};
 use crate::format::records::templates::{self, Templates};
 use crate::format::records::{Records, decoder};
-use crate::format::transforms::repeats::{Repeats, Residue};
+use crate::format::transforms::repeats::Repeats;
 use crate::machine::buffer::Buffer;
 
 pub(crate) static METHOD: Method =
     Method { id: 5, name: "records", tier: 1, needs: MODELLING, decode: decode::<false> };
-pub(super) static MIXED: Method = Method { id: 9, name: "mixed-records", decode: decode::<true>, ..METHOD };
+pub(crate) static MIXED: Method = Method { id: 9, name: "mixed-records", decode: decode::<true>, ..METHOD };
 
-/// A block without its long repeats, as records. Each method for records starts from it.
-pub(crate) struct Cut<'a> {
-    repeats: Repeats,
-    pub(super) text: Residue<'a>,
-    pub(crate) records: Records,
+/// Writes the repeats and the templates, with which `columns` opens too. Returns the start of the pool.
+pub(crate) fn open<'a>(
+    repeats: &Repeats,
+    records: &Records,
+    text_len: usize,
+    ledger: &'a mut Ledger,
+) -> Option<(Payload<'a>, Buffer)> {
+    let (texts, mut payload) = (templates::texts(records, text_len)?, Payload::new(repeats, ledger));
+    payload
+        .add("templates", format_args!("{} of them", records.template_count()), |side| templates::write(records, side));
+    Some((payload, texts))
 }
 
-impl<'a> Cut<'a> {
-    /// `None` if the block is too dense with fields.
-    pub(crate) fn new(plain: &'a [u8], gluing: Gluing) -> Option<Self> {
-        let repeats = finders::repeats::long(plain);
-        let text = repeats.remove(plain);
-        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, repeats, text })
-    }
-
-    pub(super) fn plain_len(&self) -> usize {
-        self.text.len() + self.repeats.len()
-    }
-
-    /// Writes the repeats and the templates, and returns the start of the pool.
-    pub(super) fn write_opening(&self, payload: &mut Payload<'_>) -> Option<Buffer> {
-        let texts = templates::texts(&self.records, self.text.len())?;
-        payload.ledger.say(format_args!("cut as {}", self.records.syntax));
-        payload.add_repeats(&self.repeats);
-        let subject = format_args!("{} of them", self.records.template_count());
-        payload.add("templates", subject, |side| templates::write(&self.records, side));
-        Some(texts)
-    }
-}
-
-/// `None` if the block is past a cap, or so nearly all strings that it is prose.
-pub(crate) fn encode(cut: Cut<'_>, care: Care, mixes: bool, prose: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
-    let mut payload = Payload::new(ledger);
-    let (plain_len, texts) = (cut.plain_len(), cut.write_opening(&mut payload)?);
-    let Cut { text: residue, records, .. } = cut;
-    let text = &*residue;
-    let plans = plan::plan(text, &records, care);
+pub(crate) fn add_plans(plans: &[Plan], payload: &mut Payload<'_>) {
     payload.add("plans", format_args!("{} columns", plans.len()), |side| {
         let mut models = PlanModels::default();
         for (column, plan) in plans.iter().enumerate() {
             plan.code(side, &mut models, column, plans.len());
         }
     });
-
-    let (method, Encoded { stream, pools, costs }) = match mixes {
-        false => (&METHOD, give::encode(RangeEncoder::new(), text, &records, plans.clone())),
-        true => {
-            let coder = Mixed::new(RangeEncoder::new(), plans.len(), text.len());
-            (&MIXED, give::encode(coder, text, &records, plans.clone()))
-        }
-    };
-    payload.ledger.note("fields", stream.len(), format_args!("{} records", records.counts[0]));
-    let pools: Vec<Buffer> = [texts].into_iter().chain(pools.into_iter().skip(1)).collect();
-    let size_alone = |strings: &[u8]| Some(prose(strings, &mut Ledger::default())?.payload.len());
-    let report = payload.ledger.is_kept().then(|| Report::of_records(&records, &plans, costs, &pools, &size_alone));
-    drop((records, residue));
-
-    let pool = gather(pools, plain_len, &mut payload.side)?;
-    let mut body = Buffer::default();
-    part::put(&pool, prose(&pool, &mut Ledger::default()), &mut body);
-    payload.ledger.note("strings", body.len(), format_args!("{} bytes of templates and new values", pool.len()));
-    report.into_iter().for_each(|report| payload.ledger.add_findings(&report.render(body.len())));
-    drop(pool);
-    body.extend(&stream);
-    Some(payload.finish(method, &body))
 }
 
-/// Joins the templates' texts and the columns' strings, and writes the lengths of the latter.
-fn gather(pools: Vec<Buffer>, plain_len: usize, side: &mut RangeEncoder) -> Option<Buffer> {
-    // The method for the strings must fit into the workspace beside them.
-    let len = Some(pools.iter().map(|pool| pool.len()).sum()).filter(|&len| len <= plain_len - plain_len / 8)?;
-    let (mut all, mut lens) = (Buffer::with_capacity(len), Model::default());
-    pools[1..].iter().for_each(|strings| side.put_number(&mut lens, strings.len()));
-    pools.into_iter().for_each(|strings| all.extend(&strings));
-    Some(all)
+/// `pools` are the templates' texts and then each column's strings, which `strings` codes together. Also returns
+/// what they came to.
+pub(crate) fn write(
+    method: &'static Method,
+    mut payload: Payload<'_>,
+    pools: Vec<Buffer>,
+    strings: &impl Encode,
+    stream: &[u8],
+) -> (Coded, usize) {
+    let (mut pool, mut lens) = (Buffer::with_capacity(pools.iter().map(|pool| pool.len()).sum()), Model::default());
+    pools[1..].iter().for_each(|strings| payload.side.put_number(&mut lens, strings.len()));
+    pools.into_iter().for_each(|strings| pool.extend(&strings));
+    let mut body = part::of_pool(&pool, std::iter::once(0..pool.len()), strings, Buffer::default(), payload.ledger);
+    drop(pool);
+    let strings_len = body.len();
+    body.extend(stream);
+    (payload.finish(method, &body), strings_len)
 }
 
 fn decode<const IS_MIXED: bool>(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

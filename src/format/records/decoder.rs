@@ -7,7 +7,7 @@ use super::output::{Output, WIDE};
 use super::plan::Plan;
 use super::state::{Column, State};
 use super::templates::{Templates, max_values};
-use super::ways::{LONGEST_EXAMPLE, Way};
+use super::ways::{LONGEST_EXAMPLE, Manner, Way};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
@@ -135,7 +135,7 @@ impl Decoder<'_> {
             if old.width == 0 {
                 break;
             }
-            let run = self.state.run(coder, column, (place, unchanged), old, old);
+            let run = self.state.run(coder, column, (place, unchanged), old, (old, Manner::Whole));
             spell_number(run.number, out.claim(run.width)?);
             (position, unchanged) = (position + old.len(), unchanged && run == old);
         }

@@ -1,4 +1,4 @@
-//! Frozen: what the bytes of the methods for records mean. Both directions go through this code.
+//! What the bytes of the methods for records mean. Both directions go through this code.
 //!
 //! Every number and every rule here is part of a released format. The modules are the sections of
 //! `docs/records-format.md`, and use its words. [`columns`] has a page of its own.

@@ -27,6 +27,14 @@ pub(crate) enum Way {
     Pooled,
 }
 
+/// How the encoder would have a run of digits given.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Manner {
+    Same,
+    ByDelta,
+    Whole,
+}
+
 // The first symbol of a way.
 const POOLED: usize = 0;
 const IDENTIFIER: usize = 1;
@@ -158,7 +166,7 @@ impl State {
         column: &Column,
         (place, unchanged): (usize, bool),
         old: Run,
-        run: Run,
+        (run, manner): (Run, Manner),
     ) -> Run {
         const SAME: usize = 0;
         const ABOVE: usize = 1;
@@ -171,9 +179,9 @@ impl State {
             |number: u64| width_of(number).max(if old.width > width_of(old.number) { old.width } else { 0 });
         let distance = run.number.abs_diff(old.number);
         let symbol = match () {
-            () if run == old && (unchanged || run.number > 3) => SAME,
+            () if run == old && manner == Manner::Same => SAME,
             () if run.width != usual_width(run.number) => PADDED,
-            () if class_of(distance) + 5 > class_of(run.number) => PLAIN + class_of(run.number),
+            () if manner != Manner::ByDelta => PLAIN + class_of(run.number),
             () if run.number > old.number => ABOVE,
             () => BELOW,
         };

@@ -17,8 +17,6 @@ const MAX_COMMON: usize = u16::MAX as usize;
 const BY_NUMBER: usize = 0;
 const SUCCESSOR: usize = 1;
 const REPEAT: usize = 2;
-/// From further back, a distance costs as much as a number.
-const REPEAT_REACH: usize = 4096;
 
 /// The decoder writes this many bytes at most with one check.
 const WINDOW: usize = 2048;
@@ -36,10 +34,11 @@ pub(crate) struct Numbering {
     common_count: usize,
     /// For each use of a rare token, its place among the rare ones.
     rare_uses: Buffer<u32>,
+    reach: u32,
 }
 
-/// Returns the symbols of the text too.
-pub(crate) fn number(tokens: Tokens) -> (Numbering, Buffer<u16>) {
+/// Returns the symbols of the text too. A rare token is given as an earlier use if that is within `reach`.
+pub(crate) fn number(tokens: Tokens, reach: u32) -> (Numbering, Buffer<u16>) {
     let (order, word_count) = partition(&tokens.vocabulary.sorted_ids(), |id| tokens.is_word(id));
     let Tokens { vocabulary, ids, .. } = tokens;
     let (mut places, common_count) = mark_rare(vocabulary.len(), &ids);
@@ -62,7 +61,7 @@ pub(crate) fn number(tokens: Tokens) -> (Numbering, Buffer<u16>) {
     }
     rare_uses.truncate(rare_count);
     rare_uses.release_spare();
-    (Numbering { vocabulary, order, word_count, places, common_count, rare_uses }, symbols)
+    (Numbering { vocabulary, order, word_count, places, common_count, rare_uses, reach }, symbols)
 }
 
 /// The ids that pass `is_first` and then the others, both in their order, and how many passed.
@@ -108,7 +107,7 @@ impl Numbering {
             let distance = index.checked_sub(std::mem::replace(&mut last_use[rare as usize], index));
             if rare == std::mem::replace(&mut successor, rare + 1) {
                 side.put(&mut ways, SUCCESSOR);
-            } else if let Some(distance) = distance.filter(|&distance| distance as usize <= REPEAT_REACH) {
+            } else if let Some(distance) = distance.filter(|&distance| distance <= self.reach) {
                 side.put(&mut ways, REPEAT);
                 side.put_number(&mut distances, distance as usize - 1);
             } else {

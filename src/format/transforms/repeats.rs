@@ -24,8 +24,6 @@ pub(crate) struct Match {
 #[derive(Default)]
 pub(crate) struct Repeats {
     pub(crate) matches: Buffer<Match>,
-    /// The bytes of the matches that were too short to take.
-    pub(crate) passed_over: usize,
 }
 
 /// A block without its matches.
@@ -55,22 +53,9 @@ impl Deref for Residue<'_> {
 }
 
 impl Repeats {
-    /// No matches, unless they come to `len` bytes.
-    pub(crate) fn if_at_least(mut self, len: usize) -> Self {
-        if self.len() < len {
-            self.matches.clear();
-        }
-        self
-    }
-
     /// The bytes in the matches.
     pub(crate) fn len(&self) -> usize {
         self.matches.iter().map(|found| found.len as usize).sum()
-    }
-
-    /// The bytes that were seen to repeat, in the matches or not.
-    pub(crate) fn seen_len(&self) -> usize {
-        self.len() + self.passed_over
     }
 
     /// What is left of `plain` without the matches.
@@ -114,7 +99,7 @@ impl Repeats {
             position += gap + len;
             matches.push(Match { gap: gap as u32, len: len as u32, distance: distance as u32 });
         }
-        Some(Repeats { matches, passed_over: 0 })
+        Some(Repeats { matches })
     }
 
     /// Puts the matches back into `text`, which is what [`remove`](Self::remove) left.

@@ -10,7 +10,7 @@ use super::scan::{closing_quote, is_in_word};
 use crate::format::records::MARK;
 use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
-use crate::machine::scanning::{is_digit, is_letter};
+use crate::machine::scanning::{is_digit, is_letter, ones};
 
 const ESCAPE: u8 = 0x1B;
 
@@ -110,14 +110,11 @@ fn cut_fields(cpu: Cpu, cutter: &mut Cutter<'_>, json: &mut Json) -> usize {
     while position < text.len() && cutter.field_count() < LONG_RECORD {
         let window = Window::at(cpu, text, position);
         let stop = window.stops.trailing_zeros().min(Window::SURE);
-        let mut ends = (window.field_ends | window.name_ends) & ((2 << stop) - 1);
-        while ends != 0 {
-            let end = ends.trailing_zeros();
-            let word = position + window.word_start(end)..position + end as usize;
+        for end in ones((window.field_ends | window.name_ends) & ((2 << stop) - 1)) {
+            let word = position + window.word_start(end as u32)..position + end;
             if window.field_ends >> end & 1 == 1 || is_calendar_name(&text[word.clone()]) {
                 cutter.field(word.start, word.end);
             }
-            ends &= ends - 1;
         }
         if window.stops >> stop & 1 == 0 {
             position += match window.word_start(stop + 1) {

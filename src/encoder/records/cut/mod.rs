@@ -1,4 +1,4 @@
-//! Free: cuts text into records. Any cut restores the text, so a poor one only costs size.
+//! Cuts text into records. Any cut restores the text, so a poor one only costs size.
 //!
 //! Each [`Syntax`] in turn is asked for the next record. What is left around the fields is interned, and only a new
 //! template is looked at again, to give each of its fields a [column](columns). At the end, fields that never changed

@@ -1,4 +1,4 @@
-//! Free: chooses each column's plan by trying the choices on a [`sample`].
+//! Chooses each column's plan by trying the choices on a [`sample`].
 //!
 //! Values become small numbers first, so that a trial is a pass over two arrays. Guesses are then taken one at a time,
 //! each the best for the values that those before it leave.

@@ -2,8 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{NO_TEXT, readings};
-use crate::entropy::bins;
+use super::{NO_TEXT, binning, readings};
 use crate::format::records::Value;
 use crate::format::records::columns::guesses::Rows;
 use crate::format::records::columns::plan::Listing;
@@ -73,7 +72,8 @@ impl Lists {
             return unlisted();
         }
         let cost = |places: &[u32]| {
-            bins::estimate(&places[len.saturating_sub(SAMPLE)..], &[], 1) as u64 * len as u64 / len.min(SAMPLE) as u64
+            binning::estimate(&places[len.saturating_sub(SAMPLE)..], &[], 1) as u64 * len as u64
+                / len.min(SAMPLE) as u64
         };
         let (indexed, recent) = (cost(&by_index), cost(&by_distance));
         // A context may yet improve on indexes, and they are quicker to read.
@@ -122,7 +122,8 @@ impl Listed {
     pub(super) fn try_contexts(&mut self, rows: &Rows, count: usize, context_of: impl Fn(usize) -> u8) -> bool {
         let mut contexts = Buffer::with_capacity(rows.len());
         rows.each(|row| contexts.push(context_of(row)));
-        let pays = bins::estimate(&self.places, &contexts, count) < bins::estimate(&self.places, &[], 1) / 32 * 31;
+        let pays =
+            binning::estimate(&self.places, &contexts, count) < binning::estimate(&self.places, &[], 1) / 32 * 31;
         if pays {
             self.contexts = contexts;
         }

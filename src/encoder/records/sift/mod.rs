@@ -1,9 +1,10 @@
-//! Free: writes records as a [`columns`](super::model::columns) block, one column at a time.
+//! Writes records as a [`columns`](crate::format::records::columns) block, one column at a time.
 //!
 //! The guesses that a sample has proposed are run on the whole column, and kept if they hit. What they leave is listed
 //! in whichever way is cheaper. Each column is then rebuilt by the decoder's own code and compared, so a mistake here
 //! costs the method the block, and no data.
 
+mod binning;
 mod lists;
 mod numbers;
 pub(crate) mod proposals;
@@ -11,12 +12,10 @@ mod readings;
 mod spelling;
 mod texts;
 
-use crate::entropy::bins;
-use crate::entropy::range::{Model, RangeEncoder};
-use crate::format::records::columns::entries::SpellingModels;
+use crate::format::methods::columns::Writer;
 use crate::format::records::columns::guesses::{self, OPEN, Rows};
 use crate::format::records::columns::max_column;
-use crate::format::records::columns::plan::{Guess, Listing, Plan, PlanModels};
+use crate::format::records::columns::plan::{Guess, Listing, Plan};
 use crate::format::records::columns::table::{Table, place_among};
 use crate::format::records::{Records, Value};
 use crate::machine::buffer::Buffer;
@@ -44,13 +43,6 @@ impl Numbered {
     }
 }
 
-/// What the columns came to.
-pub(crate) struct Sifted {
-    pub(crate) identifiers: Buffer,
-    pub(crate) streams: Buffer,
-    pub(crate) columns: Vec<Outcome>,
-}
-
 pub(crate) struct Outcome {
     pub(crate) plan: Plan,
     /// In all sections but the pool.
@@ -61,22 +53,7 @@ pub(crate) struct Outcome {
     pub(crate) kind: &'static str,
 }
 
-/// Where a block is written to.
-struct Outlets<'a> {
-    side: &'a mut RangeEncoder,
-    pool: &'a mut Buffer,
-    streams: bins::Writer,
-    identifiers: RangeEncoder,
-    spellings: SpellingModels,
-}
-
-impl Outlets<'_> {
-    fn len(&self) -> usize {
-        self.side.len() + self.streams.len() + self.identifiers.len()
-    }
-}
-
-struct Sifter<'a> {
+struct Sifter<'a, 'l> {
     text: &'a [u8],
     /// A column has the numbers of its texts until it is done, and then those of its entries.
     table: Table,
@@ -84,38 +61,22 @@ struct Sifter<'a> {
     /// By entry.
     text_of: Buffer<u32>,
     lists: lists::Lists,
-    out: Outlets<'a>,
-    plans: PlanModels,
-    miss_counts: Model,
+    out: &'a mut Writer<'l>,
 }
 
-/// Appends to `side` and to `pool`; `None` if the block is past one of the format's caps.
+/// `None` if the block is past one of the format's caps.
 pub(crate) fn sift(
     text: &[u8],
     Numbered { table, texts }: Numbered,
     proposals: Vec<Plan>,
-    side: &mut RangeEncoder,
-    pool: &mut Buffer,
-) -> Option<Sifted> {
-    side.put_count(table.span(0).len());
-    let (streams, identifiers) = (bins::Writer::default(), RangeEncoder::new());
-    let mut sifter = Sifter {
-        text,
-        text_of: Buffer::with_capacity(max_column(text.len()).min(table.values.len())),
-        table,
-        lists: lists::Lists::new(texts.len()),
-        texts,
-        out: Outlets { side, pool, streams, identifiers, spellings: SpellingModels::default() },
-        plans: PlanModels::default(),
-        miss_counts: Model::default(),
-    };
-    let columns =
-        proposals.into_iter().enumerate().map(|(own, plan)| sifter.column(own, plan)).collect::<Option<_>>()?;
-    let Outlets { streams, identifiers, .. } = sifter.out;
-    Some(Sifted { identifiers: identifiers.finish(), streams: streams.finish(text.len())?, columns })
+    out: &mut Writer<'_>,
+) -> Option<Vec<Outcome>> {
+    let text_of = Buffer::with_capacity(max_column(text.len()).min(table.values.len()));
+    let mut sifter = Sifter { text, text_of, table, lists: lists::Lists::new(texts.len()), texts, out };
+    proposals.into_iter().enumerate().map(|(own, plan)| sifter.column(own, plan)).collect()
 }
 
-impl Sifter<'_> {
+impl Sifter<'_, '_> {
     fn column(&mut self, own: usize, proposal: Plan) -> Option<Outcome> {
         let (span, bytes_before, pool_before) = (self.table.span(own), self.out.len(), self.out.pool.len());
         let wanted = Buffer::copy_of(&self.table.values[span.clone()]);
@@ -145,19 +106,15 @@ impl Sifter<'_> {
         }
         plan.listing = listed.listing;
 
-        plan.code(self.out.side, &mut self.plans, own)?;
-        for hits in all_hits {
-            self.out.side.put_number(&mut self.miss_counts, hits.len());
-            self.out.streams.put(&hits, &[], 1, self.out.side);
-        }
-        self.out.streams.put(
+        self.out.plan(&plan, own)?;
+        all_hits.into_iter().for_each(|hits| self.out.misses(binning::cheapest(&hits, &[], 1)));
+        self.out.places(binning::cheapest(
             &listed.places,
             &listed.contexts,
             plan.context.map_or(1, |(_, count)| count),
-            self.out.side,
-        );
+        ));
         self.text_of.extend(&listed.new);
-        let kind = if own == 0 { "template" } else { spelling::write(text, texts, &listed.new, &mut self.out) };
+        let kind = if own == 0 { "template" } else { spelling::write(text, texts, &listed.new, self.out) };
 
         let values = &mut self.table.values[span.clone()];
         values.fill(OPEN);

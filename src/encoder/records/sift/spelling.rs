@@ -2,10 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::Outlets;
+use super::binning;
 use super::numbers::{self, LANES, Padded, Shape, common_factor};
 use super::readings::{self, Verdict};
 use crate::encoder::records::plan::spelling::alphabet;
+use crate::format::methods::columns::Writer;
 use crate::format::records::Value;
 use crate::format::records::columns::entries::{
     Gauge, IDENTIFIER, LINE, LINE_AND_MORE, MOST_GAUGES, MOST_KIND_CONTEXTS, Spelling, zigzag,
@@ -152,7 +153,7 @@ impl Events {
 }
 
 /// Writes the entries, and says in a word what most of them are.
-pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Outlets<'_>) -> &'static str {
+pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Writer<'_>) -> &'static str {
     let value_at = |index: usize| {
         // A column's texts lie far apart.
         prefetch(texts, new.get(index + 2 * AHEAD).map_or(0, |&number| number as usize));
@@ -234,8 +235,7 @@ pub(super) fn write(text: &[u8], texts: &[Value], new: &[u32], out: &mut Outlets
         }
     }
     events.measure(&mut spelling);
-    spelling.write(out.side, &mut out.spellings);
-    out.streams.put(&events.numbers, &events.contexts, spelling.context_count(), out.side);
+    out.entries(&spelling, binning::cheapest(&events.numbers, &events.contexts, spelling.context_count()));
     match spelling.alphabet {
         _ if 2 * strings > count && spelling.has_stems => "stems",
         _ if 2 * strings > count => "text",

@@ -9,9 +9,9 @@ use crate::machine::buffer::Buffer;
 use crate::machine::cpu::{dispatch, prefetch};
 use crate::machine::vocabulary::Vocabulary;
 
-pub(super) const STREAMS: usize = 4;
+pub(crate) const STREAMS: usize = 4;
 /// Two codes fit in one peek, each with a code of [`LONGEST_FOLDED`] after it.
-pub(super) const LONGEST_CODE: u8 = 24;
+pub(crate) const LONGEST_CODE: u8 = 24;
 const LONGEST_FOLDED: usize = 4;
 const TABLE_BITS: u32 = 14;
 /// Lookups that each stream takes before their tokens are written.

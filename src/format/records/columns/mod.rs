@@ -1,4 +1,4 @@
-//! Frozen: what the bytes of a `columns` block mean, in the words of `docs/columns-format.md`.
+//! What the bytes of a `columns` block mean, in the words of `docs/columns-format.md`.
 //!
 //! Every value is the number of an *entry*, which is a string that some column has spelled. A column's values pass
 //! through its [`guesses`]; those that all of them miss are [listed](plan::Listing); and those that are in no list are

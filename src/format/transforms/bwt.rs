@@ -1,19 +1,13 @@
-//! The Burrows-Wheeler transform, and its inverse.
+//! What the Burrows-Wheeler transform yields, and its inverse.
 //!
 //! Undoing it is a walk in which every step is a cache miss that depends on the last. So the encoder notes
 //! the rows of up to 32 evenly spaced places, and the decoder walks back from all of them at once. A row is
 //! one word: the next row in 24 bits, and the low byte of its symbol. The high byte follows from the row,
 //! since rows are in the order of their symbols.
 
-mod induce;
-
-use libsais::bwt::AuxIndicesSamplingRate;
-use libsais::{BwtConstruction, SmallAlphabet};
-
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, Table};
 use crate::machine::cpu::prefetch;
-use crate::machine::refusal;
 
 const MAX_LANES: usize = 32;
 const SHORTEST_LANE: usize = 4096;
@@ -21,7 +15,7 @@ const SHORTEST_LANE: usize = 4096;
 const LANE_PADDING: usize = 32 * 5;
 
 /// A byte, or the number of a token.
-pub(crate) trait Symbol: SmallAlphabet + bytemuck::Pod + Into<u16> {
+pub(crate) trait Symbol: bytemuck::Pod + Into<u16> {
     fn truncated(number: u16) -> Self;
 }
 
@@ -44,11 +38,11 @@ pub(crate) type Counts = Table<u32, { 1 << 16 }>;
 
 /// The rows at which the lanes start. Row 0 is that of the empty suffix.
 pub(crate) struct Starts {
-    symbol_count: usize,
-    rows: Vec<u32>,
+    pub(crate) symbol_count: usize,
+    pub(crate) rows: Vec<u32>,
 }
 
-fn lane_len(symbol_count: usize) -> usize {
+pub(crate) fn lane_len(symbol_count: usize) -> usize {
     symbol_count.div_ceil(MAX_LANES).next_power_of_two().max(SHORTEST_LANE)
 }
 
@@ -73,39 +67,6 @@ impl Starts {
 pub(crate) struct Transformed<S> {
     pub(crate) symbols: Buffer<S>,
     pub(crate) starts: Starts,
-}
-
-/// As [`transform`], and faster on words.
-pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Option<Transformed<u16>> {
-    let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
-    let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
-    let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
-    let Some(before) = induce::sort(&symbols, alphabet_len, lane_len, landmark) else { return transform(symbols) };
-    // The empty suffix comes first, and the whole text has no symbol before it.
-    let whole = rows[0] as usize;
-    symbols[0] = symbols[symbol_count - 1];
-    symbols[1..whole].copy_from_slice(&before[..whole - 1]);
-    symbols[whole..].copy_from_slice(&before[whole..]);
-    Some(Transformed { symbols, starts: Starts { symbol_count, rows } })
-}
-
-/// `None`, and a [`refusal`], if the sorter gets no memory for its tables.
-pub(crate) fn transform<S: Symbol>(mut symbols: Buffer<S>) -> Option<Transformed<S>> {
-    let symbol_count = symbols.len();
-    // With half as much again, the library never allocates for its recursion behind the workspace's back.
-    let mut work = Buffer::stale(symbol_count + symbol_count / 2);
-    let sorted = BwtConstruction::replace_text(&mut symbols)
-        .with_borrowed_temporary_array_buffer::<i32>(&mut work)
-        .single_threaded()
-        .with_aux_indices(AuxIndicesSamplingRate::new(lane_len(symbol_count) as i32))
-        .run();
-    #[cfg(test)]
-    let sorted = if tests::IS_REFUSED.get() { Err(libsais::LibsaisError::OutOfMemory) } else { sorted };
-    // The lengths are valid, so only allocation can fail.
-    let sorted = sorted.inspect_err(|_| refusal::note()).ok()?;
-    let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
-    let starts = Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() };
-    Some(Transformed { symbols, starts })
 }
 
 /// Sorted symbols as the decoder has them: in `rows[1..]`, and counted.
@@ -176,45 +137,4 @@ fn link(rows: &mut [u32], counts: Counts, starts: &Starts) -> Vec<u16> {
     above[above.len() - 1] = 0;
     below.iter_mut().for_each(|row| *row = link_of(*row));
     first_symbols
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    thread_local! {
-        pub(super) static IS_REFUSED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-    }
-
-    #[test]
-    fn memory_that_the_sorter_is_refused_is_an_error() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let text: Vec<u8> = (0..12_000).map(|_| random.lowercase() as u8).collect();
-        let compress = || crate::compress(&text, &[crate::Stage::Text], &Default::default());
-        IS_REFUSED.set(true);
-        assert_eq!(compress().unwrap_err().kind(), crate::ErrorKind::System);
-        IS_REFUSED.set(false);
-        assert!(compress().is_ok());
-    }
-
-    #[test]
-    fn both_sorters_agree() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for case in 0..600 {
-            let (len, alphabet_len) = (random.usize(1..if case % 20 == 0 { 30_000 } else { 200 }), random.u16(1..40));
-            let period = random.usize(1..=len);
-            let mut text: Vec<u16> = Vec::new();
-            for index in 0..len {
-                let copies = index >= period && random.u16(..300) > 0;
-                text.push(if copies {
-                    text[index - period]
-                } else {
-                    random.u16(..alphabet_len).min(random.u16(..alphabet_len))
-                });
-            }
-            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into()).unwrap();
-            let general = transform(Buffer::copy_of(&text)).unwrap();
-            assert_eq!((ours.starts.rows, &*ours.symbols), (general.starts.rows, &*general.symbols), "case {case}");
-        }
-    }
 }

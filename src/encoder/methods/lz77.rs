@@ -1,0 +1,41 @@
+//! `lz77`: parses the bytes or the tokens into matches and literals.
+
+use super::opening::{self, RARE_REACH, Symbols, Unit};
+use crate::encoder::finders::matches::{parse_bytes, parse_closely, parse_tokens};
+use crate::encoder::finders::{classes, repeats};
+use crate::format::methods::{Coded, Ledger, lz77};
+use crate::format::transforms::numbering;
+
+/// What is matched, and how hard matches are looked for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Search {
+    Bytes,
+    BytesClosely,
+    Tokens,
+    TokensClosely,
+    /// The same, after wrapped lines have been joined.
+    FlowingTokens,
+}
+
+pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
+    let unit = match search {
+        Search::Bytes | Search::BytesClosely => Unit::Bytes,
+        Search::Tokens | Search::TokensClosely => Unit::Tokens,
+        Search::FlowingTokens => Unit::FlowingTokens,
+    };
+    let found = if unit == Unit::Bytes { repeats::long(plain) } else { repeats::for_fast_tokens(plain) };
+    Some(match opening::encode(plain, &found, unit, ledger)? {
+        (payload, Symbols::Tokens(tokens)) => {
+            let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
+            let parsed =
+                if search == Search::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
+            let (classes, count) = (classes::of_literals(&parsed.literals, numbering.len()), symbols.len());
+            drop(symbols);
+            lz77::write(payload, Some((numbering, count)), &classes, parsed.sequences, parsed.literals)
+        }
+        (payload, Symbols::Bytes(text)) => {
+            let parsed = if search == Search::BytesClosely { parse_closely(&text) } else { parse_bytes(&text) };
+            lz77::write(payload, None, &classes::of_literals(&parsed.literals, 256), parsed.sequences, parsed.literals)
+        }
+    })
+}

@@ -1,0 +1,8 @@
+//! The encoder of each method: it has the finders look, and hands what they found to the method's writer.
+
+pub(crate) mod columns;
+pub(crate) mod lz77;
+pub(crate) mod mixing;
+mod opening;
+pub(crate) mod records;
+pub(crate) mod text;

@@ -1,0 +1,50 @@
+//! Turns a block into symbols, for `text`, `lz77` and `mixing`.
+
+use crate::encoder::finders::repeats::Found;
+use crate::encoder::finders::{noise, tokens, wrapping};
+use crate::format::methods::ledger::{Ledger, Payload};
+use crate::format::methods::opening;
+use crate::format::transforms::lines::Joined;
+use crate::format::transforms::repeats::Residue;
+use crate::format::transforms::tokens::Tokens;
+
+/// From further back among the rare tokens, a distance costs as much as a number.
+pub(super) const RARE_REACH: u32 = 4096;
+
+/// What the symbols are to be, if the text allows it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unit {
+    Bytes,
+    Tokens,
+    /// Tokens, after wrapped lines have been joined.
+    FlowingTokens,
+}
+
+pub(super) enum Symbols<'a> {
+    /// They keep their line breaks.
+    Bytes(Residue<'a>),
+    Tokens(Tokens),
+}
+
+/// `None` for noise, which is best stored.
+pub(super) fn encode<'a, 'l>(
+    plain: &'a [u8],
+    found: &Found,
+    unit: Unit,
+    ledger: &'l mut Ledger,
+) -> Option<(Payload<'l>, Symbols<'a>)> {
+    let text = found.repeats.remove(plain);
+    if found.seen_len() < plain.len() / 64 && noise::is_noise(&text) {
+        return None;
+    }
+    let (joined, symbols) = match unit {
+        Unit::Bytes => (Joined::default(), Symbols::Bytes(text)),
+        Unit::Tokens => (Joined::default(), tokens::cut(&text).map_or(Symbols::Bytes(text), Symbols::Tokens)),
+        Unit::FlowingTokens => {
+            let joined = wrapping::join(text.into_buffer());
+            let symbols = tokens::cut(&joined.text).map(Symbols::Tokens);
+            (joined, symbols.unwrap_or_else(|| Symbols::Bytes(found.repeats.remove(plain))))
+        }
+    };
+    Some((opening::write(&found.repeats, matches!(symbols, Symbols::Tokens(_)).then_some(&joined), ledger), symbols))
+}
