@@ -9,6 +9,7 @@ mod differential;
 mod generators;
 mod inputs;
 mod kinds;
+mod layers;
 mod levels;
 mod limits;
 mod properties;
