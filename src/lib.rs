@@ -1,7 +1,7 @@
 //! Lossless text compression, as streaming stages that chain.
 //!
-//! The default [`Stage`], `Text`, makes smaller files of prose, logs and tables than xz does, in less time than gzip
-//! takes. [`Options::level`] trades size for speed.
+//! The default [`Stage`], `Text`, makes logs, JSON lines and tables about half the size that xz does, and other text
+//! about a fifth smaller, mostly in less time than gzip takes. [`Options::level`] trades size for speed.
 //! The others are five classic coders, exactly as their course hand-outs define them, and Unix `.Z`.
 //!
 //! # A writer
@@ -71,6 +71,7 @@ mod frame;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal;
+#[allow(unsafe_code, reason = "vector instructions and the workspace")]
 mod machine;
 mod options;
 mod stages;

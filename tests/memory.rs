@@ -2,6 +2,8 @@
 //!
 //! This is a program of its own with a single test, since the allocator counts for all threads.
 
+#![allow(unsafe_code, reason = "an allocator that counts")]
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::{self, Read};
 use std::sync::atomic::AtomicUsize;

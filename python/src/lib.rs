@@ -5,6 +5,7 @@ mod errors;
 mod forks;
 mod reader;
 mod settings;
+#[allow(unsafe_code, reason = "two calls of the interpreter that PyO3 does not wrap")]
 mod shutdown;
 mod source;
 

@@ -25,7 +25,8 @@ impl Mapping {
     #[cfg(target_os = "linux")]
     pub(super) fn try_new(len: usize) -> Option<Mapping> {
         // No page size is larger, so both cuts fall between pages.
-        let kept = len.checked_next_multiple_of(64 << 10)?;
+        // Miri cannot unmap a part of a mapping.
+        let kept = len.checked_next_multiple_of(64 << 10).filter(|_| !cfg!(miri))?;
         let pages = map(kept.checked_add(HUGE_PAGE)?)?;
         let head = pages.addr().get().wrapping_neg() % HUGE_PAGE;
         // SAFETY: all three ranges lie within the new mapping, which nothing else knows of.

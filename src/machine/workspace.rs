@@ -240,10 +240,10 @@ mod tests {
         let (workspace, mut random) = (Workspace::try_new(1 << 20).unwrap(), fastrand::Rng::with_seed(1));
         workspace.lend(|| {
             let mut buffers: Vec<Buffer> = (0..20).map(|_| Buffer::default()).collect();
-            for _ in 0..5000 {
+            for _ in 0..if cfg!(miri) { 400 } else { 5000 } {
                 let name = random.u8(..20);
                 let buffer = &mut buffers[usize::from(name)];
-                assert!(buffer.iter().all(|&byte| byte == name));
+                assert!(**buffer == vec![name; buffer.len()]);
                 match random.u8(..6) {
                     0 => *buffer = Buffer::default(),
                     1 => buffer.truncate(buffer.len() / 2),

@@ -1,5 +1,7 @@
 //! What all programs ask of the system, and how they go on or end when it says no.
 
+#![allow(unsafe_code, reason = "system calls")]
+
 pub mod allocator;
 pub mod streams;
 

@@ -87,6 +87,7 @@ impl Watch {
 
 /// Whether any program has the file open for writing, where the system tells.
 #[cfg(target_os = "linux")]
+#[allow(unsafe_code, reason = "system calls")]
 pub fn has_writer(file: &File) -> bool {
     use std::os::fd::AsRawFd;
     const F_SETSIG: libc::c_int = 10;

@@ -146,6 +146,7 @@ fn carry_out((mut job, result): Errand<'_>) {
 }
 
 /// Has the C library keep the buffers of one small file for the next. It would give their pages back each time.
+#[allow(unsafe_code, reason = "a call of the C library")]
 fn keep_small_buffers() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it only sets two numbers.

@@ -2,6 +2,8 @@
 //!
 //! A signal handler removes them itself, so it needs no thread, and takes no lock.
 
+#![allow(unsafe_code, reason = "system calls")]
+
 use std::ffi::{CString, c_char, c_int};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
