@@ -14,13 +14,16 @@ SUBJECTS ?= .
 
 CARGO_TARGET_DIR ?= target
 BIN := $(abspath $(CARGO_TARGET_DIR))/release
+# The checks share one build, which is optimised and keeps its assertions.
+CHECKED := PATH="$(abspath $(CARGO_TARGET_DIR))/debug:$$PATH"
 VENV := $(abspath $(CARGO_TARGET_DIR))/venv
 WHEELS := $(abspath $(CARGO_TARGET_DIR))/wheels
 PROGRAMS := wordpack wpkcat wpkgrep proj1
 SHARE := $(DESTDIR)$(PREFIX)/share
+WHEEL_PROFILE := release
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: build test test-python conformance cross lint bench bench-python report fuzz huge install
+.PHONY: build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python report fuzz huge install
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
 
@@ -29,28 +32,39 @@ $(CARGO_TARGET_DIR)/release/wordpack: Cargo.toml Cargo.lock $(shell find src -na
 	@cargo build --release --locked
 	@touch "$@"
 
-test: build
+checked-build:
+	cargo test --locked --no-run --quiet
+
+test:
 	cargo test --locked
-	$(WITH_PROGRAMS) scripts/test-programs.sh
+	$(CHECKED) scripts/test-programs.sh
 
 # The wheel is installed and tested outside the source, as a user has it.
-test-python: build $(VENV)
-	cd python && CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" "$(VENV)/bin/maturin" build --release --locked --out "$(WHEELS)"
+wheel: $(VENV)
+	cd python && CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" "$(VENV)/bin/maturin" build --profile $(WHEEL_PROFILE) --locked --out "$(WHEELS)"
 	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps --no-index --find-links "$(WHEELS)" wordpack
-	cd "$(VENV)" && $(WITH_PROGRAMS) bin/pytest --quiet -p no:cacheprovider --import-mode=importlib "$(CURDIR)/python/tests"
+
+test-python: WHEEL_PROFILE := dev
+test-python: checked-build wheel
+	cd "$(VENV)" && $(CHECKED) bin/pytest --quiet -p no:cacheprovider --import-mode=importlib "$(CURDIR)/python/tests"
 
 $(VENV): python/tests/requirements.txt
 	python3 -m venv "$@"
-	"$@/bin/pip" install --quiet --disable-pip-version-check --requirement $<
+	"$@/bin/pip" install --quiet --disable-pip-version-check --no-compile --requirement $<
 	@touch "$@"
 
-conformance: build
-	$(WITH_PROGRAMS) scripts/conformance.sh "$(DATA)"
-	$(WITH_PROGRAMS) scripts/logrotate.sh
-	$(WITH_PROGRAMS) scripts/recipes.sh
+conformance: checked-build
+	$(CHECKED) scripts/conformance.sh "$(DATA)"
 
-cross: build
-	$(WITH_PROGRAMS) scripts/cross.sh
+recipes: checked-build
+	$(CHECKED) scripts/logrotate.sh
+	$(CHECKED) scripts/recipes.sh
+
+cross: checked-build
+	$(CHECKED) scripts/cross.sh
+
+miri:
+	cargo +nightly miri test --locked --no-default-features --lib -- machine::workspace machine::buffer
 
 lint:
 	cargo fmt --check
@@ -71,7 +85,7 @@ bench: build
 	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" --kinds "$(KINDS)" \
 		--svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
 
-bench-python: test-python
+bench-python: build wheel
 	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv
 
 report: build

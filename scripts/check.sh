@@ -35,12 +35,12 @@ refuses() {
     [[ $status == 1 && $(wc -l <"$scratch/message") == 1 ]] && grep -qF -- "$words" "$scratch/message"
 }
 
-# restores FILE OPTION...: the file survives a pipe through wordpack and back.
+# restores FILE OPTION...: the file survives a pipe through wordpack and back. What was between stays in $scratch/coded.
 restores() {
     local file=$1
     shift
     # shellcheck disable=SC2094 # Both ends only read the file.
-    wordpack "$@" <"$file" | wordpack -d "$@" | cmp - "$file"
+    wordpack "$@" <"$file" | tee "$scratch/coded" | wordpack -d "$@" | cmp - "$file"
 }
 
 # size INPUT COMMAND...: prints how many bytes the filter writes, or a word that no comparison takes.

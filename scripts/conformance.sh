@@ -116,6 +116,13 @@ check_z() {
     done
 }
 
+# peer_size FILE COMMAND: what a slow peer makes of the file. It runs only if peer-sizes.tsv lacks that very file.
+peer_size() {
+    local words
+    read -ra words <<<"$2"
+    grep -F "$(cksum <"$1")"$'\t'"$2"$'\t' "$(dirname "$0")/peer-sizes.tsv" | cut -f 3 | grep . || size "$1" "${words[@]}"
+}
+
 check_corpus() {
     for plain in "$data"/corpus/*/*; do
         for stages in text words lz78 lzw huffman mtf mtf,huffman; do
@@ -125,9 +132,9 @@ check_corpus() {
         ours=$(size "$plain" wordpack)
         check test "$ours" -le $((11 * $(size "$plain" gzip -6) / 10 + 32))
         if [[ $plain =~ /(prose|structured)/[^/]*$ && $(wc -c <"$plain") -gt 400000 ]]; then
-            check test "$ours" -lt "$(size "$plain" xz -9)"
-            check test "$ours" -lt "$(size "$plain" zstd -19)"
-            check test "$ours" -lt "$(size "$plain" bzip2 -9)"
+            check test "$ours" -lt "$(peer_size "$plain" 'xz -9')"
+            check test "$ours" -lt "$(peer_size "$plain" 'zstd -19')"
+            check test "$ours" -lt "$(peer_size "$plain" 'bzip2 -9')"
         fi
     done
     local dickens=$data/corpus/prose/dickens.txt
@@ -137,30 +144,25 @@ check_corpus() {
     check test "$(size "$book" wordpack)" -le $((235 * $(wc -c <"$book") / 1000))
 }
 
-# smaller FILE COMMAND OTHER
-smaller() {
-    local ours theirs
-    read -ra ours <<<"$2" && read -ra theirs <<<"$3"
-    [[ $(size "$1" "${ours[@]}") -lt $(size "$1" "${theirs[@]}") ]]
-}
+coded_size() { wc -c <"$scratch/coded"; }
 
 check_levels() {
     for plain in "$data"/{corpus,records}/*/*; do
-        check restores "$plain" -1
-        check restores "$plain" -9
-        if [[ $plain != */binary/* && $(wc -c <"$plain") -gt 400000 ]]; then
-            check smaller "$plain" 'wordpack -1' 'zstd -3'
-            check smaller "$plain" 'wordpack -9' bzip3
-        fi
+        for pair in '-1:zstd -3' -9:bzip3; do
+            check restores "$plain" "${pair%:*}"
+            if [[ $plain != */binary/* && $(wc -c <"$plain") -gt 400000 ]]; then
+                check test "$(coded_size)" -lt "$(peer_size "$plain" "${pair#*:}")"
+            fi
+        done
     done
 }
 
 check_records() {
     for plain in "$data"/records/*/*; do
         check restores "$plain"
+        check test "$(coded_size)" -lt "$(peer_size "$plain" 'xz -9')"
         check restores "$plain" -3
-        check smaller "$plain" wordpack 'xz -9'
-        check test "$(size "$plain" wordpack -3)" -le $((101 * $(size "$plain" wordpack -1) / 100))
+        check test "$(coded_size)" -le $((101 * $(size "$plain" wordpack -1) / 100))
     done
 }
 
@@ -169,10 +171,11 @@ check_kinds() {
     for bound in borders.geojson:87 cities-indented.json:63 hibernate.log:48 printer.gcode:87 sensor.csv:76 \
         states.sql:86 units.ttl:76 weather-fixed-width.txt:71; do
         local plain=$data/kinds/${bound%:*} ours
-        for level in -3 -6 -8 -9; do check restores "$plain" "$level"; done
-        ours=$(size "$plain" wordpack)
-        check test $((100 * ours)) -le $((${bound#*:} * $(size "$plain" xz -9)))
-        check test "$(size "$plain" wordpack -9)" -le "$ours"
+        for level in -3 -8 -6; do check restores "$plain" "$level"; done
+        ours=$(coded_size)
+        check test $((100 * ours)) -le $((${bound#*:} * $(peer_size "$plain" 'xz -9')))
+        check restores "$plain" -9
+        check test "$(coded_size)" -le "$ours"
     done
 }
 

@@ -13,17 +13,25 @@ export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
 # The kernels against the portable ones, and every coder on both.
 cargo test --locked --target $target --lib -- cpu:: api::
 cargo build --locked --target $target --profile test --bin wordpack
-emulated() { qemu-aarch64 "${CARGO_TARGET_DIR:-target}/$target/debug/wordpack" "$@"; }
+program=$(realpath "${CARGO_TARGET_DIR:-target}/$target/debug/wordpack")
 
-plain=$(mktemp)
-trap 'rm -f "$plain"' EXIT
-count=0
+# Each run takes all samples, since qemu translates the program anew for each.
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+mkdir "$work"/{native,emulated}
 for sample in testdata/wpk-v1*/good-*.wpk; do
-    wordpack -dc "$sample" >"$plain"
-    emulated -dc "$sample" | cmp - "$plain"
-    for options in -1 -3 -6 -9 -swords -slz78 -smtf -shuffman -slzw -sz; do
-        emulated "$options" <"$plain" | cmp - <(wordpack "$options" <"$plain")
-    done
-    count=$((count + 1))
+    folder=${sample%/*}
+    tee "$work/emulated/${folder##*/}-${sample##*/}" <"$sample" >"$work/native/${folder##*/}-${sample##*/}"
 done
-echo "aarch64 reads $count samples, and writes the same bytes for them"
+cd "$work"
+both() {
+    (cd native && wordpack -f "$@")
+    (cd emulated && qemu-aarch64 "$program" -f "$@")
+    diff -r native emulated
+}
+both -dr --rm .
+mapfile -t plain < <(ls native)
+for options in -1 -3 -6 -9 -swords -slz78 -smtf -shuffman -slzw -sz; do
+    both "$options" "${plain[@]}"
+done
+echo "aarch64 reads ${#plain[@]} samples, and writes the same bytes for them"
