@@ -12,7 +12,7 @@
 //! | *columns* | [`cut`], free | 0 has the templates, 1 the three times, and 2 `ann`, `bob`, `ann` |
 //! | *plans* | [`plan`], free | once more such lines have followed: a time is a *delta* from the last, and a user is *listed* |
 //! | *ways* | [`give`], free | the times: pooled, and then deltas. The users: pooled, pooled, listed |
-//! | bytes | [`model`], frozen | a few bits for each way, and a *pool* with the templates, `23:59:58`, `ann` and `bob` |
+//! | bytes | [`format::records`](crate::format::records), frozen | a few bits for each way, and a *pool* with the templates, `23:59:58`, `ann` and `bob` |
 //!
 //! In a longer log most values need no way at all, since a plan's *guesses* offer them whole. It is fast because its
 //! cost is per field and not per byte: a value is one word, and a right guess is one flag.

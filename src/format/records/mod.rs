@@ -11,14 +11,14 @@ pub(crate) mod guesses;
 pub(crate) mod identifiers;
 pub(crate) mod keys;
 pub(crate) mod learning;
+mod list;
 pub(crate) mod mixed;
 pub(crate) mod output;
 pub(crate) mod plan;
-mod records;
 pub(crate) mod state;
 pub(crate) mod templates;
 mod value;
 pub(crate) mod ways;
 
-pub(crate) use records::{MARK, Records};
+pub(crate) use list::{MARK, Records};
 pub(crate) use value::Value;
