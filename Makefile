@@ -35,7 +35,7 @@ $(CARGO_TARGET_DIR)/release/wordpack: Cargo.toml Cargo.lock $(shell find src -na
 checked-build:
 	cargo test --locked --no-run --quiet
 
-test:
+test: checked-build
 	cargo test --locked
 	$(CHECKED) scripts/test-programs.sh
 
