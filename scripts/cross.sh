@@ -8,8 +8,8 @@ cd "$(dirname "$0")/.."
 target=aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
-# The samples are short: optimising would take far longer than it saves.
-export CARGO_PROFILE_TEST_OPT_LEVEL=0
+# The samples are short: optimising more would take longer than it saves.
+export CARGO_PROFILE_TEST_OPT_LEVEL=1 CARGO_PROFILE_TEST_LTO=off
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
 
 # The kernels against the portable ones, and every coder on both.
