@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
+pub use crate::encoder::choice::survey;
 pub use crate::excerpt::{Start, excerpt};
 use crate::frame::Listing;
 pub use crate::frame::{Find, Gap, ListedBlock, salvage, streams_at_once};

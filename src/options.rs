@@ -18,8 +18,8 @@ pub struct Options {
     /// Threads for each stage that writes or reads the `.wpk` frame; 0, the default, means one per core.
     /// The output does not depend on it.
     pub threads: usize,
-    /// The level of [`Stage::Text`](crate::Stage::Text), 1 to 9: 1 to 3 are fast, 7 and 8 plan records with more care,
-    /// 9 is the smallest, and the default is 6. Decoders need not be told.
+    /// The level of [`Stage::Text`](crate::Stage::Text), 1 to 9: 1 is the fastest, 9 is the smallest,
+    /// and the default is 6. Decoders need not be told.
     pub level: u32,
     /// Plain bytes in a `.wpk` block. By default each stage has its own size. The format allows 16 MiB
     /// at most, and a larger value means 16 MiB.

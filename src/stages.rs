@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::classic::{huffman, lz78, lzw, mtf, words, z};
-use crate::encoder::levels::{self, Recipe};
+use crate::encoder::recipe::{self, Recipe};
 use crate::error::{Error, Result};
 use crate::frame::{FrameDecoder, FrameEncoder};
 use crate::options::Options;
@@ -75,9 +75,9 @@ static TABLE: &[StageRow] = &[
         name: "text",
         suffix: ".wpk",
         magic: Some(signature::WPK),
-        recipe: Some(&levels::TEXT),
+        recipe: Some(&recipe::TEXT),
         output: Output { is_text: false, concatenates: true },
-        encoder: |options| FrameEncoder::boxed(&levels::TEXT, options),
+        encoder: |options| FrameEncoder::boxed(&recipe::TEXT, options),
         decoder: frame_decoder,
     },
     StageRow {

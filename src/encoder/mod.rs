@@ -1,7 +1,8 @@
 //! Free: all that the `text` stage chooses. A mistake here costs size, and never data.
 
 mod bwt;
+pub(crate) mod choice;
 mod finders;
-pub(crate) mod levels;
 mod methods;
+pub(crate) mod recipe;
 mod records;

@@ -1,7 +1,7 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
 use super::workers::{Job, Workers};
-use crate::encoder::levels::Recipe;
+use crate::encoder::recipe::Recipe;
 use crate::error::Result;
 use crate::format::headers::{BlockHeader, Header};
 use crate::format::methods::{Ledger, STORED};

@@ -2,7 +2,7 @@
 
 use super::narrator::Narrator;
 use crate::Options;
-use crate::encoder::levels::Recipe;
+use crate::encoder::recipe::Recipe;
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger};
 use crate::machine::buffer::Buffer;
@@ -72,7 +72,7 @@ pub(crate) struct Costs;
 impl BlockNarrator for Costs {
     fn tell(&mut self, _: &[u8], ledger: &Ledger, out: &mut Buffer) -> Result<()> {
         if ledger.costs().is_empty() {
-            writeln!(out, "samples show that it is noise");
+            writeln!(out, "nothing bids below storing it: it is noise");
             return Ok(());
         }
         writeln!(out, "{:16}{:>10}  for", "step", "bytes");

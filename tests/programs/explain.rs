@@ -250,7 +250,13 @@ fn the_views_name_the_method_and_the_column_to_blame() {
         costliest.contains("token") && costliest.contains("random id") && steps.contains("token=<token> size=5"),
         "{steps}"
     );
-    assert!(steps.contains("taken for records: a sample of") && steps.contains("cut as lines of a log"), "{steps}");
+    let coded = coded_bids(&steps);
+    assert!(steps.contains("\nlz77 of tokens "), "{steps}");
+    assert!(
+        coded.iter().any(|row| steps.contains(&format!("coded in {} by", row.rsplit(' ').next().unwrap()))),
+        "{steps}"
+    );
+    assert!(steps.contains("cut as lines of a log"), "{steps}");
     let steps = feed("wordpack -3 --explain", log.as_bytes()).prints();
     let costliest = steps.lines().skip_while(|line| !line.contains("predicted by")).nth(1).unwrap();
     assert!(
@@ -268,5 +274,11 @@ fn a_short_block_of_json_lines_is_coded_once() {
     let line =
         |number: u64| format!("{{\"id\":{number},\"user\":{},\"path\":\"/shelf/{}\"}}\n", number * 7 % 31, number % 9);
     let steps = feed("wordpack --explain", (0..8000).map(line).collect::<String>().as_bytes()).prints();
-    assert!(steps.contains("cut as JSON") && !steps.contains("coded whole"), "{steps}");
+    assert!(steps.contains("cut as JSON") && coded_bids(&steps).len() == 1, "{steps}");
+}
+
+/// The rows of bids that have a result after their score.
+fn coded_bids(steps: &str) -> Vec<&str> {
+    let bids = steps.lines().skip_while(|line| !line.starts_with("bid ")).skip(1);
+    bids.take_while(|line| line.contains('%')).filter(|line| !line.ends_with('%')).collect()
 }

@@ -28,16 +28,17 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -r, --recursive all files under      -f, --force  overwrite; -dcf is zcat -f
   -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
                   {}
-  -T, --threads N       default: all cores; the output does not depend on it
-  -1 ... -9  --fast to --best; default -6   --flush-timeout MS  for slow pipes
+  -1, --fast      for pipes: as fast as zstd, and smaller
+  -3              for data that is read often: decodes about as fast as zstd
+  -6              the default: smaller than xz, and faster than gzip
+  -9, --best      for archives: the smallest, and ten times as slow both ways
+  -T, --threads N default: all cores   --flush-timeout MS  for slow pipes
   --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
   --memory SIZE, --max-output SIZE   refuse what needs more; default 1G, none
   --offset SIZE, --length SIZE       with -d: a part; -SIZE is from the end
-  --salvage             decode what is intact in a damaged .wpk file
-  -b, --bits N          z: the widest code   --index-bits N  for lz78-bits
-  --codes FILE          words: write or read the course's file pair
-  --stats, --explain    also print the figures; print the steps instead
-  --compare             print a size report on the FILEs instead
+  --salvage       decode what is intact      --codes FILE    the pair of words
+  -b, --bits N    z: the widest code         --index-bits N  for lz78-bits
+  --stats, --explain, --compare      also print figures; the steps; a report
   --format F            --compare: text, markdown, csv; --explain: text, dot
   -q, --quiet   -v, --verbose   -n, --no-name   -h, --help   -V, --version
 ",

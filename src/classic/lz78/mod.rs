@@ -8,7 +8,7 @@ pub(crate) mod stats;
 pub(crate) mod tags;
 pub(crate) mod width;
 
-use crate::encoder::levels::Recipe;
+use crate::encoder::recipe::Recipe;
 use crate::format::methods::lz78;
 
 /// The third form, packed in the frame, is a [method](lz78) that leaves nothing to choose.

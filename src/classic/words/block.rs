@@ -3,7 +3,7 @@
 //! Words are found by bit masks and looked up in batches, so the encoder seldom mispredicts or waits.
 
 use super::tokenizer::{CourseTokenizer, in_word};
-use crate::encoder::levels::Recipe;
+use crate::encoder::recipe::Recipe;
 use crate::entropy::prefix::limited_lengths;
 use crate::format::methods::MAX_BLOCK;
 use crate::format::methods::words::{self, BlockCode, LONGEST_CODE, STREAMS};

@@ -53,8 +53,10 @@ mod tests {
     #[test]
     fn memory_that_the_sorter_is_refused_is_an_error() {
         let mut random = fastrand::Rng::with_seed(1);
-        let text: Vec<u8> = (0..12_000).map(|_| random.lowercase() as u8).collect();
-        let compress = || crate::compress(&text, &[crate::Stage::Text], &Default::default());
+        let text: Vec<u8> =
+            (0..4000).flat_map(|_| *random.choice(&[b"sor", b"ted", b"tex", b"ts "]).unwrap()).copied().collect();
+        let compress =
+            || crate::compress(&text, &[crate::Stage::Text], &crate::Options { level: 8, ..Default::default() });
         IS_REFUSED.set(true);
         assert_eq!(compress().unwrap_err().kind(), crate::ErrorKind::System);
         IS_REFUSED.set(false);

@@ -56,11 +56,6 @@ pub(crate) fn suits_tables(echoes: usize, count: usize) -> bool {
     count >= 1 << 16 && 10 * echoes <= 3 * count
 }
 
-/// Whether a symbol tells next to nothing of its neighbours, as in a shuffled list. Sorting then gains nothing.
-pub(crate) fn lacks_contexts(echoes: usize, count: usize) -> bool {
-    10 * echoes < count
-}
-
 /// Cuts falling `counts` into classes. Starting from one class for all, it makes the cut that saves the most
 /// bits, at a power of two from either end of a class, until none is worth a class more.
 fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {

@@ -8,6 +8,7 @@ pub(crate) mod code_units;
 pub(crate) mod matches;
 pub(crate) mod merging;
 pub(crate) mod noise;
+pub(crate) mod novelty;
 pub(crate) mod repeats;
 pub(crate) mod tokens;
 pub(crate) mod wrapping;

@@ -45,7 +45,6 @@ pub(crate) fn for_mixing(plain: &[u8]) -> Found {
     find(plain, 512)
 }
 
-/// For a block that is nearly all repeats, whose list may cost more than the model would.
 pub(crate) fn very_long(plain: &[u8]) -> Found {
     find(plain, 1 << 16)
 }

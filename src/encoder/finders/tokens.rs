@@ -14,7 +14,7 @@ use crate::machine::vocabulary::Vocabulary;
 /// The offsets of a piece this long stay in the first-level cache.
 const PIECE: usize = 8 << 10;
 /// In less text than this, too few words repeat to pay for a vocabulary.
-const SHORTEST_TEXT: usize = 16 << 10;
+pub(crate) const SHORTEST_TEXT: usize = 16 << 10;
 /// Keeps the vocabulary within the workspace.
 const MAX_TOKENS: usize = 1 << 20;
 
@@ -187,11 +187,6 @@ fn cut_where(
     let vocabulary = Some(interner.into_vocabulary()).filter(|vocabulary| 2 * novel_bytes(vocabulary) < text.len())?;
     let wordness = (0..vocabulary.len()).map(|id| is_word[usize::from(vocabulary.get(id)[0])].into()).collect();
     Some(Tokens { vocabulary, wordness, ids })
-}
-
-/// Whether listing the tokens has cost about as many bytes as all their uses.
-pub(crate) fn are_no_words(listing: usize, uses: usize) -> bool {
-    4 * listing > 3 * uses
 }
 
 /// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of

@@ -1,7 +1,7 @@
 //! `lz77`: parses the bytes or the tokens into matches and literals.
 
 use super::opening::{self, RARE_REACH, Symbols, Unit};
-use crate::encoder::finders::matches::{parse_bytes, parse_closely, parse_tokens};
+use crate::encoder::finders::matches::{parse_bytes, parse_chained, parse_closely, parse_tokens};
 use crate::encoder::finders::{classes, repeats};
 use crate::format::methods::{Coded, Ledger, lz77};
 use crate::format::transforms::numbering;
@@ -11,6 +11,7 @@ use crate::format::transforms::numbering;
 pub(crate) enum Search {
     Bytes,
     BytesClosely,
+    BytesThoroughly,
     Tokens,
     TokensClosely,
     /// The same, after wrapped lines have been joined.
@@ -19,12 +20,12 @@ pub(crate) enum Search {
 
 pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
     let unit = match search {
-        Search::Bytes | Search::BytesClosely => Unit::Bytes,
+        Search::Bytes | Search::BytesClosely | Search::BytesThoroughly => Unit::Bytes,
         Search::Tokens | Search::TokensClosely => Unit::Tokens,
         Search::FlowingTokens => Unit::FlowingTokens,
     };
     let found = if unit == Unit::Bytes { repeats::long(plain) } else { repeats::for_fast_tokens(plain) };
-    Some(match opening::encode(plain, &found, unit, ledger)? {
+    Some(match opening::encode(plain, &found, unit, ledger) {
         (payload, Symbols::Tokens(tokens)) => {
             let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
             let parsed =
@@ -34,7 +35,11 @@ pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Optio
             lz77::write(payload, Some((numbering, count)), &classes, parsed.sequences, parsed.literals)
         }
         (payload, Symbols::Bytes(text)) => {
-            let parsed = if search == Search::BytesClosely { parse_closely(&text) } else { parse_bytes(&text) };
+            let parsed = match search {
+                Search::BytesClosely => parse_closely(&text),
+                Search::BytesThoroughly => parse_chained(&text),
+                _ => parse_bytes(&text),
+            };
             lz77::write(payload, None, &classes::of_literals(&parsed.literals, 256), parsed.sequences, parsed.literals)
         }
     })

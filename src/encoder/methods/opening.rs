@@ -1,7 +1,7 @@
 //! Turns a block into symbols, for `text`, `lz77` and `mixing`.
 
 use crate::encoder::finders::repeats::Found;
-use crate::encoder::finders::{noise, tokens, wrapping};
+use crate::encoder::finders::{tokens, wrapping};
 use crate::format::methods::ledger::{Ledger, Payload};
 use crate::format::methods::opening;
 use crate::format::transforms::lines::Joined;
@@ -26,17 +26,13 @@ pub(super) enum Symbols<'a> {
     Tokens(Tokens),
 }
 
-/// `None` for noise, which is best stored.
 pub(super) fn encode<'a, 'l>(
     plain: &'a [u8],
     found: &Found,
     unit: Unit,
     ledger: &'l mut Ledger,
-) -> Option<(Payload<'l>, Symbols<'a>)> {
+) -> (Payload<'l>, Symbols<'a>) {
     let text = found.repeats.remove(plain);
-    if found.seen_len() < plain.len() / 64 && noise::is_noise(&text) {
-        return None;
-    }
     let (joined, symbols) = match unit {
         Unit::Bytes => (Joined::default(), Symbols::Bytes(text)),
         Unit::Tokens => (Joined::default(), tokens::cut(&text).map_or(Symbols::Bytes(text), Symbols::Tokens)),
@@ -46,5 +42,5 @@ pub(super) fn encode<'a, 'l>(
             (joined, symbols.unwrap_or_else(|| Symbols::Bytes(found.repeats.remove(plain))))
         }
     };
-    Some((opening::write(&found.repeats, matches!(symbols, Symbols::Tokens(_)).then_some(&joined), ledger), symbols))
+    (opening::write(&found.repeats, matches!(symbols, Symbols::Tokens(_)).then_some(&joined), ledger), symbols)
 }

@@ -18,15 +18,22 @@ use crate::machine::buffer::Buffer;
 pub(crate) struct Cut<'a> {
     repeats: Repeats,
     pub(super) text: Residue<'a>,
-    pub(crate) records: Records,
+    pub(super) records: Records,
+    /// The most bytes in a part of the pool. Their method must fit into the workspace beside them.
+    pub(super) most_strings: usize,
 }
 
 impl<'a> Cut<'a> {
     /// `None` if the block is too dense with fields.
     pub(crate) fn new(plain: &'a [u8], gluing: Gluing) -> Option<Self> {
         let repeats = repeats::long(plain).repeats;
-        let text = repeats.remove(plain);
-        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, repeats, text })
+        let (text, most_strings) = (repeats.remove(plain), plain.len() - plain.len() / 8);
+        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, repeats, text, most_strings })
+    }
+
+    /// A sample is all templates and new values sooner than its block is, and is short enough for any workspace.
+    pub(crate) fn of_sample(sample: &'a [u8], gluing: Gluing) -> Option<Self> {
+        Some(Cut { most_strings: usize::MAX, ..Cut::new(sample, gluing)? })
     }
 
     pub(super) fn plain_len(&self) -> usize {
@@ -40,11 +47,6 @@ impl<'a> Cut<'a> {
     }
 }
 
-/// The method for the strings must fit into the workspace beside them.
-pub(super) fn most_strings(plain_len: usize) -> usize {
-    plain_len - plain_len / 8
-}
-
 /// `None` if the block is past a cap, or so nearly all strings that it is prose.
 pub(crate) fn encode(
     cut: Cut<'_>,
@@ -53,9 +55,9 @@ pub(crate) fn encode(
     strings: &impl Encode,
     ledger: &mut Ledger,
 ) -> Option<Coded> {
-    let (plain_len, (mut payload, texts)) = (cut.plain_len(), cut.open(ledger)?);
-    let Cut { text, records, .. } = cut;
-    let plans = plan::plan(&text, &records, care);
+    let (mut payload, texts) = cut.open(ledger)?;
+    let Cut { text, records, most_strings, .. } = cut;
+    let plans = plan::plan(&text, &records, care.for_length(text.len()));
     records::add_plans(&plans, &mut payload);
 
     let (method, Encoded { stream, pools, costs }) = match mixes {
@@ -69,7 +71,7 @@ pub(crate) fn encode(
     let pools: Vec<Buffer> = [texts].into_iter().chain(pools.into_iter().skip(1)).collect();
     let report = payload.ledger.is_kept().then(|| Report::of_records(&records, &plans, costs, &pools, strings));
     drop((records, text));
-    if pools.iter().map(|pool| pool.len()).sum::<usize>() > most_strings(plain_len) {
+    if pools.iter().map(|pool| pool.len()).sum::<usize>() > most_strings {
         return None;
     }
     let (coded, strings_len) = records::write(method, payload, pools, strings, &stream);

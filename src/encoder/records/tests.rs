@@ -67,8 +67,9 @@ fn the_worked_example_is_true() {
 /// Both methods must take the text, and give it back.
 fn assert_coded(name: &str, plain: &[u8]) {
     let cut = || Cut::new(plain, Gluing::Ready).expect(name);
-    let as_records = methods::records::encode(cut(), CARE, false, &text::encode, &mut Ledger::default());
-    let as_columns = methods::columns::encode(cut(), CARE, &text::encode, &mut Ledger::default());
+    let strings = |strings: &[u8], ledger: &mut Ledger| text::encode(strings, text::Sorting::Phrases, ledger);
+    let as_records = methods::records::encode(cut(), CARE, false, &strings, &mut Ledger::default());
+    let as_columns = methods::columns::encode(cut(), CARE, &strings, &mut Ledger::default());
     for coded in [as_records, as_columns].map(|coded| coded.expect(name)) {
         let mut restored = Default::default();
         coded.method.decode(&coded.payload, plain.len(), &mut restored).expect(name);

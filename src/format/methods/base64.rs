@@ -7,15 +7,15 @@ use crate::machine::buffer::Buffer;
 pub(crate) static METHOD: Method = Method { id: 11, name: "base64", tier: 3, needs: MODELLING, decode };
 
 /// `None` if there is no stretch of base 64.
-pub(crate) fn write(unpacked: Unpacked, text: impl Encode, bytes: impl Encode, ledger: &mut Ledger) -> Option<Coded> {
+pub(crate) fn write(unpacked: Unpacked, parts: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
     let unpacked = Some(unpacked).filter(|all| !all.bytes.is_empty())?;
     let mut payload = Buffer::default();
     for part in [&unpacked.list, &unpacked.bytes] {
-        part::put(part, bytes(part, &mut Ledger::default()), &mut payload);
+        part::put(part, parts(part, &mut Ledger::default()), &mut payload);
     }
     ledger.note("base 64", payload.len(), format_args!("{} bytes of attachments", unpacked.bytes.len()));
     let Unpacked { text: rest, .. } = unpacked;
-    part::put(&rest, Some(&rest).filter(|rest| !rest.is_empty()).and_then(|rest| text(rest, ledger)), &mut payload);
+    part::put(&rest, parts(&rest, ledger), &mut payload);
     Some(Coded { method: &METHOD, payload })
 }
 

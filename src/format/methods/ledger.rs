@@ -16,8 +16,6 @@ pub(crate) struct Ledger {
     /// Lines on what the method has found in the block.
     findings: String,
     reasons: String,
-    /// A method has seen that its own means gain little on this block. Every ledger keeps this.
-    pub(crate) is_doubtful: bool,
 }
 
 pub(crate) struct Cost {
@@ -80,10 +78,6 @@ impl Ledger {
 }
 
 pub(crate) type Trial = Option<(Coded, Ledger)>;
-
-pub(crate) fn smaller(first: Trial, second: Trial) -> Trial {
-    first.into_iter().chain(second).min_by_key(|(coded, _)| coded.payload.len())
-}
 
 /// A range-coded section with each transform's side information, and then a body.
 pub(crate) struct Payload<'a> {

@@ -74,6 +74,10 @@ impl Method {
         TABLE.iter().copied().find(|method| method.id == id)
     }
 
+    pub(crate) fn may_hand_to(&self, other: &Method) -> bool {
+        other.tier < self.tier
+    }
+
     /// Puts `plain_len` bytes into the empty `out`; `None` if `coded` is damaged.
     pub(crate) fn decode(&self, coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
         out.room(plain_len + SLACK);

@@ -30,7 +30,7 @@ pub(super) fn of_pool(
 
 /// Takes a part of `owner` off the front of `coded`, and decodes it to at most `max_len` bytes.
 pub(super) fn take(coded: &mut &[u8], owner: &Method, max_len: usize) -> Option<Buffer> {
-    let method = Method::with_id(*coded.split_off_first()?).filter(|method| method.tier < owner.tier)?;
+    let method = Method::with_id(*coded.split_off_first()?).filter(|method| owner.may_hand_to(method))?;
     let len = varint::take(coded).filter(|&len| len <= max_len.min(MAX_BLOCK) as u64)? as usize;
     let payload = varint::take_section(coded).filter(|payload| payload.len() < len || method.id == STORED.id)?;
     let mut plain = Buffer::default();

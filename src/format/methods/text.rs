@@ -17,12 +17,11 @@ use crate::machine::buffer::Buffer;
 pub(crate) static METHOD: Method = Method { id: 4, name: "text", tier: 0, needs: MODELLING, decode };
 
 /// Also returns the lengths of the side and of the coded symbols.
-pub(crate) fn write(mut payload: Payload<'_>, numbering: Option<Numbering>, ranked: Ranked) -> (Coded, [usize; 2]) {
+pub(crate) fn write(mut payload: Payload<'_>, numbering: Option<Numbering>, ranked: Ranked) -> Coded {
     let (unit, count) = (opening::add_symbols(numbering, &ranked.classes, &mut payload), ranked.len());
     let body = ranked.write(&mut payload.side);
     payload.ledger.note("sorted symbols", body.len(), format_args!("{count} {unit}"));
-    let lens = [payload.side.len(), body.len()];
-    (payload.finish(&METHOD, &body), lens)
+    payload.finish(&METHOD, &body)
 }
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

@@ -13,7 +13,7 @@ use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 /// Prices are in quarters of a bit.
-const BIT: i32 = 4;
+pub(super) const BIT: i32 = 4;
 const RECENT_PRICE: i32 = 7 * BIT;
 const FAR_PRICE: i32 = 9 * BIT;
 /// A key has about this much information. On proteins, 4 bits less is a third of the speed, and 12 more is 2% larger.
@@ -23,7 +23,7 @@ const MEAN_LEN: usize = 4;
 const AHEAD: usize = 12;
 
 pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
-    let literal_price = literal_price(text);
+    let literal_price = literal_price(text, 5);
     let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize);
     let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
     let mut finder = Finder { text, earlier: &earlier, literal_price, recent: RepeatOffsets::START };
@@ -45,14 +45,14 @@ pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
     )
 }
 
-/// The entropy of a byte, from all over the text, but no more than a byte of prose costs under its context.
-fn literal_price(text: &[u8]) -> i32 {
+/// The entropy of a byte, from all over the text, but at most `most_bits`. A byte of prose costs 5 under its context.
+pub(super) fn literal_price(text: &[u8], most_bits: i32) -> i32 {
     let mut counts = [0u64; 256];
     let sample = text.chunks(text.len() / 64 + 256).flat_map(|stretch| stretch.iter().take(256));
     sample.for_each(|&byte| counts[usize::from(byte)] += 1);
     let total: u64 = counts.iter().sum();
     let bits: i64 = counts.iter().filter(|&&n| n > 0).map(|&n| n as i64 * (log2(total) - log2(n))).sum();
-    ((bits * i64::from(BIT) / LOG_UNIT / total.max(1) as i64) as i32).clamp(BIT, 5 * BIT)
+    ((bits * i64::from(BIT) / LOG_UNIT / total.max(1) as i64) as i32).clamp(BIT, most_bits * BIT)
 }
 
 /// For each place: the last one before it that starts with the same `key_len` bytes, or 0.

@@ -4,10 +4,12 @@
 //! refused without a look at the text.
 
 mod bytes;
+mod chained;
 mod close;
 mod tokens;
 
 pub(crate) use bytes::parse_bytes;
+pub(crate) use chained::parse_chained;
 pub(crate) use close::parse_closely;
 pub(crate) use tokens::parse_tokens;
 

@@ -3,7 +3,7 @@
 //! Values become small numbers first, so that a trial is a pass over two arrays. Guesses are then taken one at a time,
 //! each the best for the values that those before it leave.
 
-pub(super) mod cost;
+pub(crate) mod cost;
 pub(super) mod sample;
 pub(super) mod spelling;
 #[cfg(test)]

@@ -26,7 +26,7 @@ const CONTEXT_TIME: i64 = BIT / 4;
 const PAIR_TIME: i64 = BIT / 6;
 
 /// How hard the planner tries.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Care {
     /// One value in so many is sampled, but no fewer than the least in all.
     pub(crate) sampling_period: usize,
@@ -38,6 +38,29 @@ pub(crate) struct Care {
     pub(crate) finalists: usize,
     /// What the decoder's time is worth is divided by this.
     pub(crate) time_discount: i64,
+}
+
+impl Care {
+    /// A choice must pay for the time that it takes, and not only for its bits.
+    pub(crate) const USUAL: Care = Care {
+        sampling_period: 40,
+        least_sample: 6000,
+        least_per_column: 16,
+        sources: [20, 20],
+        finalists: 4,
+        time_discount: 1,
+    };
+    /// For `columns` at the fast levels. Static codes gain less from a close look.
+    pub(crate) const QUICK: Care = Care { sampling_period: 64, ..Care::USUAL };
+    /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
+    pub(crate) const CAREFUL: Care =
+        Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..Care::USUAL };
+
+    /// In a short text the usual planning would take as long as all else. Half of it makes the text 2% larger.
+    pub(crate) fn for_length(self, len: usize) -> Care {
+        let brief = Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..self };
+        if self == Care::USUAL && len <= 256 << 10 { brief } else { self }
+    }
 }
 
 /// A column's sample as small numbers.

@@ -1,18 +1,10 @@
-//! Which method codes a block, and how hard it tries. The choice rests on the block's bytes and the level alone.
-//!
-//! Every block names its method, so no decoder knows of anything here.
+//! How a stage of the `.wpk` frame codes its blocks.
 
-mod choice;
-mod coders;
-mod samples;
-mod survey;
-mod table;
-
+use super::choice;
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
 use crate::machine::refusal;
 
-/// How a stage codes its blocks.
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) method: &'static Method,
@@ -20,7 +12,11 @@ pub(crate) struct Recipe {
     pub(crate) encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
 }
 
-pub(crate) static TEXT: Recipe = Recipe { method: &text::METHOD, default_block: MAX_BLOCK, encode: choice::encode };
+pub(crate) static TEXT: Recipe = Recipe {
+    method: &text::METHOD,
+    default_block: MAX_BLOCK,
+    encode: |plain, level, ledger| choice::encode(plain, level, None, ledger),
+};
 
 impl Recipe {
     pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {

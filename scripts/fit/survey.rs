@@ -1,0 +1,36 @@
+//! `survey look FILE...` and `survey code FILE...` print a line of JSON for each file, which is one block.
+//! `code` leaves the strings of its records beside it, as `FILE.part`.
+
+use std::{env, fs, io};
+
+use wordpack::internal::survey::{self, Coding};
+
+fn main() -> io::Result<()> {
+    let only_looks = env::args().nth(1).is_some_and(|command| command == "look");
+    for path in env::args().skip(2) {
+        let block = fs::read(&path)?;
+        if only_looks {
+            let (features, trials) = survey::look(&block).unwrap_or_default();
+            println!(r#"{{"path": {path:?}, "features": {features:?}, "trials": {trials:?}}}"#);
+            continue;
+        }
+        let codings = survey::code(&block, path.ends_with(".part"));
+        if let Some(part) = codings
+            .iter()
+            .filter(|coding| coding.name == "columns")
+            .flat_map(|coding| &coding.parts)
+            .max_by_key(|part| part.len())
+        {
+            fs::write(format!("{path}.part"), part)?;
+        }
+        let as_json = |Coding { name, level, size, encoding, decoding, .. }: &Coding| {
+            format!(
+                "{name:?}: {:?}",
+                [*level as u128, size.unwrap_or(0) as u128, encoding.as_nanos(), decoding.as_nanos()]
+            )
+        };
+        let codings: Vec<String> = codings.iter().map(as_json).collect();
+        println!(r#"{{"path": {path:?}, "length": {}, "codings": {{{}}}}}"#, block.len(), codings.join(", "));
+    }
+    Ok(())
+}

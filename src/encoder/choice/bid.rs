@@ -1,0 +1,72 @@
+//! What a candidate expects of a block. Sizes are [logarithms](super::logarithms).
+
+use super::candidates::{Approach, Candidate};
+use super::logarithms::{exp, log};
+use super::look::Look;
+use super::weights::BIDS;
+
+/// How much of what a trial shows holds for the block, in percent.
+const TRUST_IN_TRIALS: i64 = 80;
+/// How far a wrapper bids below the best bid for the block as it is.
+const GAIN_OF_WRAPPERS: i64 = 250;
+
+#[derive(Clone, Copy)]
+pub(super) struct Bid {
+    pub(super) candidate: &'static Candidate,
+    pub(super) size: i64,
+    /// What the size is after a trial, less what the trial adds.
+    pub(super) beside_trial: i64,
+    /// How far off the size is on average, beside the others'.
+    pub(super) doubt: i64,
+    /// The work, in thousandths of what gzip would take to encode the block.
+    pub(super) encoding: i64,
+    pub(super) decoding: i64,
+    pub(super) outcome: Outcome,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    Open,
+    Declined,
+    Coded(usize),
+}
+
+impl Bid {
+    /// `None` for a candidate without weights.
+    pub(super) fn of(candidate: &'static Candidate, look: &Look, len: usize) -> Option<Bid> {
+        let [size, tried, doubt, encoding, decoding] =
+            BIDS.iter().find(|row| row.0 == candidate.name)?.1.map(|row| look.weigh(row));
+        let ([doubt, encoding, decoding], len) = ([doubt, encoding, decoding].map(exp), log(len));
+        Some(Bid {
+            candidate,
+            size: len + size.min(0),
+            beside_trial: len + tried,
+            doubt,
+            encoding,
+            decoding,
+            outcome: Outcome::Open,
+        })
+    }
+
+    /// The bid of a wrapper, whose parts will be coded much as the block would be.
+    pub(super) fn undercut_by(self, candidate: &'static Candidate) -> Bid {
+        Bid { candidate, size: self.size - GAIN_OF_WRAPPERS, ..self }
+    }
+
+    pub(super) fn is_matching(&self) -> bool {
+        matches!(self.candidate.approach, Approach::Lz77(_))
+    }
+
+    pub(super) fn family(&self) -> Approach {
+        self.candidate.approach.family()
+    }
+
+    pub(super) fn size_after(&self, trial: i64) -> i64 {
+        self.beside_trial + trial * TRUST_IN_TRIALS / 100
+    }
+}
+
+/// What a second choice gains on average, if it is expected to be `ahead` by so much, give or take `spread`.
+pub(super) fn expected_gain(ahead: i64, spread: i64) -> i64 {
+    if ahead >= spread { ahead } else { (ahead + spread).max(0).pow(2) / (4 * spread).max(1) }
+}

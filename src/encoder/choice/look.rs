@@ -1,0 +1,128 @@
+//! One look at a block: a sample of whole records, and the features that all bids go by.
+
+use memchr::memmem;
+
+use super::logarithms::log;
+use crate::encoder::finders::matches::parse_bytes;
+use crate::encoder::finders::{noise, novelty, tokens};
+use crate::encoder::records::cut::{self, Gluing};
+use crate::encoder::records::plan::cost::{BIT, entropy};
+use crate::format::records::Records;
+use crate::machine::buffer::{Buffer, common_prefix};
+
+/// The sample is this many times the root of the block's length: a sixth of 10 KB, and 64 KB of 16 MB.
+const SAMPLING: usize = 16;
+/// More would start cold too often, and fewer would miss a change of subject.
+const STRETCHES: usize = 4;
+/// Where records may meet, after the first byte of each. Lines come first, and the last is a poor place but a common
+/// one.
+const JOINTS: [&[u8]; 12] =
+    [b"\n", b"\r", b"\0", b"),(", b"), (", b"><", b"}{", b"},{", b"}, {", b"],[", b"], [", b"\",\""];
+
+/// One for each feature, in thousandths.
+pub(super) type Weights = &'static [i16];
+
+pub(super) struct Look {
+    pub(super) sample: Buffer,
+    /// Shares, and logarithms of shares, in thousandths.
+    pub(super) features: Vec<i64>,
+}
+
+impl Look {
+    /// `None` for noise, on which nothing can bid below storing it.
+    pub(super) fn at(text: &[u8]) -> Option<Look> {
+        let (novelty, len) = (novelty::of(text), text.len());
+        if text.is_empty() || !novelty.has_repeats && noise::is_noise(text) {
+            return None;
+        }
+        let sample = sample(text);
+        let share = |count: usize| (1000 * count / sample.len()) as i64;
+        // Below one in 256, a count says little.
+        let rate = |count: usize| log(256 * count + sample.len()) - log(256 * sample.len());
+        let [short, long] = novelty.distinct.map(|count| (count as u64 * sample.len() as u64 / len as u64) as usize);
+        let [near_short, near_long] = novelty::of(&sample).distinct;
+        let (bytes, parsed) = (histogram(&sample), parse_bytes(&sample));
+        let of = |test: fn(&u8) -> bool| (0..=255).filter(test).map(|byte| bytes[usize::from(byte)] as usize).sum();
+        let [plain, literals] = [bytes, histogram(&parsed.literals)].map(|all| (entropy(&all) / BIT / 8) as usize);
+        let matches = parsed.sequences.iter().map(|found| found.distance.ilog2() as usize + 10).sum::<usize>() / 8;
+        let aligned = parsed.sequences.windows(2).filter(|pair| pair[0].distance == pair[1].distance).count();
+        let records = cut::cut(&sample, 512, Gluing::None).unwrap_or_default();
+        let [stems, rests] = changes(&records, &sample);
+        let features = vec![
+            1000,
+            log(len) - log(1 << 20),
+            1000 * i64::from(sample.len() >= tokens::SHORTEST_TEXT),
+            // Its bytes.
+            share(plain),
+            share(of(u8::is_ascii_uppercase)),
+            share(of(|byte| !byte.is_ascii())),
+            rate(of(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())),
+            rate(of(u8::is_ascii_digit)),
+            rate(of(|byte| *byte == b'\n')),
+            rate(memchr::memchr_iter(b'\n', &sample).filter(|&end| is_wrapped(&sample, end)).count() * 16),
+            // Its matches, and how many more the block has than the sample.
+            rate(literals + matches),
+            rate(matches),
+            rate(aligned),
+            rate(short),
+            rate(near_short),
+            share(long),
+            rate(long),
+            rate(near_long),
+            (rate(long) - rate(literals + matches)).min(0),
+            // Its fields.
+            1000 * i64::from(records.syntax == cut::LOG),
+            1000 * i64::from(records.values.is_empty()),
+            rate(records.counts.len()),
+            share(records.values.len()),
+            rate(records.values.len()),
+            rate(records.starts.len()),
+            rate(records.texts.len()),
+            share(stems),
+            rate(stems),
+            rate(rests + records.texts.len() / 4),
+        ];
+        Some(Look { sample, features })
+    }
+
+    pub(super) fn weigh(&self, weights: Weights) -> i64 {
+        self.features.iter().zip(weights).map(|(feature, &weight)| feature * i64::from(weight)).sum::<i64>() / 1000
+    }
+}
+
+/// Whole records from all over the text.
+fn sample(text: &[u8]) -> Buffer {
+    let (mut sample, len) = (Buffer::default(), SAMPLING * text.len().isqrt() / STRETCHES);
+    for stretch in text.chunks(text.len().div_ceil(STRETCHES)) {
+        let middle = &stretch[stretch.len().saturating_sub(len) / 2..][..stretch.len().min(len)];
+        let between = |joint: &&[u8]| {
+            let (first, last) = (memmem::find(middle, joint)?, memmem::rfind(middle, joint)?);
+            (last - first > middle.len() / 4).then(|| &middle[first + 1..=last])
+        };
+        sample.extend(JOINTS.iter().find_map(between).unwrap_or(middle));
+    }
+    sample
+}
+
+/// Whether a sentence seems to go on past the line end at `end`.
+fn is_wrapped(sample: &[u8], end: usize) -> bool {
+    let is_small = |byte: &u8| byte.is_ascii_lowercase() || !byte.is_ascii();
+    sample.get(end + 1).is_some_and(is_small) && sample[end.saturating_sub(12)..end].contains(&b' ')
+}
+
+fn histogram(bytes: &[u8]) -> [u32; 256] {
+    let mut counts = [0; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts
+}
+
+/// Of the values that differ from the one before in their column: the bytes that they start with alike, and the rest.
+fn changes(records: &Records, sample: &[u8]) -> [usize; 2] {
+    let (mut latest, [mut stems, mut rests]) = (vec![&sample[..0]; records.counts.len()], [0; 2]);
+    for (&column, value) in records.iter().flat_map(|(_, columns, values)| columns.iter().zip(values)) {
+        let value = value.bytes(sample);
+        let stem = common_prefix(std::mem::replace(&mut latest[usize::from(column)], value), value);
+        (stems, rests) = (stems + if stem < value.len() { stem } else { 0 }, rests + value.len() - stem);
+    }
+    [stems, rests]
+}

@@ -1,0 +1,115 @@
+use fastrand::Rng;
+
+use super::bid::{Bid, expected_gain};
+use super::candidates::CANDIDATES;
+use super::levels::LEVELS;
+use super::logarithms::{exp, log};
+use super::look::Look;
+use super::weights::BIDS;
+use crate::encoder::methods::records::Cut;
+use crate::format::methods::Ledger;
+
+fn lines(len: usize, mut line: impl FnMut(&mut Rng, usize) -> String) -> Vec<u8> {
+    let random = &mut Rng::with_seed(1);
+    (0..).flat_map(|number| line(random, number).into_bytes()).take(len).collect()
+}
+
+fn log_lines(len: usize) -> Vec<u8> {
+    lines(len, |random, number| format!("{} GET /shelf/{} took={}\n", 7 * number, random.u8(..40), random.u16(..900)))
+}
+
+fn noise(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    Rng::with_seed(1).fill(&mut bytes);
+    bytes
+}
+
+fn bid(name: &str, text: &[u8]) -> Bid {
+    let candidate = CANDIDATES.iter().find(|candidate| candidate.name == name).unwrap();
+    Bid::of(candidate, &Look::at(text).unwrap(), text.len()).unwrap()
+}
+
+#[test]
+fn logarithms_are_in_thousandths_and_can_be_undone() {
+    assert_eq!([0, 1, 2, 1000, 1 << 24].map(log), [0, 0, 693, 6907, 16635]);
+    for count in [1000, 1500, 77_777, 1 << 24] {
+        assert!(exp(log(count)).abs_diff(count as i64) <= count as u64 / 100, "{count}");
+    }
+}
+
+#[test]
+fn every_candidate_but_the_wrappers_has_weights() {
+    let fitted = CANDIDATES.iter().filter(|candidate| candidate.approach.unwraps(&[]).is_none());
+    assert!(fitted.map(|candidate| candidate.name).eq(BIDS.iter().map(|row| row.0)));
+    let features = Look::at(b"any text").unwrap().features;
+    assert!(BIDS.iter().flat_map(|row| row.1).all(|weights| weights.len() == features.len()));
+}
+
+#[test]
+fn a_bid_is_within_a_factor_of_two_of_what_its_candidate_makes() {
+    for text in [log_lines(60_000), log_lines(900_000), lines(300_000, |random, _| random.digit(4).to_string())] {
+        for name in ["lz77", "lz77, chained", "text"] {
+            let bid = bid(name, &text);
+            let size = bid.candidate.approach.encode(
+                &text,
+                Cut::new,
+                &|_: &[u8], _: &mut Ledger| None,
+                &mut Ledger::default(),
+            );
+            let miss = log(size.unwrap().payload.len()) - bid.size;
+            assert!(miss.abs() < log(2), "{name} on {}: {miss}", text.len());
+        }
+    }
+}
+
+#[test]
+fn the_bid_of_matching_knows_of_repeats_that_the_sample_lacks() {
+    let (text, once) = (noise(40_000).repeat(25), log(40_000));
+    assert!((once - 700..once + 700).contains(&bid("lz77", &text).size));
+}
+
+#[test]
+fn records_bid_low_on_a_log_and_mixing_asks_for_the_most_work() {
+    let text = log_lines(900_000);
+    let [matching, records, mixing] = ["lz77", "records", "mixing"].map(|name| bid(name, &text));
+    assert!(records.size < matching.size - 200);
+    assert!(matching.decoding < records.decoding && 4 * records.decoding < mixing.decoding);
+}
+
+#[test]
+fn nothing_bids_on_noise_unless_it_repeats() {
+    let mut text = noise(300_000);
+    assert!(Look::at(&text).is_none());
+    (0..200).for_each(|place| text.copy_within(1000 * place..1000 * place + 100, 1000 * place + 90_500));
+    assert!(Look::at(&text).is_some());
+}
+
+#[test]
+fn a_wrapper_wins_only_where_it_has_something_to_unwrap_and_keeps_its_bid() {
+    let method = |text: &[u8]| super::encode(text, 6, None, &mut Ledger::default()).unwrap().method.name;
+    let attachment = lines(300_000, |random, number| match number % 77 {
+        76 => "\n".into(),
+        _ => random
+            .choice(('A'..='Z').chain('a'..='z').chain('0'..='9').chain(['+', '/']).collect::<Vec<_>>())
+            .unwrap()
+            .into(),
+    });
+    let tokens = lines(300_000, |random, number| {
+        let start = 1000 * random.usize(..20);
+        format!("{}\n", str::from_utf8(&attachment[start + number % 3..start + 700]).unwrap().replace('\n', ""))
+    });
+    assert_eq!(method(&attachment), "base64");
+    assert!(method(&log_lines(60_000)) != "base64" && method(&tokens) != "base64");
+}
+
+#[test]
+fn doubt_makes_a_bid_that_is_behind_worth_something() {
+    assert_eq!([-300, 0, 300].map(|ahead| expected_gain(ahead, 0)), [0, 0, 300]);
+    assert_eq!([-100, -50, 0, 50, 100].map(|ahead| expected_gain(ahead, 100)), [0, 6, 25, 56, 100]);
+}
+
+#[test]
+fn each_level_charges_less_for_the_same_work() {
+    let mixing = bid("mixing", &log_lines(900_000));
+    assert!(LEVELS.windows(2).all(|pair| pair[0].score(&mixing) > pair[1].score(&mixing)));
+}
