@@ -7,6 +7,8 @@ INPUTS ?= $(DATA)/corpus
 RECORDS ?= $(DATA)/records
 KINDS ?= $(DATA)/kinds
 BENCH_OPTIONS ?=
+# For fit: a folder with the folders fit and held-out. The default one is filled from Debian's packages.
+FIT ?= $(CARGO_TARGET_DIR)/fit/files
 FUZZ_SECONDS ?= 300
 JOBS ?= 2
 # For fuzz: a pattern that picks subjects.
@@ -23,7 +25,7 @@ SHARE := $(DESTDIR)$(PREFIX)/share
 WHEEL_PROFILE := release
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python report fuzz huge install
+.PHONY: build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge install
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
 
@@ -66,7 +68,7 @@ cross: checked-build
 miri:
 	cargo +nightly miri test --locked --no-default-features --lib -- machine::workspace machine::buffer
 
-lint:
+lint: $(VENV)
 	cargo fmt --check
 	cargo fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	cargo fmt --check --manifest-path python/Cargo.toml
@@ -79,6 +81,7 @@ lint:
 	ruff check
 	ruff format --check
 	mypy --strict scripts/bench
+	mypy --strict --python-executable "$(VENV)/bin/python" scripts/fit
 	cd python && mypy wordpack bench.py
 
 bench: build
@@ -87,6 +90,16 @@ bench: build
 
 bench-python: build wheel
 	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv
+
+$(CARGO_TARGET_DIR)/fit/files:
+	python3 scripts/fit/gather.py "$@.part" && mv "$@.part" "$@"
+
+# The survey is kept in target/fit. Remove its folders when a candidate has changed.
+fit: $(FIT) $(VENV)
+	cargo build --release --locked --example survey
+	"$(VENV)/bin/python" scripts/fit weights "$(BIN)" "$(FIT)/fit" "$(CARGO_TARGET_DIR)/fit/fit" src/encoder/choice/weights.rs
+	cargo build --release --locked --example survey --bin wordpack
+	"$(VENV)/bin/python" scripts/fit regret "$(BIN)" "$(FIT)/held-out" "$(CARGO_TARGET_DIR)/fit/held-out"
 
 report: build
 	@$(if $(FILES),,$(error name the files, as in: make report FILES="a.txt b.txt"))

@@ -1,0 +1,129 @@
+"""Makes what Debian's packages lack and people store: logs, JSON lines, wide tables, near copies and arrays."""
+
+import base64
+import json
+import struct
+from collections.abc import Callable, Iterator
+from itertools import count
+from random import Random
+
+Field = Callable[[], str]
+
+
+def word(random: Random) -> str:
+    return "".join(random.choice("bcdfghklmnprst") + random.choice("aeiou") for _ in range(random.randint(1, 4)))
+
+
+def blob(random: Random, length: int) -> Callable[[], bytes]:
+    """Noise, of which each call changes a little."""
+    content, changes = bytearray(random.randbytes(length)), random.choice([1, 3, length // 50 + 1, length])
+
+    def changed() -> bytes:
+        for _ in range(changes):
+            content[random.randrange(length)] = random.randrange(256)
+        return bytes(content)
+
+    return changed
+
+
+def field(random: Random, is_numeric: bool) -> Field:
+    counter, limit = count(random.randrange(10**9), random.choice([1, 7, 1000])), random.choice([2, 10, 300, 10**6])
+    words, noise = [word(random) for _ in range(random.choice([3, 40, 2000]))], blob(random, random.choice([9, 90]))
+    kinds: list[Field] = [
+        lambda: str(random.randrange(limit)),
+        lambda: str(int(random.expovariate(8 / limit))),
+        lambda: f"{random.gauss(0, limit):.2f}",
+        lambda: str(next(counter) + random.randrange(3)),
+        lambda: words[int(len(words) * random.random() ** 3)],
+        lambda: words[0],
+        lambda: "/".join(random.choices(words, k=random.randint(1, 5))),
+        lambda: ".".join(map(str, random.randbytes(4))),
+        lambda: random.randbytes(16).hex(),
+        lambda: base64.b64encode(noise()).decode(),
+    ]
+    fresh = random.choice(kinds[:3] if is_numeric else kinds)
+    pool, reuse = [fresh() for _ in range(random.choice([1, 20, 500]))], random.choice([0, 0.5, 0.9, 1])
+    return lambda: random.choice(pool) if random.random() < reuse else fresh()
+
+
+def log(random: Random) -> Iterator[bytes]:
+    fields = [field(random, False) for _ in range(20)]
+    templates = [
+        [(f"{word(random)} {word(random)}=", each) for each in random.sample(fields, random.randint(1, 6))]
+        for _ in range(random.choice([2, 15, 200]))
+    ]
+    for tick in count(0, random.choice([3, 400])):
+        template = templates[int(len(templates) * random.random() ** 4)]
+        time = (
+            f"{tick // 3_600_000 % 24:02}:{tick // 60_000 % 60:02}:{tick // 1000 % 60:02}.{random.randrange(1000):03}"
+        )
+        yield f"{time} {' '.join(label + each() for label, each in template)}\n".encode()
+
+
+def json_lines(random: Random) -> Iterator[bytes]:
+    fields = {word(random): field(random, False) for _ in range(random.choice([4, 12, 30]))}
+    while True:
+        yield json.dumps({key: each() for key, each in fields.items()}).encode() + b"\n"
+
+
+def table(random: Random) -> Iterator[bytes]:
+    width, separator = random.choice([4, 12, 40, 300, 1500, 8000]), random.choice(",\t")
+    kinds = [field(random, width > 40) for _ in range(width if width <= 40 else random.choice([1, 5]))]
+    while True:
+        yield separator.join(kinds[column % len(kinds)]() for column in range(width)).encode() + b"\n"
+
+
+def near_copies(random: Random) -> Iterator[bytes]:
+    blobs = [blob(random, random.choice([120, 700, 5000])) for _ in range(random.choice([1, 8, 100]))]
+    spellings: list[Callable[[bytes], bytes]] = [bytes, bytes, base64.b64encode, base64.b16encode]
+    spell = random.choice(spellings)
+    for number in count():
+        yield b"%d %s\n" % (number, spell(random.choice(blobs)()))
+
+
+def array(random: Random) -> Iterator[bytes]:
+    layout = struct.Struct("<" + random.choice(["I", "I", "Q", "HI", "If"]))
+    limit, scale = random.choice([200, 4000, 60_000]), random.choice([1, 1, 999])
+    while True:
+        yield layout.pack(*(random.randrange(limit) * (1 if kind == "H" else scale) for kind in layout.format[1:]))
+
+
+def offsets(random: Random) -> Iterator[bytes]:
+    offset, longest, width = random.randrange(10**6), random.choice([4, 20, 90, 1000]), random.choice([4, 4, 8])
+    while True:
+        yield (offset := offset + random.randrange(longest)).to_bytes(width, "little")
+
+
+def symbols(random: Random) -> Iterator[bytes]:
+    alphabet, width = random.choice(["01", "+-.", "ACGU", "0123456789", "ACDEFGHIKLMNPQRSTVWY"]), random.randint(8, 200)
+    while True:
+        yield "".join(random.choices(alphabet, k=width)).encode() + b"\n"
+
+
+def relatives(random: Random) -> Iterator[bytes]:
+    """Sequences with titles, of which many are changed copies of an earlier one."""
+    alphabet, title = random.choice(["ACGT", "ACDEFGHIKLMNPQRSTVWY"]), field(random, False)
+    earlier: list[str] = []
+    while True:
+        letters = random.choices(alphabet, k=random.randint(80, 900))
+        if earlier and random.random() < 0.5:
+            letters = [each if random.random() < 0.93 else random.choice(alphabet) for each in random.choice(earlier)]
+        earlier.append("".join(letters))
+        yield f">{len(earlier)} {word(random)} {title()}\n{earlier[-1]}\n".encode()
+
+
+def files() -> Iterator[tuple[str, bytes]]:
+    kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9 + [
+        offsets,
+        relatives,
+        near_copies,
+    ] * 6
+    for seed, kind in enumerate(kinds):
+        random, length = Random(seed), 0
+        pieces: list[bytes] = []
+        wanted, copying = random.choice([100, 400, 1500, 4000]) * 1000, random.choice([0, 0, 0, 0.5, 0.97])
+        for piece in kind(random):
+            pieces.append(random.choice(pieces) if pieces and random.random() < copying else piece)
+            if (length := length + len(pieces[-1])) > wanted:
+                break
+        yield f"made--{kind.__name__}-{seed}", b"".join(pieces)
