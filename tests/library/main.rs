@@ -1,6 +1,7 @@
 //! The library, through its public API alone.
 
 mod adaptors;
+mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;
