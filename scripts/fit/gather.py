@@ -9,11 +9,13 @@ import tarfile
 import tempfile
 import zlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import made
 
 LONGEST = 8_000_000
+DOWNLOADS_AT_ONCE = 6
 UNPACK: dict[str, Callable[[bytes], bytes]] = {
     ".gz": gzip.decompress,
     ".dz": gzip.decompress,
@@ -43,17 +45,21 @@ def take(deb: Path, targets: dict[str, Path]) -> None:
         print(f"{deb.name} no longer has {path}", file=sys.stderr)
 
 
+def fetch(folder: Path, package: str, paths: list[str]) -> None:
+    # By package, so that no file is judged by the fit of its neighbour.
+    side = folder / ("held-out" if zlib.crc32(package.encode()) % 3 == 0 else "fit")
+    side.mkdir(parents=True, exist_ok=True)
+    names = {path: Path(path).stem if Path(path).suffix in UNPACK else Path(path).name for path in paths}
+    targets = {path: side / f"{package}--{name}" for path, name in names.items()}
+    if not all(target.exists() for target in targets.values()):
+        with tempfile.TemporaryDirectory() as work:
+            subprocess.run(["apt-get", "download", "-qq", package], cwd=work, check=True, stderr=subprocess.DEVNULL)
+            take(next(Path(work).glob("*.deb")), targets)
+
+
 def gather(folder: Path) -> None:
-    for package, paths in wanted().items():
-        # By package, so that no file is judged by the fit of its neighbour.
-        side = folder / ("held-out" if zlib.crc32(package.encode()) % 3 == 0 else "fit")
-        side.mkdir(parents=True, exist_ok=True)
-        names = {path: Path(path).stem if Path(path).suffix in UNPACK else Path(path).name for path in paths}
-        targets = {path: side / f"{package}--{name}" for path, name in names.items()}
-        if not all(target.exists() for target in targets.values()):
-            with tempfile.TemporaryDirectory() as work:
-                subprocess.run(["apt-get", "download", "-qq", package], cwd=work, check=True, stderr=subprocess.DEVNULL)
-                take(next(Path(work).glob("*.deb")), targets)
+    with ThreadPoolExecutor(DOWNLOADS_AT_ONCE) as pool:
+        list(pool.map(lambda entry: fetch(folder, *entry), wanted().items()))
     for name, content in made.files():
         (folder / "fit" / name).write_bytes(content)
 

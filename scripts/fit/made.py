@@ -60,6 +60,40 @@ def log(random: Random) -> Iterator[bytes]:
         yield f"{time} {' '.join(label + each() for label, each in template)}\n".encode()
 
 
+def trace(random: Random) -> Iterator[bytes]:
+    """A program's log: routines of several lines about one thing each, and things that may come back in their order."""
+
+    def line() -> list[tuple[str, int]]:
+        labels = [" ".join(word(random) for _ in range(random.randint(1, 4))) for _ in range(random.randint(1, 4))]
+        return [(label, random.randrange(len(fields))) for label in labels]
+
+    fields = [field(random, False) for _ in range(random.choice([3, 8]))]
+    things = [[each() for each in fields] for _ in range(random.choice([30, 400, 5000]))]
+    routines = [[line() for _ in range(random.randint(1, 6))] for _ in range(random.choice([3, 30, 150]))]
+    order, renewal, place, tick = random.choice([0, 0.8, 0.98]), random.choice([0, 0.02, 0.3]), 0, 0
+    while True:
+        place = (place + 1 if random.random() < order else random.randrange(len(things))) % len(things)
+        if random.random() < renewal:
+            things[place] = [each() for each in fields]
+        habit = Random(place).random() if random.random() < order else random.random()
+        for slots in routines[int(len(routines) * habit**3)]:
+            tick += random.random() < 0.1
+            message = ", ".join(f"{label}: {things[place][index]}" for label, index in slots)
+            yield f"2024-05-17 {tick // 3600 % 24:02}:{tick // 60 % 60:02}:{tick % 60:02} INFO {message}\n".encode()
+
+
+def joined_table(random: Random) -> Iterator[bytes]:
+    """Rows of which several columns follow from a key."""
+    groups = [[field(random, False) for _ in range(random.randint(1, 4))] for _ in range(random.randint(2, 4))]
+    keyed = [[[each() for each in group] for _ in range(random.choice([8, 200, 3000]))] for group in groups]
+    free, is_json = [field(random, True) for _ in range(random.randint(0, 3))], random.random() < 0.5
+    names = [word(random) for _ in range(20)]
+    while True:
+        row = [value for rows in keyed for value in rows[int(len(rows) * random.random() ** 2)]]
+        row += [each() for each in free]
+        yield (json.dumps(dict(zip(names, row, strict=False))) if is_json else ",".join(row)).encode() + b"\n"
+
+
 def json_lines(random: Random) -> Iterator[bytes]:
     fields = {word(random): field(random, False) for _ in range(random.choice([4, 12, 30]))}
     while True:
@@ -113,11 +147,8 @@ def relatives(random: Random) -> Iterator[bytes]:
 
 
 def files() -> Iterator[tuple[str, bytes]]:
-    kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9 + [
-        offsets,
-        relatives,
-        near_copies,
-    ] * 6
+    kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9
+    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10
     for seed, kind in enumerate(kinds):
         random, length = Random(seed), 0
         pieces: list[bytes] = []
