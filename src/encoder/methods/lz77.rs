@@ -1,7 +1,7 @@
 //! `lz77`: parses the bytes or the tokens into matches and literals.
 
 use super::opening::{self, RARE_REACH, Symbols, Unit};
-use crate::encoder::finders::matches::{parse_bytes, parse_chained, parse_closely, parse_tokens};
+use crate::encoder::finders::matches::{parse_bytes, parse_chained, parse_closely, parse_optimally, parse_tokens};
 use crate::encoder::finders::{classes, repeats};
 use crate::format::methods::{Coded, Ledger, lz77};
 use crate::format::transforms::numbering;
@@ -12,6 +12,7 @@ pub(crate) enum Search {
     Bytes,
     BytesClosely,
     BytesThoroughly,
+    BytesOptimally,
     Tokens,
     TokensClosely,
     /// The same, after wrapped lines have been joined.
@@ -20,7 +21,7 @@ pub(crate) enum Search {
 
 pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
     let unit = match search {
-        Search::Bytes | Search::BytesClosely | Search::BytesThoroughly => Unit::Bytes,
+        Search::Bytes | Search::BytesClosely | Search::BytesThoroughly | Search::BytesOptimally => Unit::Bytes,
         Search::Tokens | Search::TokensClosely => Unit::Tokens,
         Search::FlowingTokens => Unit::FlowingTokens,
     };
@@ -38,6 +39,7 @@ pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Optio
             let parsed = match search {
                 Search::BytesClosely => parse_closely(&text),
                 Search::BytesThoroughly => parse_chained(&text),
+                Search::BytesOptimally => parse_optimally(&text),
                 _ => parse_bytes(&text),
             };
             lz77::write(payload, None, &classes::of_literals(&parsed.literals, 256), parsed.sequences, parsed.literals)

@@ -5,12 +5,16 @@
 
 mod bytes;
 mod chained;
+mod chains;
 mod close;
+mod optimal;
+mod prices;
 mod tokens;
 
 pub(crate) use bytes::parse_bytes;
 pub(crate) use chained::parse_chained;
 pub(crate) use close::parse_closely;
+pub(crate) use optimal::parse_optimally;
 pub(crate) use tokens::parse_tokens;
 
 use crate::format::transforms::bwt::Symbol;

@@ -48,10 +48,19 @@ static CODE_OF: [u8; 512] = {
     codes
 };
 
+#[inline(always)]
+pub(crate) fn code_of(number: u32) -> usize {
+    usize::from(CODE_OF[abridged(number)]) % MAX_SYMBOLS
+}
+
+pub(crate) fn raw_bits(code: usize) -> u32 {
+    RANGES[code][1]
+}
+
 /// Contexts 0 to 3 are for the literals, 4 to 9 for the distance, and 10 to 15 for the length. Each number's size
 /// chooses among those of the next.
 #[inline(always)]
-fn context_after(context: usize, code: usize) -> usize {
+pub(crate) fn context_after(context: usize, code: usize) -> usize {
     let reached = |bounds: &[usize]| bounds.iter().filter(|&&bound| code >= bound).count();
     match context {
         ..4 => 4 + reached(&[1, 2, 3, 5, 10]),
@@ -114,7 +123,7 @@ pub(crate) fn encode(mut sequences: Buffer<Sequence>, side: &mut RangeEncoder) -
         let Sequence { literals, len, distance } = bytemuck::cast(*events);
         let offset = recent.offset_of(distance);
         for ((event, number), next_contexts) in events.iter_mut().zip([literals, offset, len - 1]).zip(&next_contexts) {
-            let code = usize::from(CODE_OF[abridged(number)]) % MAX_SYMBOLS;
+            let code = code_of(number);
             *event = (number - RANGES[code][0]) << SHIFT | (context * MAX_SYMBOLS + code) as u32;
             counts[context % CONTEXTS][code] += 1;
             context = next_contexts[code].into();
