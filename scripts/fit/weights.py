@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 from survey import Block
 
 Array = NDArray[np.float64]
-# How hard weights are drawn to 0: those that all candidates share, and those by which one differs.
+# How hard weights are drawn to 0: those that all candidates share, those by which one differs, and those by which
+# a variant such as "columns, quick" differs from its method.
 COMMON_RIDGE = 1
 RIDGE = 40
+VARIANT_RIDGE = 400
 # A residual beyond this counts for its length, and not for its square.
 OUTLIER = 0.08
 # A candidate that loses by more than this, or declines, need only be known to lose by as much.
@@ -85,26 +87,31 @@ def fit(data: Data) -> dict[str, list[Array]]:
     plain = np.array([name.startswith(("lz77", "text")) for name in data.names])
     floors = data.sizes[:, plain].min(axis=1, keepdims=True) + HOPELESS
     are_floors = ~plain & (data.sizes > floors)
-    rows: list[list[Array]] = [[] for _ in data.names]
+    rows: dict[str, list[Array]] = {name: [] for name in data.names}
     for trust in 0, TRUST_IN_TRIALS:
         sizes = np.where(are_floors, floors, data.sizes) - trust * data.trials
         # What all candidates have in common is fitted once, so that its error drops out of their differences.
         typical = sizes[:, plain].mean(axis=1)
         common, errors = regress(data, typical, COMMON_RIDGE), np.zeros_like(sizes)
-        for index, row in enumerate(rows):
-            own = regress(data, sizes[:, index] - typical, RIDGE, are_floors[:, index])
-            errors[:, index] = sizes[:, index] - typical - data.features @ own
-            row.append(common + own)
+        own = [regress(data, column - typical, RIDGE, each) for column, each in zip(sizes.T, are_floors.T, strict=True)]
+        for index, (name, row) in enumerate(rows.items()):
+            weights = own[index]
+            if not plain[index] and (usual := name.removeprefix("mixed-").split(",")[0]) != name:
+                other = data.names.index(usual)
+                gaps = np.where(are_floors[:, index] & are_floors[:, other], np.nan, sizes[:, index] - sizes[:, other])
+                weights = own[other] + regress(data, gaps, VARIANT_RIDGE)
+            errors[:, index] = sizes[:, index] - typical - data.features @ weights
+            row.append(common + weights)
     errors = np.where(are_floors, np.maximum(0, errors), abs(errors))
     on_block = np.logaddexp(data.encoding[:, data.names.index(YARDSTICK)], np.log(LEAST_TIME))
     yardstick = (on_block + np.log(USUAL_TIME)) / 2
-    for index, row in enumerate(rows):
+    for index, row in enumerate(rows.values()):
         row.append(mean_of(data, 1000 * (errors[:, index] + LEAST_DOUBT)))
         row += [
             regress(data, work[:, index] - yardstick + np.log(1000), RIDGE / 8)
             for work in (data.encoding, data.decoding)
         ]
-    return dict(zip(data.names, rows, strict=True))
+    return rows
 
 
 def as_rust(bids: dict[str, list[Array]]) -> str:

@@ -9,6 +9,10 @@ use super::weights::BIDS;
 const TRUST_IN_TRIALS: i64 = 80;
 /// How far a wrapper bids below the best bid for the block as it is.
 const GAIN_OF_WRAPPERS: i64 = 250;
+/// How far off all bids are together, which no bid's own doubt counts.
+const COMMON_DOUBT: i64 = 800;
+/// The doubt that is left between two of one family.
+const LEAST_DOUBT: i64 = 15;
 
 #[derive(Clone, Copy)]
 pub(super) struct Bid {
@@ -51,6 +55,24 @@ impl Bid {
     /// The bid of a wrapper, whose parts will be coded much as the block would be.
     pub(super) fn undercut_by(self, candidate: &'static Candidate) -> Bid {
         Bid { candidate, size: self.size - GAIN_OF_WRAPPERS, ..self }
+    }
+
+    /// Corrects this bid, now that the `coded` one is known to `miss` by so much.
+    pub(super) fn learn(&mut self, coded: &Bid, miss: i64) {
+        let cuts_records = |bid: &Bid| matches!(bid.family(), Approach::Columns(..) | Approach::Records(..));
+        if self.family() == coded.family() {
+            self.size += miss;
+            self.doubt = self.doubt.min((self.doubt - coded.doubt).abs() + LEAST_DOUBT);
+        } else if cuts_records(self) && cuts_records(coded) {
+            self.size += miss;
+            self.doubt = self.doubt.min(self.doubt / 4 + 2 * LEAST_DOUBT);
+        } else {
+            // A miss is partly common to all and partly the bid's own, in proportion to the two doubts.
+            let common = |amount: i64| amount * COMMON_DOUBT / (COMMON_DOUBT + coded.doubt);
+            // The look has parsed the sample as `lz77` does, so bad news of another counts for less.
+            self.size += common(if self.is_matching() { miss.min(miss / 2) } else { miss });
+            self.doubt = self.doubt.max(common(coded.doubt) * 3 / 5).max(miss / 3);
+        }
     }
 
     pub(super) fn is_matching(&self) -> bool {

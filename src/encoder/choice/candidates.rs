@@ -37,7 +37,7 @@ const fn row(name: &'static str, from_level: u32, parts_level: u32, approach: Ap
 }
 
 #[rustfmt::skip]
-pub(super) static CANDIDATES: [Candidate; 19] = [
+pub(super) static CANDIDATES: [Candidate; 20] = [
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
     row("lz77 of sequences",   2, 0, Lz77(Search::BytesClosely)),
@@ -50,6 +50,7 @@ pub(super) static CANDIDATES: [Candidate; 19] = [
     row("records",             4, 8, Records(Gluing::Ready, Care::USUAL)),
     row("text of words",       5, 0, Text(Sorting::Words)),
     row("text of bytes",       5, 0, Text(Sorting::Bytes)),
+    row("lz77, optimal",       8, 0, Lz77(Search::BytesOptimally)),
     row("records, careful",    7, 8, Records(Gluing::None, Care::CAREFUL)),
     row("records, glued",      8, 8, Records(Gluing::Ready, Care::CAREFUL)),
     row("columns, careful",    8, 8, Columns(Gluing::None, Care::CAREFUL)),
@@ -103,6 +104,7 @@ impl Approach {
     pub(super) fn family(self) -> Approach {
         match self {
             Lz77(Search::TokensClosely | Search::FlowingTokens) => Lz77(Search::Tokens),
+            Lz77(Search::BytesOptimally) => Lz77(Search::BytesThoroughly),
             Text(Sorting::Words) | Mixing => Text(Sorting::Phrases),
             Columns(..) => Columns(Gluing::Sparing, Care::USUAL),
             Records(..) | MixedRecords => Records(Gluing::Ready, Care::USUAL),

@@ -16,14 +16,14 @@ pub(super) struct Level {
 #[rustfmt::skip]
 pub(super) const LEVELS: [Level; 9] = [
     Level { encoding: 2500, decoding: 2500, net: [20000, 20000], spread: 110 },
-    Level { encoding: 1500, decoding: 1500, net: [ 5000,   400], spread: 130 },
-    Level { encoding:  700, decoding: 1500, net: [ 5000,   300], spread: 130 },
-    Level { encoding:  650, decoding: 1200, net: [ 5000,   200], spread: 130 },
-    Level { encoding:  450, decoding:  800, net: [ 3000,   130], spread: 120 },
-    Level { encoding:  300, decoding:  400, net: [ 1500,    80], spread: 120 },
-    Level { encoding:  100, decoding:  100, net: [  200,    20], spread: 220 },
-    Level { encoding:   20, decoding:   20, net: [   20,     2], spread: 400 },
-    Level { encoding:   15, decoding:    2, net: [   30,     2], spread: 400 },
+    Level { encoding: 2400, decoding: 2200, net: [ 7000,   400], spread: 150 },
+    Level { encoding: 2300, decoding: 1900, net: [ 5000,   300], spread: 160 },
+    Level { encoding: 1800, decoding: 1700, net: [ 2000,   250], spread: 130 },
+    Level { encoding: 1500, decoding:  900, net: [ 1200,   200], spread: 110 },
+    Level { encoding:  700, decoding:  400, net: [  500,    90], spread:  85 },
+    Level { encoding:  150, decoding:  200, net: [  250,    40], spread: 220 },
+    Level { encoding:   20, decoding:   30, net: [   20,     2], spread: 350 },
+    Level { encoding:   15, decoding:    2, net: [   30,     2], spread: 350 },
 ];
 
 impl Level {

@@ -48,6 +48,8 @@ impl Look {
         let aligned = parsed.sequences.windows(2).filter(|pair| pair[0].distance == pair[1].distance).count();
         let records = cut::cut(&sample, 512, Gluing::None).unwrap_or_default();
         let [stems, rests] = changes(&records, &sample);
+        // Short strings of a small alphabet come again by chance, which saves nothing.
+        let (echo, fresh) = (rate(near_short) - rate(short), share(long).min(1000));
         let features = vec![
             1000,
             log(len) - log(1 << 20),
@@ -70,6 +72,9 @@ impl Look {
             rate(long),
             rate(near_long),
             (rate(long) - rate(literals + matches)).min(0),
+            echo * share(plain) / 1000,
+            echo * fresh / 1000,
+            echo * fresh * (500 - share(plain)).max(0) / 250_000,
             // Its fields.
             1000 * i64::from(records.syntax == cut::LOG),
             1000 * i64::from(records.values.is_empty()),

@@ -27,12 +27,11 @@ use levels::{LEVELS, Level};
 use logarithms::{exp, log};
 use look::Look;
 
-/// How much of one bid's miss holds for the other families too, in percent; and for `lz77`, whose bid is seldom far off.
-const COMMON_MISS: [i64; 2] = [85, 40];
-/// The doubt that is left between two of one family.
-const LEAST_DOUBT: i64 = 15;
 /// A trial starts cold, and takes about this many times as long for each byte as the block does.
 const TRIAL_SLOWNESS: i64 = 3;
+/// What a trial must gain besides its work, and how far from a bid it looks for that, in percent of the bid's doubt.
+const TRIAL_FEE: i64 = 2;
+const TRIAL_SPREAD: i64 = 180;
 
 /// Codes `text` at a `level` of 1 to 9, as a block or as a part of what `owner` codes. `None` if it is best stored.
 pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
@@ -79,8 +78,10 @@ impl Auction {
         for bid in self.bids.iter().filter(|bid| bid.family() != leader.family()) {
             let (ahead, doubt) = (self.level.score(&leader) - self.level.score(bid), bid.doubt.max(leader.doubt));
             let encoding = TRIAL_SLOWNESS * bid.encoding * look.sample.len() as i64 / len as i64;
-            let price = self.level.score(&Bid { size: LEAST_DOUBT / 3, encoding, decoding: 0, ..*bid });
-            if expected_gain(ahead, 2 * doubt) > price && trials.iter().all(|tried| tried.0 != bid.family()) {
+            let price = self.level.score(&Bid { size: TRIAL_FEE, encoding, decoding: 0, ..*bid });
+            if expected_gain(ahead, doubt * TRIAL_SPREAD / 100) > price
+                && trials.iter().all(|tried| tried.0 != bid.family())
+            {
                 trials.push((bid.family(), bid.family().trial(&look.sample)));
             }
         }
@@ -107,17 +108,10 @@ impl Auction {
         self.bids[index].outcome = bytes.map_or(Outcome::Declined, Outcome::Coded);
         let coded = self.bids[index];
         for bid in self.bids.iter_mut().filter(|bid| bid.outcome == Outcome::Open) {
-            match (bytes.map(|bytes| log(bytes) - coded.size), bid.family() == coded.family()) {
-                (None, true) => bid.outcome = Outcome::Declined,
-                (None, false) => {}
-                (Some(miss), true) => {
-                    (bid.size, bid.doubt) =
-                        (bid.size + miss, bid.doubt.min((bid.doubt - coded.doubt).abs() + LEAST_DOUBT))
-                }
-                (Some(miss), false) => {
-                    bid.size += miss * COMMON_MISS[usize::from(bid.is_matching())] / 100;
-                    bid.doubt = bid.doubt.max(miss / 6).max(if bid.is_matching() { coded.doubt } else { 0 });
-                }
+            match bytes {
+                Some(bytes) => bid.learn(&coded, log(bytes) - coded.size),
+                None if bid.family() == coded.family() => bid.outcome = Outcome::Declined,
+                None => {}
             }
         }
     }
