@@ -137,6 +137,15 @@ impl<T: Pod> Buffer<T> {
     pub(crate) fn release_spare(&mut self) {
         self.piece.resize(Self::bytes_for(self.len));
     }
+
+    /// Moves to the first place with room, so that what is kept for long does not cut the free space in two.
+    pub(crate) fn compact(&mut self) {
+        self.release_spare();
+        if let Some(mut first) = Self::stale_if_room(self.len).filter(|first| first.as_ptr() < self.as_ptr()) {
+            first.copy_from_slice(self);
+            *self = first;
+        }
+    }
 }
 
 impl Buffer {

@@ -244,10 +244,11 @@ mod tests {
                 let name = random.u8(..20);
                 let buffer = &mut buffers[usize::from(name)];
                 assert!(**buffer == vec![name; buffer.len()]);
-                match random.u8(..6) {
+                match random.u8(..7) {
                     0 => *buffer = Buffer::default(),
                     1 => buffer.truncate(buffer.len() / 2),
                     2 => buffer.release_spare(),
+                    3 => buffer.compact(),
                     _ => buffer.extend(&vec![name; random.usize(..30_000)]),
                 }
             }

@@ -59,8 +59,9 @@ impl Bid {
 
     /// Corrects this bid, now that the `coded` one is known to `miss` by so much.
     pub(super) fn learn(&mut self, coded: &Bid, miss: i64) {
+        let method = |bid: &Bid| bid.candidate.approach.method().id;
         let cuts_records = |bid: &Bid| matches!(bid.family(), Approach::Columns(..) | Approach::Records(..));
-        if self.family() == coded.family() {
+        if self.family() == coded.family() && method(self) == method(coded) {
             self.size += miss;
             self.doubt = self.doubt.min((self.doubt - coded.doubt).abs() + LEAST_DOUBT);
         } else if cuts_records(self) && cuts_records(coded) {

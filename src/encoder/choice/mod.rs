@@ -50,6 +50,7 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
     let size = |result: &(Coded, Ledger)| result.0.payload.len();
     while let Some(index) = auction.next(best.as_ref().map(size)) {
         let candidate = offers[index].candidate;
+        best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
         let parts = |part: &[u8], ledger: &mut Ledger| candidate.encode_part(part, level, ledger);
         let result = ledger.trial(|ledger| candidate.approach.encode(text, Cut::new, &parts, ledger));
         auction.settle(index, result.as_ref().map(size));
