@@ -12,6 +12,7 @@ from tools import BZIP3, GZIP, LIBDEFLATE, XZ, ZSTD, ZSTD_19, Tool, stage
 
 Measured = dict[Tool, Result]
 
+LEVELS = ["text" if level == 6 else f"text -{level}" for level in range(1, 10)]
 HEADER = "tool,size over xz -9,encode over gzip,decode over gzip,decode over zstd"
 
 
@@ -28,7 +29,7 @@ def means(tool: Tool, files: Sequence[Measured]) -> list[str]:
 def levels_and_peers(bench: Bench, peers: Sequence[Tool]) -> tuple[list[Tool], list[Tool]]:
     if not (XZ.is_installed() and ZSTD.is_installed()):
         sys.exit("bench: xz and zstd are needed: apt-get install xz-utils zstd")
-    ours = [stage(bench.program, name) for name in bench.stages if name.startswith("text")]
+    ours = [stage(bench.program, name) for name in bench.stages if name in LEVELS]
     return ours, ours + installed(peers)
 
 
@@ -65,11 +66,18 @@ def records(bench: Bench) -> None:
         )
 
 
+def ladder(bench: Bench) -> list[Tool]:
+    """The levels that were asked for, and all between them."""
+    asked = [index for index, name in enumerate(LEVELS) if name in bench.stages]
+    return [stage(bench.program, name) for name in LEVELS[asked[0] : asked[-1] + 1]]
+
+
 def kinds(bench: Bench) -> None:
     ours, tools = levels_and_peers(bench, [GZIP, XZ, ZSTD, BZIP3])
     if not (ours and bench.kinds and bench.kinds.is_dir()):
         print("\nLeft out: kinds. They need the text stage, and a folder as --kinds.")
         return
+    tools = [*ladder(bench), *tools[len(ours) :]]
     by_file = {file: bench.measure(tools, file) for file in sorted(bench.kinds.iterdir()) if file.is_file()}
     table("Kinds", HEADER, (means(tool, list(by_file.values())) for tool in tools))
     sizes_by_file(by_file, ours)
