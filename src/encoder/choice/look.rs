@@ -86,6 +86,10 @@ impl Look {
             share(stems),
             rate(stems),
             rate(rests + records.texts.len() / 4),
+            // What is not linear. A long text, or one of wide characters, runs out of short strings without repeating.
+            (log(len) - log(50_000)).max(0).pow(2) / 4000,
+            share(of(|byte| !byte.is_ascii())) * rate(short) / 1000,
+            rate(literals + matches).pow(2) / 4000,
         ];
         Some(Look { sample, features })
     }
