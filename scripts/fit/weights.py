@@ -22,10 +22,10 @@ LEAST_DOUBT = 0.02
 # A shorter block counts for less.
 LONG = 300_000
 # Work is counted in thousandths of about what gzip takes: the geometric mean of its time on the block, for which this
-# candidate and a least time stand in, and of its time on usual text. Times are in nanoseconds for each byte.
+# candidate stands in, and of its time on the median block. So the pace of the machine drops out.
 YARDSTICK = "lz77, chained"
-LEAST_TIME = 4
-USUAL_TIME = 22
+# What gzip takes on any block, as a share of that median.
+LEAST_TIME = 0.18
 
 
 @dataclass
@@ -103,8 +103,9 @@ def fit(data: Data) -> dict[str, list[Array]]:
             errors[:, index] = sizes[:, index] - typical - data.features @ weights
             row.append(common + weights)
     errors = np.where(are_floors, np.maximum(0, errors), abs(errors))
-    on_block = np.logaddexp(data.encoding[:, data.names.index(YARDSTICK)], np.log(LEAST_TIME))
-    yardstick = (on_block + np.log(USUAL_TIME)) / 2
+    on_block = data.encoding[:, data.names.index(YARDSTICK)]
+    usual = np.nanmedian(on_block[data.importance == 1])
+    yardstick = (np.logaddexp(on_block, usual + np.log(LEAST_TIME)) + usual) / 2
     for index, row in enumerate(rows.values()):
         row.append(mean_of(data, 1000 * (errors[:, index] + LEAST_DOUBT)))
         row += [
