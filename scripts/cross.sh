@@ -9,7 +9,7 @@ target=aarch64-unknown-linux-gnu
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
 # The samples are short: optimising more would take longer than it saves.
-export CARGO_PROFILE_TEST_OPT_LEVEL=1
+export CARGO_PROFILE_TEST_OPT_LEVEL=1 CARGO_PROFILE_TEST_LTO=off
 export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
 
 # The kernels against the portable ones. The coders on top of them are compared below.

@@ -18,6 +18,9 @@ BOOKS = [
     ("fortunes-it", "**/it/*[!t8]"),
     ("fortunes-ru", "**/ru/*[!t8]"),
     ("fortunes-zh", "**/fortunes/*[!t8]"),
+    ("libreoffice-help-ja", "**/text/**/*.html"),
+    ("libreoffice-help-zh-cn", "**/text/**/*.html"),
+    ("libreoffice-help-zh-tw", "**/text/**/*.html"),
     ("sword-comm-mhcc", "**/*zz"),
     ("sword-comm-tdavid", "**/*zz"),
     ("sword-text-sparv", "**/*zz"),
@@ -51,5 +54,8 @@ def of(package: str, root: Path) -> Iterator[tuple[str, bytes]]:
     """Each book of an unpacked package, with a line to a paragraph and with wrapped lines."""
     for number, pattern in enumerate(pattern for name, pattern in BOOKS if name == package):
         book = list(paragraphs([path for path in sorted(root.glob(pattern)) if path.is_file()]))
+        if package.startswith("libreoffice"):
+            # Without its repeated and its untranslated paragraphs, it is the nearest thing to a novel in these scripts.
+            book = [each for each in dict.fromkeys(book) if len(each.encode()) > 2.3 * len(each)]
         yield f"book-{number}.txt", "\n".join(book).encode()
         yield f"book-{number}-wrapped.txt", "\n\n".join(map(textwrap.fill, book)).encode()

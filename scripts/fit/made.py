@@ -138,17 +138,18 @@ def relatives(random: Random) -> Iterator[bytes]:
     """Sequences with titles, of which many are changed copies of an earlier one."""
     alphabet, title = random.choice(["ACGT", "ACDEFGHIKLMNPQRSTVWY"]), field(random, False)
     earlier: list[str] = []
+    related, kept = random.choice([0.3, 0.5, 0.8]), random.choice([0.8, 0.93, 0.98])
     while True:
         letters = random.choices(alphabet, k=random.randint(80, 900))
-        if earlier and random.random() < 0.5:
-            letters = [each if random.random() < 0.93 else random.choice(alphabet) for each in random.choice(earlier)]
+        if earlier and random.random() < related:
+            letters = [each if random.random() < kept else random.choice(alphabet) for each in random.choice(earlier)]
         earlier.append("".join(letters))
         yield f">{len(earlier)} {word(random)} {title()}\n{earlier[-1]}\n".encode()
 
 
 def files() -> Iterator[tuple[str, bytes]]:
     kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9
-    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10
+    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10 + [relatives] * 18
     for seed, kind in enumerate(kinds):
         random, length = Random(seed), 0
         pieces: list[bytes] = []

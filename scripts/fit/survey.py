@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 PIECES = [1, 5, 25, 125, 625]
 SHORTEST = 400
 LONGEST = 16 << 20
+# So many share a process, and its warm memory.
+BATCH = 10
 
 
 class Coding(NamedTuple):
@@ -36,10 +38,10 @@ class Block:
 
 def run(survey: Path, command: str, paths: list[Path]) -> list[dict[str, Any]]:
     def batch(start: int) -> list[str]:
-        return subprocess.check_output([survey, command, *paths[start : start + 20]], text=True).splitlines()
+        return subprocess.check_output([survey, command, *paths[start : start + BATCH]], text=True).splitlines()
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return [json.loads(line) for lines in pool.map(batch, range(0, len(paths), 20)) for line in lines]
+        return [json.loads(line) for lines in pool.map(batch, range(0, len(paths), BATCH)) for line in lines]
 
 
 def blocks(survey: Path, folder: Path, work: Path) -> list[Block]:

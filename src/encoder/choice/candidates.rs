@@ -41,7 +41,7 @@ pub(super) static CANDIDATES: [Candidate; 20] = [
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
     row("lz77 of sequences",   2, 0, Lz77(Search::BytesClosely)),
-    row("columns, quick",      2, 3, Columns(Gluing::Ready, Care::QUICK)),
+    row("columns, quick",      1, 3, Columns(Gluing::Ready, Care::QUICK)),
     row("lz77 of code",        3, 0, Lz77(Search::TokensClosely)),
     row("lz77 of prose",       3, 0, Lz77(Search::FlowingTokens)),
     row("lz77, chained",       3, 0, Lz77(Search::BytesThoroughly)),

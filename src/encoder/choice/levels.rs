@@ -6,24 +6,26 @@ use super::bid::{Bid, expected_gain};
 pub(super) struct Level {
     encoding: i64,
     decoding: i64,
-    /// Of coding a block once more, and of doing that by `lz77`, which stands for gzip and for the fast levels.
-    net: [i64; 2],
-    /// How far from a bid the net looks for a gain, in percent of the bid's doubt.
-    spread: i64,
+    net: Net,
+    /// For the bids that stand for gzip and for the fast levels, so that neither makes less.
+    floor: Net,
 }
+
+/// The price of coding a block once more, and how far from a bid it looks for a gain, in percent of the bid's doubt.
+struct Net(i64, i64);
 
 /// From level 1 on.
 #[rustfmt::skip]
 pub(super) const LEVELS: [Level; 9] = [
-    Level { encoding: 2500, decoding: 2500, net: [20000, 20000], spread: 110 },
-    Level { encoding: 2400, decoding: 2200, net: [ 7000,   400], spread: 150 },
-    Level { encoding: 2300, decoding: 1900, net: [ 5000,   300], spread: 160 },
-    Level { encoding: 1800, decoding: 1700, net: [ 2000,   250], spread: 130 },
-    Level { encoding: 1500, decoding:  900, net: [ 1200,   200], spread: 110 },
-    Level { encoding:  700, decoding:  400, net: [  500,    90], spread:  85 },
-    Level { encoding:  150, decoding:  200, net: [  250,    40], spread: 220 },
-    Level { encoding:   20, decoding:   30, net: [   20,     2], spread: 350 },
-    Level { encoding:   15, decoding:    2, net: [   30,     2], spread: 350 },
+    Level { encoding: 30000, decoding: 30000, net: Net(20000,  80), floor: Net(20000, 160) },
+    Level { encoding:  8000, decoding:  6000, net: Net( 7000,  80), floor: Net( 1500, 160) },
+    Level { encoding:  2300, decoding:  1700, net: Net( 4000,  80), floor: Net(  700, 160) },
+    Level { encoding:  1300, decoding:  1000, net: Net( 2000,  85), floor: Net(  400, 170) },
+    Level { encoding:   900, decoding:   500, net: Net( 1200,  85), floor: Net(  250, 170) },
+    Level { encoding:   500, decoding:   200, net: Net(  625,  85), floor: Net(  140, 170) },
+    Level { encoding:   150, decoding:   150, net: Net(  250, 170), floor: Net(   60, 340) },
+    Level { encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(    2, 800) },
+    Level { encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(    2, 800) },
 ];
 
 impl Level {
@@ -33,7 +35,7 @@ impl Level {
 
     /// What it is worth to code `bid` too, beside a result of the size `best`.
     pub(super) fn worth_as_net(&self, bid: &Bid, best: i64) -> i64 {
-        let price = self.net[usize::from(bid.is_matching())] * (bid.encoding + bid.decoding);
-        10_000 * expected_gain(best - bid.size, bid.doubt * self.spread / 100) - price
+        let Net(price, spread) = if bid.is_like_gzip() { &self.floor } else { &self.net };
+        10_000 * expected_gain(best - bid.size, bid.doubt * spread / 100) - price * (bid.encoding + bid.decoding)
     }
 }

@@ -50,6 +50,7 @@ impl Look {
         let [stems, rests] = changes(&records, &sample);
         // Short strings of a small alphabet come again by chance, which saves nothing.
         let (echo, fresh) = (rate(near_short) - rate(short), share(long).min(1000));
+        let (wide, has_words) = (share(of(|byte| !byte.is_ascii())), i64::from(tokens::cut(&sample).is_some()));
         let features = vec![
             1000,
             log(len) - log(1 << 20),
@@ -57,7 +58,7 @@ impl Look {
             // Its bytes.
             share(plain),
             share(of(u8::is_ascii_uppercase)),
-            share(of(|byte| !byte.is_ascii())),
+            wide,
             rate(of(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())),
             rate(of(u8::is_ascii_digit)),
             rate(of(|byte| *byte == b'\n')),
@@ -88,8 +89,11 @@ impl Look {
             rate(rests + records.texts.len() / 4),
             // What is not linear. A long text, or one of wide characters, runs out of short strings without repeating.
             (log(len) - log(50_000)).max(0).pow(2) / 4000,
-            share(of(|byte| !byte.is_ascii())) * rate(short) / 1000,
+            wide * rate(short) / 1000,
             rate(literals + matches).pow(2) / 4000,
+            // A sample with too many distinct words is tried as bytes, which says less of the block.
+            1000 * has_words,
+            wide * has_words,
         ];
         Some(Look { sample, features })
     }

@@ -88,10 +88,10 @@ impl Auction {
         }
         if !trials.is_empty() {
             // The others keep their distance from the leader.
-            let shift = leader.size_after(leader.family().trial(&look.sample)) - leader.size;
+            let shift = leader.surprise(leader.family().trial(&look.sample));
             for bid in &mut self.bids {
                 let trial = trials.iter().find(|tried| tried.0 == bid.family());
-                bid.size = trial.map_or(bid.size + shift, |tried| bid.size_after(tried.1));
+                bid.size += trial.map_or(shift, |tried| bid.surprise(tried.1));
             }
         }
     }

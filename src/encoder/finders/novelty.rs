@@ -50,8 +50,9 @@ pub(crate) fn of(text: &[u8]) -> Novelty {
 fn chosen(cpu: Cpu, window: &[u8; WINDOW], offsets: [usize; 6], rarity: usize) -> u64 {
     let mut hashes = [0x5A_u8; 64];
     for offset in offsets {
-        for (hash, byte) in hashes.iter_mut().zip(&window[offset..][..64]) {
-            *hash = hash.wrapping_mul(3).wrapping_add(*byte);
+        let bytes = load::<64>(window, offset);
+        for place in 0..64 {
+            hashes[place] = hashes[place].wrapping_mul(3).wrapping_add(bytes[place]);
         }
     }
     cpu.mask(&hashes, |hash| (hash ^ hash >> 4) & (rarity - 1) as u8 == 0)

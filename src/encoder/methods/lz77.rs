@@ -37,10 +37,10 @@ pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Optio
         }
         (payload, Symbols::Bytes(text)) => {
             let parsed = match search {
-                Search::BytesClosely => parse_closely(&text),
+                Search::Bytes | Search::Tokens => parse_bytes(&text),
+                Search::BytesClosely | Search::TokensClosely | Search::FlowingTokens => parse_closely(&text),
                 Search::BytesThoroughly => parse_chained(&text),
                 Search::BytesOptimally => parse_optimally(&text),
-                _ => parse_bytes(&text),
             };
             lz77::write(payload, None, &classes::of_literals(&parsed.literals, 256), parsed.sequences, parsed.literals)
         }
