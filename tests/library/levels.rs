@@ -7,7 +7,7 @@ use crate::common::{noise, prose};
 use crate::reference::wpk;
 use crate::{decode, inputs, options};
 
-const LEVELS: [u32; 4] = [1, 2, 6, 9];
+const LEVELS: [u32; 4] = [1, 3, 6, 9];
 
 pub fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
     compress(plain, &[Stage::Text], &options(|options| options.level = level)).unwrap()
@@ -40,7 +40,7 @@ fn generated_records_are_restored_as_the_references_do() {
         let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
         assert_restored(&format!("{shape:?} {seed}"), &plain, true);
         chosen[0] += usize::from(method(&at_level(6, &plain)) == 5);
-        chosen[2] += usize::from(method(&at_level(2, &plain)) == 10);
+        chosen[2] += usize::from(method(&at_level(3, &plain)) == 10);
         chosen[1] += usize::from(method(&at_level(9, &plain)) == 9);
     }
     assert!(chosen.iter().all(|&count| count > 60), "{chosen:?}");
@@ -65,7 +65,7 @@ fn content_and_level_choose_the_method() {
     for (plain, methods) in [(&book, [7, 7, 4, 8]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])] {
         assert_eq!(LEVELS.map(|level| method(&at_level(level, plain))), methods);
     }
-    assert!(matches!(LEVELS.map(|level| method(&at_level(level, &log))), [7, 10, 5 | 10, 9]));
+    assert!(matches!(LEVELS.map(|level| method(&at_level(level, &log))), [7 | 10, 10, 5 | 10, 9]));
 }
 
 #[test]

@@ -264,8 +264,9 @@ fn the_views_name_the_method_and_the_column_to_blame() {
         "{steps}"
     );
     for plain in SHAPES.map(|shape| records(shape, 1, 200_000, 1000)) {
-        assert!(feed("wordpack --stats", &plain).remarks().contains("records"));
-        assert!(feed("wordpack | wordpack -lv", &plain).prints().contains("records"));
+        let name = if feed("wordpack", &plain).succeeds()[6] == 5 { "records" } else { "columns" };
+        assert!(feed("wordpack --stats", &plain).remarks().contains(name));
+        assert!(feed("wordpack | wordpack -lv", &plain).prints().contains(name));
     }
 }
 

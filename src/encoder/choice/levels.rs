@@ -17,7 +17,7 @@ struct Net(i64, i64);
 /// From level 1 on.
 #[rustfmt::skip]
 pub(super) const LEVELS: [Level; 9] = [
-    Level { encoding: 30000, decoding: 30000, net: Net(20000,  80), floor: Net(20000, 160) },
+    Level { encoding: 16000, decoding: 12000, net: Net(20000,  80), floor: Net(20000, 160) },
     Level { encoding:  8000, decoding:  6000, net: Net( 7000,  80), floor: Net( 1500, 160) },
     Level { encoding:  2300, decoding:  1700, net: Net( 4000,  80), floor: Net(  700, 160) },
     Level { encoding:  1300, decoding:  1000, net: Net( 2000,  85), floor: Net(  400, 170) },
@@ -33,9 +33,9 @@ impl Level {
         bid.size + (self.encoding * bid.encoding + self.decoding * bid.decoding) / 10_000
     }
 
-    /// What it is worth to code `bid` too, beside a result of the size `best`.
-    pub(super) fn worth_as_net(&self, bid: &Bid, best: i64) -> i64 {
-        let Net(price, spread) = if bid.is_like_gzip() { &self.floor } else { &self.net };
+    /// What it is worth to code `bid` too, beside a result of the size `best`. A part needs no floor: its block has one.
+    pub(super) fn worth_as_net(&self, bid: &Bid, best: i64, is_part: bool) -> i64 {
+        let Net(price, spread) = if bid.is_like_gzip() && !is_part { &self.floor } else { &self.net };
         10_000 * expected_gain(best - bid.size, bid.doubt * spread / 100) - price * (bid.encoding + bid.decoding)
     }
 }

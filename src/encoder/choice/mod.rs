@@ -48,7 +48,7 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
     auction.bids.sort_by_key(|bid| auction.level.score(bid));
     let (offers, mut best) = (auction.bids.clone(), None);
     let size = |result: &(Coded, Ledger)| result.0.payload.len();
-    while let Some(index) = auction.next(best.as_ref().map(size)) {
+    while let Some(index) = auction.next(best.as_ref().map(size), owner.is_some()) {
         let candidate = offers[index].candidate;
         best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
         let parts = |part: &[u8], ledger: &mut Ledger| candidate.encode_part(part, level, ledger);
@@ -97,10 +97,10 @@ impl Auction {
     }
 
     /// Which of the sorted bids to code next, if the `best` result so far has that many bytes.
-    fn next(&self, best: Option<usize>) -> Option<usize> {
+    fn next(&self, best: Option<usize>, is_part: bool) -> Option<usize> {
         let mut open = (0..self.bids.len()).filter(|&index| self.bids[index].outcome == Outcome::Open);
         let Some(best) = best else { return open.next() };
-        let worths = open.rev().map(|index| (index, self.level.worth_as_net(&self.bids[index], log(best))));
+        let worths = open.rev().map(|index| (index, self.level.worth_as_net(&self.bids[index], log(best), is_part)));
         worths.filter(|&(_, worth)| worth > 0).max_by_key(|&(_, worth)| worth).map(|(index, _)| index)
     }
 
