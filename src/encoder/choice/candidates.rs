@@ -12,6 +12,9 @@ use crate::encoder::records::plan::Care;
 use crate::format::methods::{self, Coded, Encode, Ledger, Method};
 use crate::format::transforms::base64::Unpacked;
 
+/// How much longer than its block a part may be, and still be coded within the block's workspace.
+const GROWTH: usize = 128 << 10;
+
 pub(super) struct Candidate {
     pub(super) name: &'static str,
     pub(super) from_level: u32,
@@ -40,8 +43,8 @@ const fn row(name: &'static str, from_level: u32, parts_level: u32, approach: Ap
 pub(super) static CANDIDATES: [Candidate; 20] = [
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
-    row("lz77 of sequences",   2, 0, Lz77(Search::BytesClosely)),
     row("columns, quick",      1, 3, Columns(Gluing::Ready, Care::QUICK)),
+    row("lz77 of sequences",   3, 0, Lz77(Search::BytesClosely)),
     row("lz77 of code",        3, 0, Lz77(Search::TokensClosely)),
     row("lz77 of prose",       3, 0, Lz77(Search::FlowingTokens)),
     row("lz77, chained",       3, 0, Lz77(Search::BytesThoroughly)),
@@ -50,8 +53,8 @@ pub(super) static CANDIDATES: [Candidate; 20] = [
     row("records",             4, 8, Records(Gluing::Ready, Care::USUAL)),
     row("text of words",       5, 0, Text(Sorting::Words)),
     row("text of bytes",       5, 0, Text(Sorting::Bytes)),
-    row("lz77, optimal",       8, 0, Lz77(Search::BytesOptimally)),
     row("records, careful",    7, 8, Records(Gluing::None, Care::CAREFUL)),
+    row("lz77, optimal",       8, 0, Lz77(Search::BytesOptimally)),
     row("records, glued",      8, 8, Records(Gluing::Ready, Care::CAREFUL)),
     row("columns, careful",    8, 8, Columns(Gluing::None, Care::CAREFUL)),
     row("mixing",              9, 0, Mixing),
@@ -96,7 +99,7 @@ impl Approach {
             Records(gluing, care) => records::encode(cut(text, gluing)?, care, false, parts, ledger),
             MixedRecords => records::encode(cut(text, Gluing::None)?, Care::CAREFUL, true, parts, ledger),
             Base64 => methods::base64::write(Unpacked::new(text, finders::base64::stretches(text)), parts, ledger),
-            Recoded => methods::recoded::write(text, code_units::form_of(text)?, ledger, parts),
+            Recoded => methods::recoded::write(text, code_units::form_of(text)?, text.len() + GROWTH, ledger, parts),
         }
     }
 

@@ -11,10 +11,17 @@ fn longest_part(plain_len: usize) -> usize {
     (plain_len + plain_len / 2 + 8).min(MAX_BLOCK)
 }
 
-pub(crate) fn write(plain: &[u8], form: Form, ledger: &mut Ledger, encode_part: impl Encode) -> Option<Coded> {
+/// A part has about `part_len` bytes at most.
+pub(crate) fn write(
+    plain: &[u8],
+    form: Form,
+    part_len: usize,
+    ledger: &mut Ledger,
+    encode_part: impl Encode,
+) -> Option<Coded> {
     let (mut payload, mut rest) = (Buffer::copy_of(&[form.number()]), plain);
     while !rest.is_empty() {
-        let text = form.undo(&mut rest, plain.len(), longest_part(plain.len()));
+        let text = form.undo(&mut rest, plain.len(), part_len.min(longest_part(plain.len())));
         ledger.note("recoding", 0, format_args!("{form}, as {} bytes of UTF-8", text.len()));
         part::put(&text, encode_part(&text, ledger), &mut payload);
     }
