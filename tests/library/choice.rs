@@ -85,5 +85,7 @@ fn mutated_records_are_no_larger_than_with_gzip_and_seldom_than_at_a_lower_level
         out_of_order.extend((2..8).find(|&level| !is_in_order(&sizes[..level])).map(|_| (name, sizes)));
     }
     // The other levels do not pay for a second coding where a bid is unlikely to win.
-    assert!(out_of_order.len() <= 2, "{out_of_order:?}");
+    let is_mild =
+        |sizes: &[usize]| (1..9).all(|level| sizes[..level].iter().all(|low| 100 * sizes[level] <= 108 * low));
+    assert!(out_of_order.len() <= 3 && out_of_order.iter().all(|case| is_mild(&case.1)), "{out_of_order:?}");
 }

@@ -18,7 +18,7 @@ struct Net(i64, i64);
 #[rustfmt::skip]
 pub(super) const LEVELS: [Level; 9] = [
     Level { encoding: 16000, decoding: 12000, net: Net(20000,  80), floor: Net(20000, 160) },
-    Level { encoding:  8000, decoding:  6000, net: Net( 7000,  80), floor: Net( 1500, 160) },
+    Level { encoding:  5000, decoding:  4000, net: Net( 7000,  80), floor: Net( 1500, 160) },
     Level { encoding:  2300, decoding:  1700, net: Net( 4000,  80), floor: Net(  700, 160) },
     Level { encoding:  1300, decoding:  1000, net: Net( 2000,  85), floor: Net(  400, 170) },
     Level { encoding:   900, decoding:   500, net: Net( 1200,  85), floor: Net(  250, 170) },
