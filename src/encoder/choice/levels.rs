@@ -22,10 +22,10 @@ pub(super) const LEVELS: [Level; 9] = [
     Level { encoding:  2300, decoding:  1700, net: Net( 4000,  80), floor: Net(  700, 160) },
     Level { encoding:  1300, decoding:  1000, net: Net( 2000,  85), floor: Net(  400, 170) },
     Level { encoding:   900, decoding:   500, net: Net( 1200,  85), floor: Net(  250, 170) },
-    Level { encoding:   500, decoding:   200, net: Net(  625,  85), floor: Net(  140, 170) },
+    Level { encoding:   500, decoding:   400, net: Net(  625,  85), floor: Net(  140, 170) },
     Level { encoding:   150, decoding:   150, net: Net(  250, 170), floor: Net(   60, 340) },
-    Level { encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(    2, 800) },
-    Level { encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(    2, 800) },
+    Level { encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
+    Level { encoding:    15, decoding:     2, net: Net(   20, 480), floor: Net(   30, 400) },
 ];
 
 impl Level {
