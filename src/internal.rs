@@ -57,6 +57,11 @@ pub fn copy_plain_input(options: &mut Options) {
     options.copies_plain_input = true;
 }
 
+/// Makes a block that is full go out whole, so that a caller who counts bytes knows which of them still wait.
+pub fn end_full_blocks(options: &mut Options) {
+    options.ends_full_blocks = true;
+}
+
 /// Checks the options as a constructor would.
 pub fn validate(options: &Options) -> Result<(), Error> {
     options.validate()

@@ -36,6 +36,7 @@ pub struct Options {
     pub index_bits: Option<u32>,
     pub(crate) codes_file: Option<CodesFile>,
     pub(crate) copies_plain_input: bool,
+    pub(crate) ends_full_blocks: bool,
 }
 
 impl Default for Options {
@@ -50,6 +51,7 @@ impl Default for Options {
             index_bits: None,
             codes_file: None,
             copies_plain_input: false,
+            ends_full_blocks: false,
         }
     }
 }

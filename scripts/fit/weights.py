@@ -84,7 +84,7 @@ def mean_of(data: Data, values: Array) -> Array:
 
 def fit(data: Data) -> dict[str, list[Array]]:
     """For each candidate: its size without a trial and with one, the doubt, and its work both ways."""
-    plain = np.array([name.startswith(("lz77", "text")) for name in data.names])
+    plain = np.array([name.startswith(("lz77", "ranked", "text")) for name in data.names])
     floors = data.sizes[:, plain].min(axis=1, keepdims=True) + HOPELESS
     are_floors = ~plain & (data.sizes > floors)
     rows: dict[str, list[Array]] = {name: [] for name in data.names}

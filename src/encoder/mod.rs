@@ -2,6 +2,7 @@
 
 mod bwt;
 pub(crate) mod choice;
+mod dealing;
 mod finders;
 mod methods;
 pub(crate) mod recipe;

@@ -1,6 +1,8 @@
-//! How a stage of the `.wpk` frame codes its blocks.
+//! How a stage of the `.wpk` frame cuts its input into blocks, and codes them.
 
 use super::choice;
+use super::dealing::{self, Deal};
+use super::methods::gathered;
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
 use crate::machine::refusal;
@@ -9,12 +11,15 @@ pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) method: &'static Method,
     pub(crate) default_block: usize,
+    /// The first level, if any, at which it cuts and gathers by content.
+    pub(crate) deals_from: Option<u32>,
     pub(crate) encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
 }
 
 pub(crate) static TEXT: Recipe = Recipe {
     method: &text::METHOD,
     default_block: MAX_BLOCK,
+    deals_from: Some(2),
     encode: |plain, level, ledger| choice::encode(plain, level, None, ledger),
 };
 
@@ -23,9 +28,27 @@ impl Recipe {
         wanted.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
     }
 
-    /// Codes a block that is not empty; `None` if it is best stored.
-    pub(crate) fn encode(&self, plain: &[u8], level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
-        let Some(coded) = refusal::watch(|| (self.encode)(plain, level, ledger))? else { return Ok(None) };
+    fn deals(&self, level: u32) -> bool {
+        self.deals_from.is_some_and(|first| level >= first)
+    }
+
+    /// How much of a full block's worth to code now, which is more than half. The rest opens the next.
+    pub(crate) fn ripe_len(&self, plain: &[u8], level: u32) -> usize {
+        if self.deals(level) { dealing::ripe_len(plain) } else { plain.len() }
+    }
+
+    /// The blocks that `plain` becomes. It is not empty.
+    pub(crate) fn blocks(&self, plain: &[u8], level: u32) -> Vec<Deal> {
+        if self.deals(level) { dealing::deal(plain) } else { vec![Deal::whole(plain.len())] }
+    }
+
+    /// Codes one of the [`blocks`](Self::blocks) of `plain`; `None` if it is best stored.
+    pub(crate) fn encode(&self, plain: &[u8], deal: &Deal, level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
+        let (plain, encode) =
+            (&plain[deal.place.clone()], |plain: &[u8], ledger: &mut Ledger| (self.encode)(plain, level, ledger));
+        let code =
+            || if self.deals(level) { gathered::encode(plain, deal, encode, ledger) } else { encode(plain, ledger) };
+        let Some(coded) = refusal::watch(code)? else { return Ok(None) };
         let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
         ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
         Ok((coded.payload.len() < plain.len()).then_some(coded))

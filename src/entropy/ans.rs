@@ -289,6 +289,13 @@ impl Decoder {
         Some(Decoder { entries })
     }
 
+    /// As [`next`](Self::next), in a context that the caller knows. The alphabet's contexts must all lead to 0.
+    #[inline(always)]
+    pub(crate) fn next_in(&self, context: usize, cursor: &mut Cursor<'_>) -> (usize, u32) {
+        cursor.state += context * STATES;
+        self.next(cursor)
+    }
+
     /// The next symbol, and its raw bits.
     #[inline(always)]
     pub(crate) fn next(&self, cursor: &mut Cursor<'_>) -> (usize, u32) {

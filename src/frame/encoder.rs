@@ -19,7 +19,9 @@ pub(crate) struct FrameEncoder {
     workers: Workers,
     /// The job whose block is being filled.
     filling: Option<Job>,
-    /// A job whose header has gone out and whose payload is next.
+    /// Whether the end of a full block may wait for the next.
+    holds_back: bool,
+    /// A job whose blocks are next, once the frame's start has gone out.
     announced: Option<Job>,
     checksum: crc32fast::Hasher,
     plain_len: u64,
@@ -37,6 +39,7 @@ impl FrameEncoder {
             largest_block: block_size.min(options.memory_limit().fitting(recipe.method.needs.budget)),
             workers: Workers::new(options),
             filling: None,
+            holds_back: !options.ends_full_blocks,
             announced: None,
             checksum: crc32fast::Hasher::new(),
             plain_len: 0,
@@ -64,26 +67,58 @@ impl FrameEncoder {
         Ok(Some(piece.len()))
     }
 
-    /// Writes the header of the oldest block, if there is one.
-    fn collect_block(&mut self, out: &mut Buffer) -> Result<()> {
+    /// Starts the job that is being filled, if it is due. Returns false if a job must be collected first.
+    fn start_if_due(&mut self, mode: Mode) -> Result<bool> {
+        let Some(plain) = self.filling.as_ref().map(|job| &job.input) else { return Ok(true) };
+        let is_full = plain.len() == self.block_size;
+        let plain_len = if is_full && self.holds_back { self.recipe.ripe_len(plain, self.level) } else { plain.len() };
+        if plain_len < plain.len() && !self.workers.has_room_for(2) {
+            return Ok(false);
+        }
+        let Some(mut job) = self.filling.take_if(|_| is_full || mode != Mode::Run) else { return Ok(true) };
+        if plain_len < job.input.len() {
+            self.filling.insert(self.workers.new_job()).append(&job.input[plain_len..], self.largest_block)?;
+            job.input.truncate(plain_len);
+        }
+        let (recipe, level, is_last) = (self.recipe, self.level, mode != Mode::Run && self.filling.is_none());
+        job.header = BlockHeader { plain_len, ..BlockHeader::default() };
+        self.workers.start(job, is_last, move |job| job.checksum = encode_blocks(job, recipe, level)).map(|()| true)
+    }
+
+    /// Gives the oldest job's blocks their checksums, and passes them on, if there is one.
+    fn collect(&mut self, out: &mut Buffer) -> Result<()> {
         let Some(mut job) = self.workers.collect() else { return Ok(()) };
+        for (header_end, own) in job.seals.drain(..) {
+            let mut running = self.checksum.clone();
+            running.combine(&own);
+            job.output[header_end - 4..header_end].copy_from_slice(&running.finalize().to_le_bytes());
+        }
         self.checksum.combine(job.checksum.as_ref().ok_or_else(refusal::error)?);
         self.plain_len += job.header.plain_len as u64;
-        job.header.checksum = self.checksum.clone().finalize();
         self.open_frame(out);
-        Header::Block(job.header).write(out);
-        self.announced = Some(job);
+        if out.is_empty() {
+            self.workers.deliver(job, out);
+        } else {
+            self.announced = Some(job);
+        }
         Ok(())
     }
 }
 
-fn encode_block(job: &mut Job, recipe: &Recipe, level: u32) {
-    job.checksum = None;
-    let Ok(coded) = recipe.encode(&job.input, level, &mut Ledger::default()) else { return };
-    let (method, payload) = coded.as_ref().map_or((&STORED, &job.input), |coded| (coded.method, &coded.payload));
-    job.output.extend(payload);
-    (job.header.method, job.header.coded_len) = (method.id, payload.len());
-    job.checksum.insert(crc32fast::Hasher::new()).update(&job.input);
+/// Puts the job's blocks into its output, whole but for their checksums. `None` if there is no memory for that.
+fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) -> Option<crc32fast::Hasher> {
+    let mut checksum = crc32fast::Hasher::new();
+    for deal in recipe.blocks(&job.input, level) {
+        let (plain, coded) =
+            (&job.input[deal.place.clone()], recipe.encode(&job.input, &deal, level, &mut Ledger::default()).ok()?);
+        let (method, payload) = coded.as_ref().map_or((&STORED, plain), |coded| (coded.method, &coded.payload));
+        let header = BlockHeader { method: method.id, plain_len: plain.len(), coded_len: payload.len(), checksum: 0 };
+        Header::Block(header).write(&mut job.output);
+        checksum.update(plain);
+        job.seals.push((job.output.len(), checksum.clone()));
+        job.output.extend(payload);
+    }
+    Some(checksum)
 }
 
 impl Coder for FrameEncoder {
@@ -94,13 +129,9 @@ impl Coder for FrameEncoder {
             return Ok(0);
         }
         let taken = self.fill(input)?;
-        if let Some(mut job) = self.filling.take_if(|job| job.input.len() == self.block_size || mode != Mode::Run) {
-            let (recipe, level) = (self.recipe, self.level);
-            job.header = BlockHeader { plain_len: job.input.len(), ..BlockHeader::default() };
-            self.workers.start(job, mode != Mode::Run, move |job| encode_block(job, recipe, level))?;
-        }
-        if taken.is_none() || mode != Mode::Run || self.workers.is_ready() {
-            self.collect_block(out)?;
+        let has_room = self.start_if_due(mode)? && taken.is_some();
+        if !has_room || mode != Mode::Run || self.workers.is_ready() {
+            self.collect(out)?;
         }
         if out.is_empty() && mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
             self.open_frame(out);

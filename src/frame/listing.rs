@@ -2,7 +2,8 @@
 
 use super::place::{Block, Passed, Skim};
 use crate::error::Result;
-use crate::format::methods::Method;
+use crate::format::methods::{Method, gathered};
+use crate::stream::at_most;
 
 /// One block of a listing.
 pub struct ListedBlock {
@@ -16,6 +17,8 @@ pub struct ListedBlock {
     pub coded_len: usize,
     /// The bytes that it stands for.
     pub plain_len: usize,
+    /// The method, the coded length and the plain length of each, if it is gathered.
+    pub piles: Vec<(&'static str, usize, usize)>,
 }
 
 /// The totals of the frames seen so far.
@@ -30,6 +33,9 @@ pub(crate) struct Listing {
     skim: Skim,
     /// The block whose payload has not all been seen.
     open: Option<Block>,
+    /// The start of that payload, and how much more of it is wanted.
+    head: Vec<u8>,
+    unseen_head: usize,
 }
 
 impl Listing {
@@ -37,19 +43,31 @@ impl Listing {
     pub(crate) fn see(&mut self, mut input: &[u8], mut report: impl FnMut(ListedBlock)) -> Result<()> {
         self.coded_len += input.len() as u64;
         loop {
+            let head = at_most(input, self.unseen_head);
+            self.head.extend(head);
+            self.unseen_head -= head.len();
             if let Some(block) = self.open.take_if(|_| self.skim.unseen_payload <= input.len()) {
                 let Block { header, offset, plain_offset, .. } = block;
                 let method = Method::with_id(header.method).map_or("unknown", |method| method.name);
                 let (coded_len, plain_len) = (header.coded_len, header.plain_len);
                 (self.block_count, self.plain_len) = (self.block_count + 1, block.plain_end());
-                report(ListedBlock { offset, plain_offset, method, coded_len, plain_len });
+                let piles =
+                    gathered::read_piles(&mut &std::mem::take(&mut self.head)[..], plain_len).into_iter().flatten();
+                let piles =
+                    piles.map(|pile| (pile.head.method.name, pile.head.coded_len, pile.head.plain_len)).collect();
+                report(ListedBlock { offset, plain_offset, method, coded_len, plain_len, piles });
             }
             if input.is_empty() {
                 return Ok(());
             }
             match self.skim.advance(&mut input)? {
                 Some(Passed::FrameStart { method }) if !self.methods.contains(&method) => self.methods.push(method),
-                Some(Passed::Block(block)) => self.open = Some(block),
+                Some(Passed::Block(block)) => {
+                    if block.header.method == gathered::METHOD.id {
+                        self.unseen_head = gathered::LONGEST_HEADS.min(block.header.coded_len);
+                    }
+                    self.open = Some(block);
+                }
                 _ => {}
             }
         }
@@ -57,6 +75,9 @@ impl Listing {
 
     /// Passes over the rest of a payload, but not past the end of an input of `len` bytes. Returns how much.
     pub(crate) fn skip(&mut self, len: u64) -> u64 {
+        if self.unseen_head > 0 {
+            return 0;
+        }
         // The last byte is left for `see`, which then reports the block.
         let skipped = len.saturating_sub(self.coded_len).min(self.skim.unseen_payload.saturating_sub(1) as u64);
         self.skim.unseen_payload -= skipped as usize;

@@ -41,6 +41,9 @@ pub(super) struct Job {
     pub(super) output: Buffer,
     /// The checksum of this block's plain bytes alone; `None` if it did not decode, or found no memory to be encoded.
     pub(super) checksum: Option<crc32fast::Hasher>,
+    /// For each block that the encoder has made of it: where its header ends in the output, and the checksum of the
+    /// job's plain bytes so far.
+    pub(super) seals: Vec<(usize, crc32fast::Hasher)>,
 }
 
 /// The bytes that the most demanding blocks so far take.
@@ -114,7 +117,12 @@ impl Workers {
             self.crew.dismiss();
             (self.idle, self.workspace, self.demand) = (Vec::new(), None, demand);
         }
-        Ok(demand == self.demand && (self.flights.is_empty() || self.flights.len() < self.most_jobs()))
+        Ok(demand == self.demand && self.has_room_for(1))
+    }
+
+    /// Whether that many jobs may be filled beside those in flight. A lone job's budget has room for a second input.
+    pub(super) fn has_room_for(&mut self, count: usize) -> bool {
+        self.flights.is_empty() || self.flights.len() + count <= self.most_jobs()
     }
 
     fn most_threads(&mut self) -> usize {
@@ -151,6 +159,10 @@ impl Workers {
         is_last: bool,
         work: impl FnOnce(&mut Job) + Send + 'static,
     ) -> Result<()> {
+        if !self.idle.is_empty() && self.most_jobs() == 1 {
+            // It has no room for a second output.
+            self.idle.clear();
+        }
         reserve(&mut job.output, job.header.plain_len + SLACK)?;
         let [is_small, is_short] = [WORTH_A_THREAD, SHORT_BLOCK + 1].map(|bound| job.header.plain_len < bound);
         if !is_small && (self.crew.len() > 0 || !is_last) {

@@ -40,28 +40,37 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
             input = &input[gather(&mut self.block, self.block_size, input)..];
             self.limit.check("a block", self.block.len() * self.recipe.method.needs.budget)?;
             if self.block.len() == self.block_size {
-                self.end(out)?;
+                self.tell_first(self.recipe.ripe_len(&self.block, self.level), out)?;
             }
         }
         Ok(())
     }
 
     fn end(&mut self, out: &mut Buffer) -> Result<()> {
-        if self.block.is_empty() {
-            return Ok(());
-        }
-        self.count += 1;
-        let (mut ledger, plain_len) = (Ledger::kept(), self.block.len());
-        let outcome = match self.recipe.encode(&self.block, self.level, &mut ledger)? {
-            None => "stored, as coding them would save nothing".into(),
-            Some(Coded { method, payload }) if method.id == self.recipe.method.id => {
-                format!("coded in {}", payload.len())
+        if self.block.is_empty() { Ok(()) } else { self.tell_first(self.block.len(), out) }
+    }
+}
+
+impl<N: BlockNarrator> Blocks<N> {
+    /// Tells the blocks that the first `len` bytes become, and drops those.
+    fn tell_first(&mut self, len: usize, out: &mut Buffer) -> Result<()> {
+        for deal in self.recipe.blocks(&self.block[..len], self.level) {
+            self.count += 1;
+            let (mut ledger, plain) = (Ledger::kept(), &self.block[deal.place.clone()]);
+            let outcome = match self.recipe.encode(&self.block, &deal, self.level, &mut ledger)? {
+                None => "stored, as coding them would save nothing".into(),
+                Some(Coded { method, payload }) if method.id == self.recipe.method.id => {
+                    format!("coded in {}", payload.len())
+                }
+                Some(Coded { method, payload }) => format!("coded in {} by the {} method", payload.len(), method.name),
+            };
+            writeln!(out, "{}block {}: {} bytes, {outcome}", self.narrator.remark(), self.count, plain.len());
+            self.narrator.tell(plain, &ledger, out)?;
+            if deal.place.end < self.block.len() {
+                writeln!(out, "{}it ends here, where the content changes", self.narrator.remark());
             }
-            Some(Coded { method, payload }) => format!("coded in {} by the {} method", payload.len(), method.name),
-        };
-        writeln!(out, "{}block {}: {plain_len} bytes, {outcome}", self.narrator.remark(), self.count);
-        self.narrator.tell(&self.block, &ledger, out)?;
-        self.block.clear();
+        }
+        self.block.drain(..len);
         Ok(())
     }
 }
@@ -83,6 +92,10 @@ impl BlockNarrator for Costs {
             write!(out, "\n{}", ledger.reasons());
         }
         out.extend(ledger.findings().as_bytes());
+        for (name, part) in ledger.parts() {
+            writeln!(out, "\n{name}");
+            self.tell(&[], part, out)?;
+        }
         Ok(())
     }
 }

@@ -227,6 +227,9 @@ impl Command {
     /// Fills in what the command line left to the defaults.
     fn complete(&mut self, flags: &mut Flags) -> Result<()> {
         self.action = flags.action()?;
+        if self.flush_timeout.is_some() {
+            internal::end_full_blocks(&mut self.options);
+        }
         if self.files.is_empty() {
             self.files.push("-".into());
         }

@@ -29,10 +29,15 @@ fn block_line([offset, method, coded, plain, ratio, start]: [&str; 6]) -> String
     format!("{offset:>14} {method:13} {coded:>10} {plain:>10} {ratio:>8} {start:>14}\n")
 }
 
-fn block_row(block: &ListedBlock) -> String {
+fn block_rows_of(block: &ListedBlock) -> String {
     let (coded, plain) = (block.coded_len as u64, block.plain_len as u64);
     let [offset, coded_len, plain_len, start] = [block.offset, coded, plain, block.plain_offset].map(|n| n.to_string());
-    block_line([&offset, block.method, &coded_len, &plain_len, &percent(coded, plain), &start])
+    let mut rows = block_line([&offset, block.method, &coded_len, &plain_len, &percent(coded, plain), &start]);
+    for (&(method, coded, plain), number) in block.piles.iter().zip(1..) {
+        let (name, ratio) = (format!("pile {number}"), percent(coded as u64, plain as u64));
+        rows += &block_line([&name, method, &coded.to_string(), &plain.to_string(), &ratio, "-"]);
+    }
+    rows
 }
 
 pub fn list(command: &Command, tally: &mut Tally) {
@@ -47,7 +52,7 @@ pub fn list(command: &Command, tally: &mut Tally) {
                 let mut block_rows = String::new();
                 let listed = internal::list(&input, input.can_seek(), |block| {
                     if command.verbosity == Verbosity::Verbose {
-                        block_rows += &block_row(&block);
+                        block_rows += &block_rows_of(&block);
                     }
                 });
                 match listed.fault.map(|error| Failure::of(&input.name, error)) {

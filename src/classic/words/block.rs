@@ -12,8 +12,12 @@ use crate::machine::buffer::Buffer;
 use crate::machine::interner::Interner;
 use crate::machine::scanning::pieces;
 
-pub(crate) static RECIPE: Recipe =
-    Recipe { method: &words::METHOD, default_block: MAX_BLOCK, encode: |plain, _, _| words::write(code_of(plain)) };
+pub(crate) static RECIPE: Recipe = Recipe {
+    method: &words::METHOD,
+    default_block: MAX_BLOCK,
+    deals_from: None,
+    encode: |plain, _, _| words::write(code_of(plain)),
+};
 
 /// More distinct tokens than this would not fit the workspace. Such a block has no words worth the name,
 /// and its bytes are taken as its tokens.

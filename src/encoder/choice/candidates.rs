@@ -6,7 +6,7 @@ use crate::encoder::finders::{self, code_units};
 use crate::encoder::methods::lz77::{self, Search};
 use crate::encoder::methods::records::{self, Cut};
 use crate::encoder::methods::text::{self, Sorting};
-use crate::encoder::methods::{columns, mixing};
+use crate::encoder::methods::{columns, mixing, ranked};
 use crate::encoder::records::cut::Gluing;
 use crate::encoder::records::plan::Care;
 use crate::format::methods::{self, Coded, Encode, Ledger, Method};
@@ -26,6 +26,8 @@ pub(super) struct Candidate {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Approach {
     Lz77(Search),
+    /// With the depth of its search.
+    Ranked(usize),
     Text(Sorting),
     Mixing,
     Columns(Gluing, Care),
@@ -40,7 +42,7 @@ const fn row(name: &'static str, from_level: u32, parts_level: u32, approach: Ap
 }
 
 #[rustfmt::skip]
-pub(super) static CANDIDATES: [Candidate; 20] = [
+pub(super) static CANDIDATES: [Candidate; 22] = [
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
     row("columns, quick",      1, 3, Columns(Gluing::Ready, Care::QUICK)),
@@ -48,12 +50,14 @@ pub(super) static CANDIDATES: [Candidate; 20] = [
     row("lz77 of code",        3, 0, Lz77(Search::TokensClosely)),
     row("lz77 of prose",       3, 0, Lz77(Search::FlowingTokens)),
     row("lz77, chained",       3, 0, Lz77(Search::BytesThoroughly)),
+    row("ranked-lz77",         4, 0, Ranked(1)),
     row("text",                4, 0, Text(Sorting::Phrases)),
     row("columns",             4, 8, Columns(Gluing::Sparing, Care::USUAL)),
     row("records",             4, 8, Records(Gluing::Ready, Care::USUAL)),
     row("text of words",       5, 0, Text(Sorting::Words)),
     row("text of bytes",       5, 0, Text(Sorting::Bytes)),
     row("records, careful",    7, 8, Records(Gluing::None, Care::CAREFUL)),
+    row("ranked-lz77, deep",   7, 0, Ranked(8)),
     row("lz77, optimal",       8, 0, Lz77(Search::BytesOptimally)),
     row("records, glued",      8, 8, Records(Gluing::Ready, Care::CAREFUL)),
     row("columns, careful",    8, 8, Columns(Gluing::None, Care::CAREFUL)),
@@ -73,6 +77,7 @@ impl Approach {
     pub(super) fn method(self) -> &'static Method {
         match self {
             Lz77(_) => &methods::lz77::METHOD,
+            Ranked(_) => &methods::lz77::RANKED,
             Text(_) => &methods::text::METHOD,
             Mixing => &methods::mixing::METHOD,
             Columns(..) => &methods::columns::METHOD,
@@ -93,6 +98,7 @@ impl Approach {
     ) -> Option<Coded> {
         match self {
             Lz77(search) => lz77::encode(text, search, ledger),
+            Ranked(depth) => ranked::encode(text, depth, ledger),
             Text(sorting) => text::encode(text, sorting, ledger),
             Mixing => mixing::encode(text, ledger),
             Columns(gluing, care) => columns::encode(cut(text, gluing)?, care, parts, ledger),
@@ -108,6 +114,7 @@ impl Approach {
         match self {
             Lz77(Search::TokensClosely | Search::FlowingTokens) => Lz77(Search::Tokens),
             Lz77(Search::BytesOptimally) => Lz77(Search::BytesThoroughly),
+            Ranked(_) => Ranked(1),
             Text(Sorting::Words) | Mixing => Text(Sorting::Phrases),
             Columns(..) => Columns(Gluing::Sparing, Care::USUAL),
             Records(..) | MixedRecords => Records(Gluing::Ready, Care::USUAL),

@@ -3,11 +3,13 @@
 use memchr::memmem;
 
 use super::logarithms::log;
-use crate::encoder::finders::matches::parse_bytes;
+use crate::encoder::finders::matches::{Parsed, parse_bytes, parse_chained};
 use crate::encoder::finders::{noise, novelty, tokens};
 use crate::encoder::records::cut::{self, Gluing};
 use crate::encoder::records::plan::cost::{BIT, entropy};
 use crate::format::records::Records;
+use crate::format::transforms::lz77::Sequence;
+use crate::format::transforms::tokens::Tokens;
 use crate::machine::buffer::{Buffer, common_prefix};
 
 /// The sample is this many times the root of the block's length: a sixth of 10 KB, and 64 KB of 16 MB.
@@ -50,7 +52,8 @@ impl Look {
         let [stems, rests] = changes(&records, &sample);
         // Short strings of a small alphabet come again by chance, which saves nothing.
         let (echo, fresh) = (rate(near_short) - rate(short), share(long).min(1000));
-        let (wide, has_words) = (share(of(|byte| !byte.is_ascii())), i64::from(tokens::cut(&sample).is_some()));
+        let (wide, words) = (share(of(|byte| !byte.is_ascii())), tokens::cut(&sample).map(|tokens| census(&tokens)));
+        let (has_words, [token_count, unmatched]) = (i64::from(words.is_some()), words.unwrap_or_default());
         let features = vec![
             1000,
             log(len) - log(1 << 20),
@@ -61,12 +64,15 @@ impl Look {
             wide,
             rate(of(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace())),
             rate(of(u8::is_ascii_digit)),
+            rate(of(|byte| b"_(){};=".contains(byte))),
+            rate(of(|byte| *byte == 0)),
             rate(of(|byte| *byte == b'\n')),
             rate(memchr::memchr_iter(b'\n', &sample).filter(|&end| is_wrapped(&sample, end)).count() * 16),
             // Its matches, and how many more the block has than the sample.
             rate(literals + matches),
             rate(matches),
             rate(aligned),
+            gain_of_short_matches(&sample[..sample.len() / STRETCHES]),
             rate(short),
             rate(near_short),
             share(long),
@@ -94,6 +100,8 @@ impl Look {
             // A sample with too many distinct words is tried as bytes, which says less of the block.
             1000 * has_words,
             wide * has_words,
+            has_words * rate(token_count),
+            has_words * (rate(unmatched) - rate(literals + matches)).min(300),
         ];
         Some(Look { sample, features })
     }
@@ -121,6 +129,24 @@ fn sample(text: &[u8]) -> Buffer {
 fn is_wrapped(sample: &[u8], end: usize) -> bool {
     let is_small = |byte: &u8| byte.is_ascii_lowercase() || !byte.is_ascii();
     sample.get(end + 1).is_some_and(is_small) && sample[end.saturating_sub(12)..end].contains(&b' ')
+}
+
+/// The logarithm of what is left if matches may be as short as three bytes, as they are in arrays of numbers.
+fn gain_of_short_matches(text: &[u8]) -> i64 {
+    let [short, usual] = [parse_chained(text, 1), parse_bytes(text)].map(|Parsed { sequences, literals, .. }| {
+        let bits =
+            |pair: &[Sequence]| if pair[0].distance == pair[1].distance { 4 } else { pair[1].distance.ilog2() + 10 };
+        log(64 + (entropy(&histogram(&literals)) / BIT) as usize + sequences.windows(2).map(bits).sum::<u32>() as usize)
+    });
+    (short - usual).min(0)
+}
+
+/// How many tokens there are, and about how many bytes they would take with no matches.
+fn census(tokens: &Tokens) -> [usize; 2] {
+    let mut counts = Buffer::filled(tokens.vocabulary.len(), 0);
+    tokens.ids.iter().for_each(|&id| counts[id as usize] += 1);
+    let spelling: usize = (0..counts.len()).map(|id| tokens.vocabulary.get(id).len()).sum();
+    [tokens.ids.len(), (entropy(&counts) / BIT / 8) as usize + spelling / 2]
 }
 
 fn histogram(bytes: &[u8]) -> [u32; 256] {

@@ -3,6 +3,7 @@
 
 pub(crate) mod alphabets;
 pub(crate) mod base64;
+pub(crate) mod calls;
 pub(crate) mod classes;
 pub(crate) mod code_units;
 pub(crate) mod matches;

@@ -45,6 +45,22 @@ pub(crate) fn of(text: &[u8]) -> Novelty {
     Novelty { distinct: [short, long].map(|count| count * rarity), has_repeats: 256 * (total - short) > total }
 }
 
+/// Shows `see` the hashes of about one in `rarity` of the strings of 10 bytes, and of all copies of those.
+#[inline(always)]
+pub(crate) fn each_sampled_string(text: &[u8], rarity: usize, mut see: impl FnMut(u64)) {
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            for window in text.windows(WINDOW).step_by(64).filter_map(<[u8]>::first_chunk) {
+                let word = |place: usize| u64::from_le_bytes(load(window, place));
+                for place in ones(chosen(cpu, window, [0, 1, 3, 4, 6, 7], rarity)).take(4 + 128 / rarity) {
+                    see(mix(mix(1, word(place)), word(place + 8) & 0xFFFF));
+                }
+            }
+        },
+    );
+}
+
 /// For each of 64 places: whether a hash of the bytes at `offsets` from there is a multiple of `rarity`.
 #[inline(always)]
 fn chosen(cpu: Cpu, window: &[u8; WINDOW], offsets: [usize; 6], rarity: usize) -> u64 {

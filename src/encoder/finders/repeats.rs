@@ -37,7 +37,7 @@ impl Found {
 
 /// Sorting codes a shorter repeat better, and would miss it as context.
 pub(crate) fn for_sorting(plain: &[u8]) -> Found {
-    find(plain, 256)
+    find(plain, 1024)
 }
 
 /// The model follows a shorter repeat at next to no cost in size.

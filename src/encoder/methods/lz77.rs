@@ -3,8 +3,12 @@
 use super::opening::{self, RARE_REACH, Symbols, Unit};
 use crate::encoder::finders::matches::{parse_bytes, parse_chained, parse_closely, parse_optimally, parse_tokens};
 use crate::encoder::finders::{classes, repeats};
-use crate::format::methods::{Coded, Ledger, lz77};
+use crate::format::methods::lz77::{self, Literals};
+use crate::format::methods::{Coded, Ledger};
 use crate::format::transforms::numbering;
+
+/// How many places of a hash chain are tried. Twice as many gain under 1%, and take a third longer.
+const DEPTH: usize = 12;
 
 /// What is matched, and how hard matches are looked for.
 #[derive(Clone, Copy, PartialEq)]
@@ -33,16 +37,22 @@ pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Optio
                 if search == Search::Tokens { parse_tokens::<false>(&symbols) } else { parse_tokens::<true>(&symbols) };
             let (classes, count) = (classes::of_literals(&parsed.literals, numbering.len()), symbols.len());
             drop(symbols);
-            lz77::write(payload, Some((numbering, count)), &classes, parsed.sequences, parsed.literals)
+            lz77::write(payload, Some((numbering, count)), &classes, parsed.sequences, Literals::Plain(parsed.literals))
         }
         (payload, Symbols::Bytes(text)) => {
             let parsed = match search {
                 Search::Bytes | Search::Tokens => parse_bytes(&text),
                 Search::BytesClosely | Search::TokensClosely | Search::FlowingTokens => parse_closely(&text),
-                Search::BytesThoroughly => parse_chained(&text),
+                Search::BytesThoroughly => parse_chained(&text, DEPTH),
                 Search::BytesOptimally => parse_optimally(&text),
             };
-            lz77::write(payload, None, &classes::of_literals(&parsed.literals, 256), parsed.sequences, parsed.literals)
+            lz77::write(
+                payload,
+                None,
+                &classes::of_literals(&parsed.literals, 256),
+                parsed.sequences,
+                Literals::Plain(parsed.literals),
+            )
         }
     })
 }

@@ -16,6 +16,8 @@ pub(crate) struct Ledger {
     /// Lines on what the method has found in the block.
     findings: String,
     reasons: String,
+    /// Those of the parts that are told in full, each with its name.
+    parts: Vec<(String, Ledger)>,
 }
 
 pub(crate) struct Cost {
@@ -27,6 +29,21 @@ pub(crate) struct Cost {
 impl Ledger {
     pub(crate) fn kept() -> Self {
         Ledger { is_kept: true, ..Ledger::default() }
+    }
+
+    /// An empty one, which keeps as much as this one does.
+    pub(crate) fn blank(&self) -> Self {
+        Ledger { is_kept: self.is_kept, ..Ledger::default() }
+    }
+
+    pub(crate) fn parts(&self) -> &[(String, Ledger)] {
+        &self.parts
+    }
+
+    pub(crate) fn add_part(&mut self, name: impl Display, part: Ledger) {
+        if self.is_kept {
+            self.parts.push((name.to_string(), part));
+        }
     }
 
     pub(crate) fn is_kept(&self) -> bool {
@@ -64,7 +81,7 @@ impl Ledger {
 
     /// Runs `encode` on a ledger of its own, which is taken in if its result is the one chosen.
     pub(crate) fn trial(&self, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Trial {
-        let mut ledger = Ledger { is_kept: self.is_kept, ..Ledger::default() };
+        let mut ledger = self.blank();
         encode(&mut ledger).map(|coded| (coded, ledger))
     }
 

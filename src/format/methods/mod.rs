@@ -4,6 +4,7 @@
 
 pub(crate) mod base64;
 pub(crate) mod columns;
+pub(crate) mod gathered;
 pub(crate) mod ledger;
 pub(crate) mod lz77;
 pub(crate) mod lz78;
@@ -67,6 +68,8 @@ static TABLE: &[&Method] = &[
     &records::MIXED,
     &columns::METHOD,
     &base64::METHOD,
+    &lz77::RANKED,
+    &gathered::METHOD,
 ];
 
 impl Method {

@@ -6,13 +6,51 @@ use super::{Coded, Encode, Ledger, MAX_BLOCK, Method, STORED};
 use crate::entropy::varint;
 use crate::machine::buffer::Buffer;
 
+/// All of a part but its payload.
+pub(crate) struct Head {
+    pub(crate) method: &'static Method,
+    pub(crate) plain_len: usize,
+    pub(crate) coded_len: usize,
+}
+
+impl Head {
+    /// For `plain` as `coded`, or stored if that is no larger.
+    pub(super) fn of(plain: &[u8], coded: Option<&Coded>) -> Head {
+        let smaller = coded.map(|coded| (coded.method, coded.payload.len())).filter(|coded| coded.1 < plain.len());
+        let (method, coded_len) = smaller.unwrap_or((&STORED, plain.len()));
+        Head { method, plain_len: plain.len(), coded_len }
+    }
+
+    pub(super) fn is_stored(&self) -> bool {
+        self.method.id == STORED.id
+    }
+
+    pub(super) fn write(&self, out: &mut Buffer) {
+        out.push(self.method.id);
+        varint::put(out, self.plain_len as u64);
+        varint::put(out, self.coded_len as u64);
+    }
+
+    /// Takes that of a part of `owner`, of at most `max_len` plain bytes, off the front of `coded`.
+    pub(super) fn take(coded: &mut &[u8], owner: &Method, max_len: usize) -> Option<Head> {
+        let method = Method::with_id(*coded.split_off_first()?).filter(|method| owner.may_hand_to(method))?;
+        let plain_len = varint::take(coded).filter(|&len| len <= max_len.min(MAX_BLOCK) as u64)? as usize;
+        let coded_len = varint::take(coded).filter(|&len| len <= plain_len as u64)? as usize;
+        Some(Head { method, plain_len, coded_len }).filter(|head| coded_len < plain_len || head.is_stored())
+    }
+
+    /// Takes its payload off the front of `coded`.
+    pub(super) fn decode(&self, coded: &mut &[u8]) -> Option<Buffer> {
+        let mut plain = Buffer::default();
+        self.method.decode(coded.split_off(..self.coded_len)?, self.plain_len, &mut plain).map(|()| plain)
+    }
+}
+
 /// Appends `plain` as `coded`, or stored if that is no larger.
 pub(super) fn put(plain: &[u8], coded: Option<Coded>, out: &mut Buffer) {
-    let coded = coded.filter(|coded| coded.payload.len() < plain.len());
-    let (method, payload) = coded.as_ref().map_or((&STORED, plain), |coded| (coded.method, &coded.payload));
-    out.push(method.id);
-    varint::put(out, plain.len() as u64);
-    varint::put_section(out, payload);
+    let head = Head::of(plain, coded.as_ref());
+    head.write(out);
+    out.extend(coded.as_ref().filter(|_| !head.is_stored()).map_or(plain, |coded| &coded.payload));
 }
 
 /// Appends the `parts` of a pool, each as `strings` codes it.
@@ -30,9 +68,5 @@ pub(super) fn of_pool(
 
 /// Takes a part of `owner` off the front of `coded`, and decodes it to at most `max_len` bytes.
 pub(super) fn take(coded: &mut &[u8], owner: &Method, max_len: usize) -> Option<Buffer> {
-    let method = Method::with_id(*coded.split_off_first()?).filter(|method| owner.may_hand_to(method))?;
-    let len = varint::take(coded).filter(|&len| len <= max_len.min(MAX_BLOCK) as u64)? as usize;
-    let payload = varint::take_section(coded).filter(|payload| payload.len() < len || method.id == STORED.id)?;
-    let mut plain = Buffer::default();
-    method.decode(payload, len, &mut plain).map(|()| plain)
+    Head::take(coded, owner, max_len)?.decode(coded)
 }

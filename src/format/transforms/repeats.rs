@@ -33,6 +33,16 @@ pub(crate) enum Residue<'a> {
 }
 
 impl Residue<'_> {
+    pub(crate) fn to_mut(&mut self) -> &mut [u8] {
+        if let Residue::Whole(plain) = self {
+            *self = Residue::Copied(Buffer::copy_of(plain));
+        }
+        match self {
+            Residue::Whole(_) => unreachable!("it has been copied"),
+            Residue::Copied(buffer) => buffer,
+        }
+    }
+
     pub(crate) fn into_buffer(self) -> Buffer {
         match self {
             Residue::Whole(plain) => Buffer::copy_of(plain),

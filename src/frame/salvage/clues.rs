@@ -76,6 +76,21 @@ impl<R: Read + Seek> Window<R> {
         })
     }
 
+    /// The plain bytes of the frame before `block`, by its total and the lengths from there on. Each header takes one of
+    /// the `steps`. `None` if they break off first.
+    pub(super) fn count_back(&mut self, block: &Candidate, steps: &mut usize) -> io::Result<Option<u64>> {
+        let (mut end, mut len) = (block.end(), block.header.plain_len as u64);
+        while let Some(left) = steps.checked_sub(1) {
+            *steps = left;
+            match look(&self.glance(end, LONGEST_HEADER)?, end) {
+                Sight::Block(next) => (end, len) = (next.end(), len + next.header.plain_len as u64),
+                Sight::FrameEnd(total, _) => return Ok(Some(total.wrapping_sub(len))),
+                _ => break,
+            }
+        }
+        Ok(None)
+    }
+
     /// The headers that one flipped bit would have turned into the bytes at `offset`.
     pub(super) fn repairs(&mut self, offset: u64) -> io::Result<Vec<Candidate>> {
         let (mut bytes, mut repairs) = (self.get(offset, LONGEST_HEADER)?.to_vec(), Vec::new());

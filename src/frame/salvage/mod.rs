@@ -26,6 +26,8 @@ use trials::Trials;
 use window::Window;
 
 const MAX_ANCHORS: usize = 1 << 14;
+/// How many headers may be read ahead in all, to check lengths against their frame's total.
+const MAX_STEPS: usize = 1 << 20;
 
 /// Hands all that `input` still holds to `sink`.
 pub fn salvage<E: From<io::Error>>(
@@ -51,6 +53,7 @@ pub fn salvage<E: From<io::Error>>(
         anchors: BTreeSet::new(),
         broken_checksum: 0,
         held: None,
+        steps: MAX_STEPS,
     };
     let mut offset = Some(0);
     while let Some(here) = offset {
@@ -110,6 +113,7 @@ struct Search<'a, R, E> {
     /// The block that opened the gap, if it decoded, and the checksum that it makes. Should only the checksum in its
     /// header be damaged, the next block proves both.
     held: Option<(Job, u32)>,
+    steps: usize,
 }
 
 impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
@@ -144,7 +148,10 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     /// Returns where the block at `offset` ends, if it is proved once a bit of its header is flipped back.
     fn repair(&mut self, offset: u64) -> Result<Option<u64>, E> {
         for block in self.window.repairs(offset)? {
-            if self.check_memory(&block).is_ok() && self.is_firm(&block)? && self.prove(&block, Standing::Repaired)? {
+            if self.check_memory(&block).is_ok()
+                && self.may_be_next(&block)?
+                && self.prove(&block, Standing::Repaired)?
+            {
                 return Ok(Some(block.end()));
             }
         }
@@ -253,6 +260,19 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         })
     }
 
+    /// Whether the frame's total bears out the length of the expected block, where that can be told. Blocks that end
+    /// where the content changes have nothing else to vouch for them.
+    fn adds_up(&mut self, block: &Candidate) -> io::Result<Option<bool>> {
+        let Some(before) = self.frame_len() else { return Ok(None) };
+        Ok(self.window.count_back(block, &mut self.steps)?.map(|counted| counted == before))
+    }
+
+    /// Whether something speaks for this as the expected block, and nothing against it.
+    fn may_be_next(&mut self, block: &Candidate) -> io::Result<bool> {
+        Ok(self.is_firm(block)?
+            || matches!(self.window.sequel(block)?, Sight::Block(_)) && self.adds_up(block)? != Some(false))
+    }
+
     /// Returns where the block ends, if it is proved or at least surely there.
     fn try_block(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
         let (Candidate { header, offset, .. }, is_expected) = (*block, block.offset == self.expected);
@@ -261,7 +281,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         }
         if let Err(refusal) = self.check_memory(block) {
             // A real block is no damage, and a higher limit mends it.
-            let is_real = is_expected && self.gap.is_none() && self.is_firm(block)?;
+            let is_real = is_expected && self.gap.is_none() && self.may_be_next(block)?;
             return if is_real { Err(io::Error::from(refusal).into()) } else { Ok(None) };
         }
         let Some(standing) = self.standing(block)? else { return Ok(None) };
@@ -275,7 +295,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         if is_expected || is_firm {
             self.broken_checksum = header.checksum;
         }
-        if !is_firm {
+        if !(is_firm || is_expected && self.adds_up(block)? == Some(true)) {
             return Ok(None);
         }
         let gap = self.open_gap(offset);

@@ -31,6 +31,19 @@ impl<R: Read + Seek> Window<R> {
         Ok(&self.bytes[from.min(self.bytes.len())..(from + len).min(self.bytes.len())])
     }
 
+    /// A few bytes from far ahead, and none of those between. There are none in a pipe, or where the disk fails.
+    pub(super) fn glance(&mut self, offset: u64, len: usize) -> io::Result<Vec<u8>> {
+        let (end, mut bytes) = (self.start + self.bytes.len() as u64, Vec::new());
+        if offset <= end {
+            bytes.extend(self.get(offset, len)?);
+        } else if self.can_seek {
+            self.input.seek_relative((offset - end) as i64)?;
+            _ = self.input.by_ref().take(len as u64).read_to_end(&mut bytes);
+            self.input.seek_relative(-((offset - end) as i64) - bytes.len() as i64)?;
+        }
+        Ok(bytes)
+    }
+
     /// Nothing before `offset` will be asked for again.
     pub(super) fn release(&mut self, offset: u64) {
         let count = ((offset - self.start) as usize).min(self.bytes.len());

@@ -10,8 +10,6 @@ use crate::machine::cpu::dispatch;
 const SHORTEST: usize = 3;
 /// Sequences are at least this long on average, or their list would not fit the workspace.
 const MEAN_LEN: usize = 3;
-/// How many places of a chain are tried. Twice as many gain under 1%, and take a third longer.
-const DEPTH: usize = 12;
 /// Chains this short stay in the cache.
 const WINDOW_BITS: u32 = 17;
 /// Of a sequence beside its distance, and of one with a repeat offset.
@@ -20,10 +18,11 @@ const REPEAT_PRICE: i32 = 6 * BIT;
 /// No better match is looked for after one of this length, and only this many of its last places are noted.
 const AMPLE: usize = 64;
 
-pub(crate) fn parse_chained(text: &[u8]) -> Parsed<u8> {
+/// It tries `depth` places of a chain.
+pub(crate) fn parse_chained(text: &[u8], depth: usize) -> Parsed<u8> {
     let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
     let (chains, literal_price) = (Chains::new(text, WINDOW_BITS), literal_price(text, 8));
-    let mut finder = Finder { text, chains, literal_price, recent: RepeatOffsets::START };
+    let mut finder = Finder { text, chains, depth, literal_price, recent: RepeatOffsets::START };
     dispatch(
         #[inline(always)]
         move |_| {
@@ -55,6 +54,7 @@ pub(crate) fn parse_chained(text: &[u8]) -> Parsed<u8> {
 struct Finder<'a> {
     text: &'a [u8],
     chains: Chains<'a>,
+    depth: usize,
     literal_price: i32,
     recent: RepeatOffsets,
 }
@@ -63,27 +63,32 @@ impl Finder<'_> {
     /// The best match at `position`, and about what it saves. That is 0 if there is none.
     #[inline(always)]
     fn best(&mut self, position: usize) -> (Match, i32) {
-        let text = self.text;
-        let (mut best, mut gain) = (Match { start: position, len: SHORTEST - 1, distance: 0 }, 0);
-        let mut weigh = |distance: usize, price: i32| {
-            // Candidates come from the cheapest on, so only a longer one can win.
-            let last = position + best.len - 1;
-            if load::<2>(text, last) == load(text, last - distance) {
-                let found = Match::at(text, position, distance);
-                let saved = self.literal_price * found.len as i32 - price;
-                if found.len >= SHORTEST && saved > gain {
-                    (best, gain) = (found, saved);
-                }
-            }
-            best.len < AMPLE
-        };
-        self.recent.0.into_iter().for_each(|distance| _ = weigh(distance as usize, REPEAT_PRICE));
+        let (text, literal_price) = (self.text, self.literal_price);
+        let mut best = (Match { start: position, len: SHORTEST - 1, distance: 0 }, 0);
+        for distance in self.recent.0 {
+            weigh(text, &mut best, distance as usize, literal_price, REPEAT_PRICE);
+        }
         self.chains.search(
             position,
-            DEPTH,
+            self.depth,
             #[inline(always)]
-            |distance| weigh(distance, SEQUENCE_PRICE + BIT * distance.ilog2() as i32),
+            |distance| weigh(text, &mut best, distance, literal_price, SEQUENCE_PRICE + BIT * distance.ilog2() as i32),
         );
-        (best, gain)
+        best
     }
+}
+
+/// Takes the match at `distance` if it saves more than the `best`. Returns whether to look further.
+#[inline(always)]
+fn weigh(text: &[u8], (best, gain): &mut (Match, i32), distance: usize, literal_price: i32, price: i32) -> bool {
+    // Candidates come from the cheapest on, so only a longer one can win.
+    let last = best.start + best.len - 1;
+    if load::<2>(text, last) == load(text, last - distance) {
+        let found = Match::at(text, best.start, distance);
+        let saved = literal_price * found.len as i32 - price;
+        if found.len >= SHORTEST && saved > *gain {
+            (*best, *gain) = (found, saved);
+        }
+    }
+    best.len < AMPLE
 }

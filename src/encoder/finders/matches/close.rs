@@ -5,11 +5,11 @@
 
 use std::hint::select_unpredictable;
 
+use super::links::link;
 use super::{Match, Parsed};
 use crate::entropy::bits::{LOG_UNIT, log2};
-use crate::format::context_map::mix;
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
-use crate::machine::buffer::{Buffer, load};
+use crate::machine::buffer::load;
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 /// Prices are in quarters of a bit.
@@ -24,7 +24,7 @@ const AHEAD: usize = 12;
 
 pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
     let literal_price = literal_price(text, 5);
-    let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize);
+    let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize, 21);
     let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
     let mut finder = Finder { text, earlier: &earlier, literal_price, recent: RepeatOffsets::START };
     dispatch(
@@ -53,29 +53,6 @@ pub(super) fn literal_price(text: &[u8], most_bits: i32) -> i32 {
     let total: u64 = counts.iter().sum();
     let bits: i64 = counts.iter().filter(|&&n| n > 0).map(|&n| n as i64 * (log2(total) - log2(n))).sum();
     ((bits * i64::from(BIT) / LOG_UNIT / total.max(1) as i64) as i32).clamp(BIT, most_bits * BIT)
-}
-
-/// For each place: the last one before it that starts with the same `key_len` bytes, or 0.
-fn link(text: &[u8], key_len: usize) -> Buffer<u32> {
-    let mut latest = Buffer::filled((text.len() / 2).next_power_of_two().clamp(256, 1 << 21), 0u32);
-    let (mut earlier, mask, mut hashes) = (Buffer::stale(text.len()), latest.len() - 1, [0; 64]);
-    let [low, high] = [key_len.min(8), key_len.max(8) - 8].map(|len| ((1u128 << (8 * len)) - 1) as u64);
-    for (earlier, start) in earlier.chunks_mut(64).zip((0..).step_by(64)) {
-        // A batch at a time, so that the cache misses overlap.
-        let window = &load::<80>(text, start);
-        for (index, hash) in hashes.iter_mut().enumerate() {
-            let (first, second) =
-                (u64::from_le_bytes(load(window, index)), u64::from_le_bytes(load(window, index + 8)));
-            *hash = mix(mix(0, second & high), first & low);
-            prefetch(&latest, (*hash >> 35) as usize & mask);
-        }
-        for ((earlier, hash), position) in earlier.iter_mut().zip(&hashes).zip(start as u32..) {
-            let check = (hash >> 56 << 24) as u32;
-            let found = std::mem::replace(&mut latest[(hash >> 35) as usize & mask], check | position) ^ check;
-            *earlier = select_unpredictable(found >> 24 == 0, found, 0);
-        }
-    }
-    earlier
 }
 
 struct Finder<'a> {

@@ -7,7 +7,9 @@ mod bytes;
 mod chained;
 mod chains;
 mod close;
+mod links;
 mod optimal;
+mod priced_tokens;
 mod prices;
 mod tokens;
 
@@ -15,6 +17,7 @@ pub(crate) use bytes::parse_bytes;
 pub(crate) use chained::parse_chained;
 pub(crate) use close::parse_closely;
 pub(crate) use optimal::parse_optimally;
+pub(crate) use priced_tokens::parse_for_ranking;
 pub(crate) use tokens::parse_tokens;
 
 use crate::format::transforms::bwt::Symbol;
@@ -30,6 +33,10 @@ pub(crate) struct Parsed<S> {
 }
 
 impl<S: Symbol> Parsed<S> {
+    pub(crate) fn into_sequences(self) -> Buffer<Sequence> {
+        self.sequences
+    }
+
     /// For `count` symbols, in matches of at least `shortest` on average.
     fn with_room(count: usize, shortest: usize) -> Self {
         let (literals, sequences) = (Buffer::with_capacity(count + WIDE), Buffer::with_capacity(count / shortest + 1));

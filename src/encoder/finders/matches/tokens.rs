@@ -46,7 +46,7 @@ pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16>
 }
 
 /// By symbol: about how many bits it takes as a literal, from a sample.
-fn prices(symbols: &[u16]) -> Box<[u8; 1 << 16]> {
+pub(super) fn prices(symbols: &[u16]) -> Box<[u8; 1 << 16]> {
     let (mut counts, mut prices): (Box<[u16; 1 << 16]>, Box<[u8; 1 << 16]>) = (table(), table());
     let step = symbols.len().div_ceil(1 << 15).max(1);
     symbols.iter().step_by(step).for_each(|&symbol| counts[usize::from(symbol)] += 1);

@@ -2,13 +2,14 @@
 //!
 //! Their two halves are two streams of bits, so that the decoder has a second chain of loads to work on.
 
+use super::{Literals, WIDE};
 use crate::entropy::ans::{self, Alphabet, CONTEXTS, Cursor, MAX_SYMBOLS};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
 use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::classes::Classes;
 use crate::machine::buffer::Buffer;
-use crate::machine::cpu::dispatch;
+use crate::machine::cpu::{Cpu, dispatch};
 
 /// Fewer literals than this cannot pay for a table in each context.
 pub(crate) const FEWEST_FOR_CONTEXTS: usize = 8192;
@@ -48,7 +49,7 @@ pub(crate) fn encode<S: Symbol>(literals: Buffer<S>, classes: &Classes, side: &m
     bits
 }
 
-/// Reads at most `max_count`, with room after them for a wide copy.
+/// Reads at most `max_count`, and adds [`WIDE`] more for the sake of wide copies.
 pub(crate) fn decode<S: Symbol>(
     side: &mut RangeDecoder<'_>,
     mut bits: &[u8],
@@ -58,7 +59,7 @@ pub(crate) fn decode<S: Symbol>(
     let count = side.get_count(max_count)?;
     let (decoder, members) = (ans::Decoder::read(side, &alphabet(classes, count))?, classes.members());
     let firsts: [u32; MAX_SYMBOLS] = std::array::from_fn(|code| members.first(code + 1));
-    let mut literals = Buffer::with_capacity(count + super::WIDE);
+    let mut literals = Buffer::with_capacity(count + WIDE);
     let (first, second) = literals.room(count).split_at_mut(count.div_ceil(2));
     let starts = [Cursor::start(varint::take_section(&mut bits)?)?, Cursor::start(bits)?];
     dispatch(
@@ -76,6 +77,24 @@ pub(crate) fn decode<S: Symbol>(
             (in_first.is_at_end() && in_second.is_at_end()).then_some(())
         },
     )?;
-    literals.advance(count);
+    literals.advance(count + WIDE);
     Some(literals)
+}
+
+/// What is left of those that [`decode`] gave.
+impl<S: Symbol> Literals<S> for &[S] {
+    #[inline(always)]
+    fn put(&mut self, _: Cpu, room: &mut [S], written: usize, run: usize) -> Option<()> {
+        if run <= WIDE {
+            room.get_mut(written..written + WIDE)?.copy_from_slice(self.get(..WIDE)?);
+        } else {
+            room.get_mut(written..written + run)?.copy_from_slice(self.get(..run)?);
+        }
+        *self = &self[run..];
+        Some(())
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.len() == WIDE
+    }
 }

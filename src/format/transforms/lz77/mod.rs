@@ -1,13 +1,14 @@
-//! LZ77 over bytes or the symbols of tokens: [`literals`] and [`sequences`], and the copying back.
+//! LZ77 over bytes or the symbols of tokens: [`sequences`], two codes for the [`literals`], and the copying back.
 
 pub(crate) mod literals;
+pub(crate) mod ranked;
 pub(crate) mod sequences;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::bwt::Symbol;
 use crate::machine::buffer::Buffer;
-use crate::machine::cpu::dispatch;
+use crate::machine::cpu::{Cpu, dispatch};
 use sequences::Sequences;
 
 /// This many symbols are copied at once, wanted or not.
@@ -22,40 +23,38 @@ pub(crate) struct Sequence {
     pub(crate) distance: u32,
 }
 
+/// The literals of a block, as the decoder takes them.
+pub(crate) trait Literals<S> {
+    /// Puts the next `run` at `written`. It may spoil [`WIDE`] symbols from there.
+    fn put(&mut self, cpu: Cpu, room: &mut [S], written: usize, run: usize) -> Option<()>;
+
+    fn is_at_end(&self) -> bool;
+}
+
 /// Fills the empty `out` with `count` symbols. `literals` must come out even.
 pub(crate) fn expand<S: Symbol>(
     sequences: &Sequences<'_>,
-    mut literals: Buffer<S>,
+    literals: impl Literals<S>,
     count: usize,
     out: &mut Buffer<S>,
 ) -> Option<()> {
-    let literal_count = literals.len();
-    literals.extend(&[S::zeroed(); WIDE]);
-    let (room, literals) = (out.room(count + WIDE), &*literals);
+    let room = out.room(count + WIDE);
     dispatch(
         #[inline(always)]
-        move |_| {
-            let (mut reader, mut taken, mut written) = (sequences.reader(), 0, 0);
+        move |cpu| {
+            let (mut reader, mut literals, mut written) = (sequences.reader(), literals, 0);
             // A batch at a time, so that the matches are in the cache by the time that they are copied.
             let mut batch = [Sequence::zeroed(); 32];
             while let batch @ [_, ..] = reader.fill(&mut batch, &room[..], written) {
                 for sequence in batch {
                     let [run, len, distance] = [sequence.literals, sequence.len, sequence.distance].map(|n| n as usize);
-                    if run <= WIDE {
-                        room.get_mut(written..written + WIDE)?.copy_from_slice(literals.get(taken..taken + WIDE)?);
-                    } else {
-                        room.get_mut(written..written + run)?.copy_from_slice(literals.get(taken..taken + run)?);
-                    }
-                    (taken, written) = (taken + run, written + run);
-                    copy_match(room, written, len, distance)?;
-                    written += len;
+                    literals.put(cpu, room, written, run)?;
+                    copy_match(room, written + run, len, distance)?;
+                    written += run + len;
                 }
             }
-            let rest = literals
-                .get(taken..literal_count)
-                .filter(|rest| written + rest.len() == count && reader.is_at_end())?;
-            room[written..count].copy_from_slice(rest);
-            Some(())
+            literals.put(cpu, room, written, count - written)?;
+            (literals.is_at_end() && reader.is_at_end()).then_some(())
         },
     )?;
     out.advance(count);

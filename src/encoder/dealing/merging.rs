@@ -1,0 +1,162 @@
+//! Which stretches share a pile. Two piles stay apart if that gains more than it loses.
+//!
+//! It gains by how much their bytes differ, since each then has a method and statistics of its own. It loses the
+//! strings that both have, the tables of one more part, and entries in the list. Files of different types often share
+//! much text, so the bytes alone would mislead.
+
+use super::kinds::{self, Histogram, MAX_KINDS};
+use crate::encoder::finders::novelty;
+use crate::encoder::records::plan::cost::{BIT, entropy, log};
+use crate::format::transforms::piles::{MAX_PILES, Stretch, placed};
+use crate::machine::buffer::Buffer;
+
+/// The piles to start from: one for each of the longest stretches, and one for all others of each kind.
+const FIRST_PILES: usize = 64;
+const LONG: u32 = 16 << 10;
+/// Of a stretch's bytes, a run of this many in every `SAMPLING` runs is counted.
+const RUN: usize = 64;
+const SAMPLING: usize = 8;
+
+/// What coding two piles as one wastes, in thousandths of each: this share of their divergence, and at most so much.
+const WASTE_OF_DIVERGENCE: i64 = 700;
+const MOST_WASTE: i64 = 200;
+/// In bytes: the tables of one more part, and an entry in the list with the cold start after it.
+const PRICE_OF_A_PILE: i64 = 400;
+const PRICE_OF_A_MEETING: i64 = 6;
+/// In thousandths of the block's size. Less is within the error of these estimates, and not worth the time.
+const LEAST_GAIN: i64 = 10;
+
+#[derive(Clone)]
+struct Pile {
+    histogram: Histogram,
+    /// About how many of its strings are new in it.
+    novel: i64,
+    /// By other pile: how many strings both have, and how often their stretches meet.
+    shared: [i64; FIRST_PILES],
+    meetings: [i64; FIRST_PILES],
+}
+
+/// Gives each stretch its pile in place of its kind. There are at most [`MAX_PILES`], but their numbers may be higher.
+pub(super) fn merge(text: &[u8], stretches: &mut [Stretch]) {
+    set_long_ones_apart(stretches);
+    let mut piles = survey(text, stretches);
+    let mut homes: [usize; FIRST_PILES] = std::array::from_fn(|pile| pile);
+    let mut open: Vec<usize> = (0..FIRST_PILES).filter(|&pile| piles[pile].histogram != [0; 256]).collect();
+    let mut worths = vec![[0; FIRST_PILES]; FIRST_PILES];
+    pairs(&open).for_each(|[a, b]| worths[a][b] = worth_of_merging(&piles, a, b));
+    while let Some([a, b]) = pairs(&open).max_by_key(|&[a, b]| worths[a][b])
+        && (worths[a][b] >= 0 || open.len() > MAX_PILES)
+    {
+        absorb(&mut piles, a, b);
+        open.retain(|&pile| pile != b);
+        homes.iter_mut().filter(|home| **home == b).for_each(|home| *home = a);
+        pairs(&open).filter(|pair| pair.contains(&a)).for_each(|[a, b]| worths[a][b] = worth_of_merging(&piles, a, b));
+    }
+    let (size, mut gain) = (open.iter().map(|&pile| piles[pile].novel / 4).sum::<i64>(), 0);
+    for &other in &open[1..] {
+        gain -= worth_of_merging(&piles, open[0], other);
+        absorb(&mut piles, open[0], other);
+    }
+    if 1000 * gain < LEAST_GAIN * size {
+        homes.fill(0);
+    }
+    stretches.iter_mut().for_each(|stretch| stretch.pile = homes[stretch.pile as usize] as u32);
+}
+
+fn pairs(open: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    open.iter().enumerate().flat_map(move |(index, &b)| open[..index].iter().map(move |&a| [a, b]))
+}
+
+/// Two files may be of one kind by their bytes, and yet have nothing in common.
+fn set_long_ones_apart(stretches: &mut [Stretch]) {
+    let mut long: Vec<&mut Stretch> = stretches.iter_mut().filter(|stretch| stretch.len >= LONG).collect();
+    long.sort_by_key(|stretch| !stretch.len);
+    long.into_iter().zip(MAX_KINDS..FIRST_PILES).for_each(|(stretch, pile)| stretch.pile = pile as u32);
+}
+
+fn survey(text: &[u8], stretches: &[Stretch]) -> Vec<Pile> {
+    let empty = Pile { histogram: [0; 256], novel: 0, shared: [0; FIRST_PILES], meetings: [0; FIRST_PILES] };
+    let mut piles = vec![empty; FIRST_PILES];
+    let rarity = (text.len() >> 16).next_power_of_two().clamp(16, 256);
+    // By string: a check, and the last pile to which it was new; and all piles that have it.
+    let mut seen = Buffer::filled((2 * text.len() / rarity).next_power_of_two(), [0u64; 2]);
+    for (pile, place) in placed(stretches) {
+        text[place.clone()]
+            .chunks(SAMPLING * RUN)
+            .for_each(|runs| kinds::count(&runs[..runs.len().div_ceil(SAMPLING)], &mut piles[pile].histogram));
+        novelty::each_sampled_string(&text[place], rarity, |hash| {
+            let (slot, check) = ((hash >> 40) as usize & (seen.len() - 1), hash >> 8 << 8);
+            let [last, owners] = &mut seen[slot];
+            if *last >> 8 << 8 != check {
+                *owners = 0;
+            }
+            if *owners >> pile & 1 == 0 {
+                if *owners != 0 {
+                    let other = *last as u8 as usize;
+                    piles[pile].shared[other] += rarity as i64;
+                    piles[other].shared[pile] += rarity as i64;
+                }
+                piles[pile].novel += rarity as i64;
+                (*last, *owners) = (check | pile as u64, *owners | 1 << pile);
+            }
+        });
+    }
+    for [a, b] in stretches.array_windows().map(|pair: &[Stretch; 2]| pair.map(|stretch| stretch.pile as usize)) {
+        piles[a].meetings[b] += 1;
+        piles[b].meetings[a] += 1;
+    }
+    piles
+}
+
+fn absorb(piles: &mut [Pile], a: usize, b: usize) {
+    let Pile { histogram, novel, shared, meetings } = piles[b].clone();
+    kinds::add(&mut piles[a].histogram, &histogram);
+    piles[a].novel = (piles[a].novel + novel - shared[a]).max(piles[a].novel).max(novel);
+    for other in 0..FIRST_PILES {
+        let both = (piles[a].shared[other] + shared[other], piles[a].meetings[other] + meetings[other]);
+        (piles[a].shared[other], piles[a].meetings[other]) = both;
+        (piles[other].shared[a], piles[other].meetings[a]) = both;
+    }
+}
+
+/// In bytes, and below 0 if they are better apart.
+fn worth_of_merging(piles: &[Pile], a: usize, b: usize) -> i64 {
+    let (shared, pair) = (piles[a].shared[b].min(piles[a].novel).min(piles[b].novel), [&piles[a], &piles[b]]);
+    let (classes, mut worth) = (pair.map(|pile| by_class(&pile.histogram)), 0);
+    let mut both = classes[0];
+    kinds::add(&mut both, &classes[1]);
+    for (pile, own) in pair.into_iter().zip(&classes) {
+        let (bits, sampled) = (entropy(&pile.histogram), own.iter().sum::<u32>());
+        // A new string costs about half of a byte's entropy.
+        let size_of = |strings: i64| strings * (bits / i64::from(sampled)) / (16 * BIT);
+        let waste = (WASTE_OF_DIVERGENCE * (cross_entropy(own, &both) - cross_entropy(own, own)) / bits.max(1))
+            .clamp(0, MOST_WASTE);
+        worth += size_of(shared) / 2 - size_of(pile.novel) * waste / 1000;
+    }
+    worth + PRICE_OF_A_PILE + PRICE_OF_A_MEETING * piles[a].meetings[b]
+}
+
+/// Letters count as one, and so do digits: a sorted list drifts among them, and is still of one kind.
+fn by_class(histogram: &Histogram) -> Histogram {
+    let mut classes = [0; 256];
+    for (byte, count) in (0..=255).zip(histogram) {
+        let class = match byte {
+            b'a'..=b'z' => b'a',
+            b'A'..=b'Z' => b'A',
+            b'0'..=b'9' => b'0',
+            1..=8 | 14..=31 => 1,
+            0x80..=0xBF => 0x80,
+            0xC0..=0xDF => 0xC0,
+            0xE0..=0xFE => 0xE0,
+            _ => byte,
+        };
+        classes[usize::from(class)] += count;
+    }
+    classes
+}
+
+/// What the bytes of `own` cost at the frequencies of `all`.
+fn cross_entropy(own: &Histogram, all: &Histogram) -> i64 {
+    let total = log(all.iter().sum::<u32>() as usize);
+    own.iter().zip(all).map(|(&count, &among_all)| i64::from(count) * (total - log(among_all as usize))).sum()
+}

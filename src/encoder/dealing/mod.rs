@@ -1,0 +1,105 @@
+//! Where the content changes, and what belongs together. It goes by the bytes alone, and knows no format of archive.
+//!
+//! 1. Windows from all over the text show what [`kinds`] it has. If it is one, that is all.
+//! 2. One pass cuts it into [`stretches`] of those kinds.
+//! 3. [`merging`] puts the stretches on piles, by what keeping them apart would gain and lose.
+//! 4. A block ends at each *seam* that no pile reaches across. What is left of more than one pile is gathered.
+
+mod kinds;
+mod merging;
+mod stretches;
+
+use std::ops::Range;
+
+use crate::format::transforms::piles::{Stretch, placed};
+use crate::machine::buffer::Buffer;
+use kinds::{Histogram, Kinds};
+
+/// Less than this has too few windows, and too little to gain.
+const SHORTEST_TEXT: usize = 48 << 10;
+/// A shorter stretch is cheaper as a pile than as a block.
+const SHORTEST_BLOCK: usize = 64 << 10;
+
+/// One block.
+pub(crate) struct Deal {
+    pub(crate) place: Range<usize>,
+    /// Their piles are numbered as they first come.
+    pub(crate) stretches: Buffer<Stretch>,
+}
+
+impl Deal {
+    pub(crate) fn whole(len: usize) -> Deal {
+        Deal::of(0, &[Stretch { pile: 0, len: len as u32 }])
+    }
+
+    fn of(start: usize, dealt: &[Stretch]) -> Deal {
+        let mut piles = Vec::new();
+        let joined = dealt.chunk_by(|a, b| a.pile == b.pile).map(|run| {
+            let known = piles.iter().position(|&pile| pile == run[0].pile);
+            let pile = known.unwrap_or(piles.len()) as u32;
+            piles.extend(known.is_none().then_some(run[0].pile));
+            Stretch { pile, len: run.iter().map(|stretch| stretch.len).sum() }
+        });
+        let stretches: Buffer<Stretch> = joined.collect();
+        Deal { place: start..start + stretches.iter().map(|stretch| stretch.len as usize).sum::<usize>(), stretches }
+    }
+
+    pub(crate) fn pile_count(&self) -> usize {
+        self.stretches.iter().map(|stretch| stretch.pile as usize + 1).max().unwrap_or(0)
+    }
+}
+
+/// The blocks of `text`, in order.
+pub(crate) fn deal(text: &[u8]) -> Vec<Deal> {
+    let Some(kinds) = kinds_of(text) else { return vec![Deal::whole(text.len())] };
+    let mut stretches = stretches::of(text, &kinds.prices);
+    if stretches.len() > 1 {
+        merging::merge(text, &mut stretches);
+    }
+    let (mut deals, mut first, mut start) = (Vec::new(), 0, 0);
+    let mut ends = placed(&stretches).map(|(_, place)| place.end).enumerate();
+    for seam in seams(stretches.iter().map(|stretch| stretch.pile as usize)) {
+        let end = ends.find(|&(index, _)| index + 1 == seam).map_or(0, |(_, end)| end);
+        if end - start >= SHORTEST_BLOCK && text.len() - end >= SHORTEST_BLOCK {
+            deals.push(Deal::of(start, &stretches[first..seam]));
+            (first, start) = (seam, end);
+        }
+    }
+    deals.push(Deal::of(start, &stretches[first..]));
+    deals
+}
+
+/// `None` if there is only one.
+fn kinds_of(text: &[u8]) -> Option<Kinds> {
+    (text.len() >= SHORTEST_TEXT).then(|| Kinds::of(text)).filter(|kinds| kinds.prices.len() > 1)
+}
+
+/// The places within `labels`, which are below 64, such that no label stands on both sides.
+fn seams(labels: impl Iterator<Item = usize> + Clone) -> impl Iterator<Item = usize> {
+    let (mut last_places, mut reach) = ([0; 64], 0);
+    labels.clone().enumerate().for_each(|(place, label)| last_places[label] = place);
+    labels.enumerate().filter_map(move |(place, label)| {
+        let is_seam = reach < place;
+        reach = reach.max(last_places[label]);
+        is_seam.then_some(place)
+    })
+}
+
+/// How much of `text` to code now, if more may follow. A kind that has only just begun is better off in the next block.
+/// This holds up the reading of the input, so it goes by the windows alone.
+pub(crate) fn ripe_len(text: &[u8]) -> usize {
+    let Some(Kinds { windows, .. }) = kinds_of(text) else { return text.len() };
+    let sum = |windows: &[kinds::Window]| {
+        let mut histogram: Histogram = [0; 256];
+        windows.iter().for_each(|window| kinds::count(&text[window.place.clone()], &mut histogram));
+        histogram
+    };
+    let late = seams(windows.iter().map(|window| window.kind)).filter(|&seam| 2 * seam > windows.len());
+    let abrupt = late.filter_map(|seam| {
+        let sides = [&windows[seam.saturating_sub(8)..seam], &windows[seam..windows.len().min(seam + 8)]].map(sum);
+        let prices = sides.each_ref().map(kinds::prices_of);
+        let between = windows[seam - 1].place.start..windows[seam].place.end;
+        kinds::are_far_apart(&sides, &prices).then(|| stretches::seam(text, between, prices.each_ref()))
+    });
+    abrupt.last().unwrap_or(text.len())
+}

@@ -1,0 +1,40 @@
+//! `ranked-lz77`: parses the tokens, ranks the literals, and chooses how each miss is given.
+
+use super::opening::{self, RARE_REACH, Symbols, Unit};
+use crate::encoder::finders::matches::{Parsed, parse_chained, parse_for_ranking};
+use crate::encoder::finders::{classes, repeats};
+use crate::format::methods::ledger::Payload;
+use crate::format::methods::lz77::{self, Literals};
+use crate::format::methods::{Coded, Ledger};
+use crate::format::transforms::bwt::Symbol;
+use crate::format::transforms::classes::MAX_CLASSES;
+use crate::format::transforms::lz77::ranked::Ranked;
+use crate::format::transforms::numbering::{self, Numbering};
+
+/// A miss is given by its distance if that is this many times less than is usual for its symbol.
+const BURST: u32 = 16;
+/// Of the search where there are no tokens. More gains next to nothing.
+const DEPTH_IN_BYTES: usize = 4;
+
+/// It tries `depth` places of a hash chain.
+pub(crate) fn encode(plain: &[u8], depth: usize, ledger: &mut Ledger) -> Option<Coded> {
+    Some(match opening::encode(plain, &repeats::long(plain), Unit::Tokens, ledger) {
+        (payload, Symbols::Tokens(tokens)) => {
+            let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
+            write(payload, Some(numbering), &symbols, parse_for_ranking(&symbols, depth))
+        }
+        (payload, Symbols::Bytes(text)) => write(payload, None, &text, parse_chained(&text, depth.max(DEPTH_IN_BYTES))),
+    })
+}
+
+fn write<S: Symbol>(payload: Payload<'_>, numbering: Option<Numbering>, symbols: &[S], parsed: Parsed<S>) -> Coded {
+    let (alphabet_len, sequences) = (numbering.as_ref().map_or(256, Numbering::len), parsed.into_sequences());
+    let ranked = Ranked::new(symbols, &sequences, alphabet_len);
+    let mut reach = ranked.misses();
+    let total: u32 = reach[..alphabet_len].iter().sum();
+    reach[..alphabet_len].iter_mut().for_each(|misses| *misses = total / (*misses).max(1) / BURST);
+    let literals = ranked.refer_back(&reach);
+    let classes = classes::from_misses(&literals.by_class[..alphabet_len], MAX_CLASSES);
+    let tokens = numbering.map(|numbering| (numbering, symbols.len()));
+    lz77::write::<S>(payload, tokens, &classes, sequences, Literals::Ranked(literals))
+}
