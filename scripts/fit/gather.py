@@ -19,7 +19,7 @@ import books
 import made
 
 LONGEST = 8_000_000
-LONGEST_TAR = 5_000_000
+LONGEST_TAR = 16_000_000
 HEADERS = "headers"
 DOWNLOADS_AT_ONCE = 6
 UNPACK: dict[str, Callable[[bytes], bytes]] = {
@@ -66,7 +66,7 @@ def take_as_tar(deb: Path, pattern: str, target: Path) -> None:
                 content += member.tobuf(tarfile.GNU_FORMAT)
             elif member.isfile() and fnmatch(member.name, f"./{pattern}") and (file := archive.extractfile(member)):
                 content += member.tobuf(tarfile.GNU_FORMAT) + file.read() + bytes(-member.size % tarfile.BLOCKSIZE)
-    target.write_bytes(content[:LONGEST_TAR])
+    target.write_bytes(content[: LONGEST if pattern == HEADERS else LONGEST_TAR])
 
 
 def side_of(folder: Path, package: str) -> Path:

@@ -107,6 +107,15 @@ def table(random: Random) -> Iterator[bytes]:
         yield separator.join(kinds[column % len(kinds)]() for column in range(width)).encode() + b"\n"
 
 
+def matrix(random: Random) -> Iterator[bytes]:
+    """A wide table whose cells have nothing to do with each other."""
+    width, separator, mean = random.choice([300, 1500, 4000, 9000]), random.choice("\t, "), random.choice([2, 9, 40, 300])
+    digits = random.choice([0, 0, 0, 1])
+    while True:
+        cells = (f"{random.expovariate(1 / mean):.{digits}f}" for _ in range(width))
+        yield f"{word(random)}{separator}{separator.join(cells)}\n".encode()
+
+
 def near_copies(random: Random) -> Iterator[bytes]:
     blobs = [blob(random, random.choice([120, 700, 5000])) for _ in range(random.choice([1, 8, 100]))]
     spellings: list[Callable[[bytes], bytes]] = [bytes, bytes, base64.b64encode, base64.b16encode]
@@ -126,6 +135,17 @@ def offsets(random: Random) -> Iterator[bytes]:
     offset, longest, width = random.randrange(10**6), random.choice([4, 20, 90, 1000]), random.choice([4, 4, 8])
     while True:
         yield (offset := offset + random.randrange(longest)).to_bytes(width, "little")
+
+
+def readings(random: Random) -> Iterator[bytes]:
+    """Binary records whose numbers drift, so that their high bytes repeat."""
+    layout = struct.Struct(random.choice("<<>") + random.choice(["i", "i", "i", "ii", "hi", "iii", "qi"]))
+    steps = [random.choice([2, 6, 20, 60]) for _ in layout.format[1:]]
+    values, falls = [random.randrange(10**7) for _ in steps], random.random() < 0.3
+    while True:
+        values = [value + random.randint(-step if falls else 0, step) for value, step in zip(values, steps, strict=True)]
+        kinds = layout.format[1:]
+        yield layout.pack(*(value % 30_000 if kind == "h" else value for kind, value in zip(kinds, values, strict=True)))
 
 
 def symbols(random: Random) -> Iterator[bytes]:
@@ -149,11 +169,13 @@ def relatives(random: Random) -> Iterator[bytes]:
 
 def files() -> Iterator[tuple[str, bytes]]:
     kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9
-    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10 + [relatives] * 18
+    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10 + [relatives] * 18 + [readings] * 24 + [matrix] * 14
     for seed, kind in enumerate(kinds):
         random, length = Random(seed), 0
         pieces: list[bytes] = []
         wanted, copying = random.choice([100, 400, 1500, 4000]) * 1000, random.choice([0, 0, 0, 0.5, 0.97])
+        if kind is matrix:
+            wanted, copying = 2 * wanted, 0
         for piece in kind(random):
             pieces.append(random.choice(pieces) if pieces and random.random() < copying else piece)
             if (length := length + len(pieces[-1])) > wanted:

@@ -47,16 +47,17 @@ def run(survey: Path, command: str, paths: list[Path]) -> list[dict[str, Any]]:
 def blocks(survey: Path, folder: Path, work: Path) -> list[Block]:
     work.mkdir(parents=True, exist_ok=True)
     kept = work / "codings.json"
-    if not kept.exists():
-        for file in sorted(folder.iterdir()):
-            content = file.read_bytes()[:LONGEST]
-            for piece in PIECES:
-                if (length := len(content) // piece) >= SHORTEST:
-                    (work / f"{file.name}.{piece}").write_bytes(content[(len(content) - length) // 2 :][:length])
-        codings = run(survey, "code", sorted(work.glob("*.*[0-9]")))
-        parts = [part for part in sorted(work.glob("*.part")) if part.stat().st_size >= SHORTEST]
-        kept.write_text(json.dumps(codings + run(survey, "code", parts)))
-    coded = json.loads(kept.read_text())
+    coded: list[dict[str, Any]] = json.loads(kept.read_text()) if kept.exists() else []
+    known = {each["path"] for each in coded}
+    for file in sorted(file for file in folder.iterdir() if f"{work / file.name}.1" not in known):
+        content = file.read_bytes()[:LONGEST]
+        for piece in PIECES:
+            if (length := len(content) // piece) >= SHORTEST:
+                (work / f"{file.name}.{piece}").write_bytes(content[(len(content) - length) // 2 :][:length])
+    for pattern in "*.*[0-9]", "*.part":
+        new = (path for path in sorted(work.glob(pattern)) if str(path) not in known)
+        coded += run(survey, "code", [path for path in new if path.stat().st_size >= SHORTEST])
+    kept.write_text(json.dumps(coded))
     looks = run(survey, "look", [Path(each["path"]) for each in coded])
     return [
         Block(

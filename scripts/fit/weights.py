@@ -10,7 +10,7 @@ Array = NDArray[np.float64]
 # How hard weights are drawn to 0: those that all candidates share, those by which one differs, and those by which
 # a variant such as "columns, quick" differs from its method.
 COMMON_RIDGE = 1
-RIDGE = 40
+RIDGE = 15
 VARIANT_RIDGE = 400
 # A residual beyond this counts for its length, and not for its square.
 OUTLIER = 0.08
@@ -19,7 +19,7 @@ HOPELESS = 0.35
 # As in bid.rs.
 TRUST_IN_TRIALS = 0.8
 LEAST_DOUBT = 0.02
-# A shorter block counts for less.
+# A shorter block counts for less, and a longer one for up to twice as much.
 LONG = 300_000
 # Work is counted in thousandths of about what gzip takes: the geometric mean of its time on the block, for which this
 # candidate stands in, and of its time on the median block. So the pace of the machine drops out.
@@ -49,7 +49,7 @@ class Data:
         return Data(
             names,
             np.array([block.features for block in blocks]) / 1000,
-            np.minimum(1, np.sqrt(lengths[:, 0] / LONG)),
+            np.minimum(2, np.sqrt(lengths[:, 0] / LONG)),
             np.array([block.trials for block in blocks]) / 1000,
             np.log(np.where(sizes == 0, np.inf, sizes)),
             np.log(np.where(sizes == 0, np.nan, encoding)),
@@ -104,7 +104,7 @@ def fit(data: Data) -> dict[str, list[Array]]:
             row.append(common + weights)
     errors = np.where(are_floors, np.maximum(0, errors), abs(errors))
     on_block = data.encoding[:, data.names.index(YARDSTICK)]
-    usual = np.nanmedian(on_block[data.importance == 1])
+    usual = np.nanmedian(on_block[data.importance >= 1])
     yardstick = (np.logaddexp(on_block, usual + np.log(LEAST_TIME)) + usual) / 2
     for index, row in enumerate(rows.values()):
         row.append(mean_of(data, 1000 * (errors[:, index] + LEAST_DOUBT)))

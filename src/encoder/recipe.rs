@@ -4,6 +4,7 @@ use super::choice;
 use super::dealing::{self, Deal};
 use super::methods::gathered;
 use crate::error::Result;
+use crate::format::methods::gathered::METHOD as GATHERED;
 use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
 use crate::machine::refusal;
 
@@ -13,15 +14,14 @@ pub(crate) struct Recipe {
     pub(crate) default_block: usize,
     /// The first level, if any, at which it cuts and gathers by content.
     pub(crate) deals_from: Option<u32>,
-    pub(crate) encode: fn(&[u8], u32, &mut Ledger) -> Option<Coded>,
+    pub(crate) encode: EncodeAtLevel,
 }
 
-pub(crate) static TEXT: Recipe = Recipe {
-    method: &text::METHOD,
-    default_block: MAX_BLOCK,
-    deals_from: Some(2),
-    encode: |plain, level, ledger| choice::encode(plain, level, None, ledger),
-};
+/// It is told the method that the bytes are a part for, if they are not a block.
+type EncodeAtLevel = fn(&[u8], u32, Option<&Method>, &mut Ledger) -> Option<Coded>;
+
+pub(crate) static TEXT: Recipe =
+    Recipe { method: &text::METHOD, default_block: MAX_BLOCK, deals_from: Some(2), encode: choice::encode };
 
 impl Recipe {
     pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {
@@ -44,8 +44,8 @@ impl Recipe {
 
     /// Codes one of the [`blocks`](Self::blocks) of `plain`; `None` if it is best stored.
     pub(crate) fn encode(&self, plain: &[u8], deal: &Deal, level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
-        let (plain, encode) =
-            (&plain[deal.place.clone()], |plain: &[u8], ledger: &mut Ledger| (self.encode)(plain, level, ledger));
+        let (plain, owner) = (&plain[deal.place.clone()], (deal.pile_count() > 1).then_some(&GATHERED));
+        let encode = |plain: &[u8], ledger: &mut Ledger| (self.encode)(plain, level, owner, ledger);
         let code =
             || if self.deals(level) { gathered::encode(plain, deal, encode, ledger) } else { encode(plain, ledger) };
         let Some(coded) = refusal::watch(code)? else { return Ok(None) };

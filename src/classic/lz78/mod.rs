@@ -16,5 +16,5 @@ pub(crate) static RECIPE: Recipe = Recipe {
     method: &lz78::METHOD,
     default_block: 2 << 20,
     deals_from: None,
-    encode: |plain, _, _| lz78::encode(plain),
+    encode: |plain, _, _, _| lz78::encode(plain),
 };

@@ -16,7 +16,7 @@ pub(crate) static RECIPE: Recipe = Recipe {
     method: &words::METHOD,
     default_block: MAX_BLOCK,
     deals_from: None,
-    encode: |plain, _, _| words::write(code_of(plain)),
+    encode: |plain, _, _, _| words::write(code_of(plain)),
 };
 
 /// More distinct tokens than this would not fit the workspace. Such a block has no words worth the name,

@@ -62,6 +62,9 @@ impl Bid {
         if self.family() == coded.family() && method(self) == method(coded) {
             self.size += miss;
             self.doubt = self.doubt.min((self.doubt - coded.doubt).abs() + LEAST_DOUBT);
+        } else if self.candidate.approach == Approach::Lz77(Search::Bytes) && coded.is_like_gzip() {
+            // A closer search finds nearly all that the quickest does.
+            (self.size, self.doubt) = ((self.size + miss).max(coded.size + miss), LEAST_DOUBT);
         } else if cuts_records(self) && cuts_records(coded) {
             self.size += miss * 3 / 5;
             self.doubt = self.doubt.min(self.doubt / 2 + 2 * LEAST_DOUBT);

@@ -122,6 +122,11 @@ impl Approach {
         }
     }
 
+    /// Whether, on a text with no tokens, it would only do what another of its level or a lower one does.
+    pub(super) fn needs_tokens(self) -> bool {
+        matches!(self, Lz77(Search::Tokens | Search::TokensClosely | Search::FlowingTokens) | Text(Sorting::Words))
+    }
+
     /// The logarithm of the share that is left of a sample.
     pub(super) fn trial(self, sample: &[u8]) -> i64 {
         let sort = |text: &[u8], ledger: &mut Ledger| text::encode(text, Sorting::Bytes, ledger);

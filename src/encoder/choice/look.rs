@@ -14,8 +14,10 @@ use crate::machine::buffer::{Buffer, common_prefix};
 
 /// The sample is this many times the root of the block's length: a sixth of 10 KB, and 64 KB of 16 MB.
 const SAMPLING: usize = 16;
-/// More would start cold too often, and fewer would miss a change of subject.
+/// It is at least so many stretches, of up to this length. Shorter ones would start cold too often, and fewer would
+/// miss a change of subject.
 const STRETCHES: usize = 4;
+const LONGEST_STRETCH: usize = 8 << 10;
 /// Where records may meet, after the first byte of each. Lines come first, and the last is a poor place but a common
 /// one.
 const JOINTS: [&[u8]; 12] =
@@ -53,7 +55,12 @@ impl Look {
         // Short strings of a small alphabet come again by chance, which saves nothing.
         let (echo, fresh) = (rate(near_short) - rate(short), share(long).min(1000));
         let (wide, words) = (share(of(|byte| !byte.is_ascii())), tokens::cut(&sample).map(|tokens| census(&tokens)));
-        let (has_words, [token_count, unmatched]) = (i64::from(words.is_some()), words.unwrap_or_default());
+        let (has_words, [token_count, unmatched, bursts]) = (i64::from(words.is_some()), words.unwrap_or_default());
+        let short_gain = gain_of_short_matches(&sample[..(len / 256).clamp(sample.len() / STRETCHES, sample.len())]);
+        // Source code has brackets, and lines of some length that start with blanks.
+        let indents =
+            memchr::memchr_iter(b'\n', &sample).filter(|&end| matches!(sample.get(end + 1), Some(b' ' | b'\t')));
+        let code = (1000 * indents.count().min(of(|byte| *byte == b'(')) * 128 / sample.len()).min(1000) as i64;
         let features = vec![
             1000,
             log(len) - log(1 << 20),
@@ -72,7 +79,7 @@ impl Look {
             rate(literals + matches),
             rate(matches),
             rate(aligned),
-            gain_of_short_matches(&sample[..sample.len() / STRETCHES]),
+            short_gain,
             rate(short),
             rate(near_short),
             share(long),
@@ -102,6 +109,10 @@ impl Look {
             wide * has_words,
             has_words * rate(token_count),
             has_words * (rate(unmatched) - rate(literals + matches)).min(300),
+            (10_000 * bursts / token_count.max(1)) as i64,
+            code,
+            code * has_words,
+            short_gain.pow(2) / 300,
         ];
         Some(Look { sample, features })
     }
@@ -113,8 +124,9 @@ impl Look {
 
 /// Whole records from all over the text.
 fn sample(text: &[u8]) -> Buffer {
-    let (mut sample, len) = (Buffer::default(), SAMPLING * text.len().isqrt() / STRETCHES);
-    for stretch in text.chunks(text.len().div_ceil(STRETCHES)) {
+    let count = STRETCHES.max(SAMPLING * text.len().isqrt() / LONGEST_STRETCH);
+    let (mut sample, len) = (Buffer::default(), SAMPLING * text.len().isqrt() / count);
+    for stretch in text.chunks(text.len().div_ceil(count)) {
         let middle = &stretch[stretch.len().saturating_sub(len) / 2..][..stretch.len().min(len)];
         let between = |joint: &&[u8]| {
             let (first, last) = (memmem::find(middle, joint)?, memmem::rfind(middle, joint)?);
@@ -141,12 +153,20 @@ fn gain_of_short_matches(text: &[u8]) -> i64 {
     (short - usual).min(0)
 }
 
-/// How many tokens there are, and about how many bytes they would take with no matches.
-fn census(tokens: &Tokens) -> [usize; 2] {
-    let mut counts = Buffer::filled(tokens.vocabulary.len(), 0);
-    tokens.ids.iter().for_each(|&id| counts[id as usize] += 1);
+/// How many tokens there are, about how many bytes they would take with no matches, and how many are in a burst: a new
+/// pair, of a token that came far more lately than is usual for it.
+fn census(tokens: &Tokens) -> [usize; 3] {
+    let (ids, [mut counts, mut latest]) =
+        (&tokens.ids, [0; 2].map(|zero| Buffer::filled(tokens.vocabulary.len(), zero)));
+    ids.iter().for_each(|&id| counts[id as usize] += 1);
+    let is_in_burst = |&place: &usize| {
+        let id = ids[place] as usize;
+        let last = std::mem::replace(&mut latest[id], place as u32) as usize;
+        last > 0 && ids[last - 1] != ids[place - 1] && 16 * (place - last) * (counts[id] as usize) < ids.len()
+    };
+    let bursts = (1..ids.len()).filter(is_in_burst).count();
     let spelling: usize = (0..counts.len()).map(|id| tokens.vocabulary.get(id).len()).sum();
-    [tokens.ids.len(), (entropy(&counts) / BIT / 8) as usize + spelling / 2]
+    [ids.len(), (entropy(&counts) / BIT / 8) as usize + spelling / 2, bursts]
 }
 
 fn histogram(bytes: &[u8]) -> [u32; 256] {

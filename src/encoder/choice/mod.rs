@@ -19,6 +19,7 @@ mod tests;
 #[rustfmt::skip]
 mod weights;
 
+use crate::encoder::finders::tokens;
 use crate::encoder::methods::records::Cut;
 use crate::format::methods::{Coded, Ledger, Method};
 use bid::{Bid, Outcome, expected_gain};
@@ -36,8 +37,11 @@ const TRIAL_SPREAD: i64 = 180;
 /// Codes `text` at a `level` of 1 to 9, as a block or as a part of what `owner` codes. `None` if it is best stored.
 pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
     let (look, mut auction) = (Look::at(text)?, Auction { bids: Vec::new(), level: &LEVELS[level as usize - 1] });
+    let has_tokens = tokens::may_cut(text);
     let is_allowed = |candidate: &&Candidate| {
-        candidate.from_level <= level && owner.is_none_or(|owner| owner.may_hand_to(candidate.approach.method()))
+        candidate.from_level <= level
+            && (has_tokens || !candidate.approach.needs_tokens())
+            && owner.is_none_or(|owner| owner.may_hand_to(candidate.approach.method()))
     };
     let candidates = || CANDIDATES.iter().filter(is_allowed);
     auction.bids.extend(candidates().filter_map(|candidate| Bid::of(candidate, &look, text.len())));

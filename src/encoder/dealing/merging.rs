@@ -4,6 +4,8 @@
 //! strings that both have, the tables of one more part, and entries in the list. Files of different types often share
 //! much text, so the bytes alone would mislead.
 
+use bytemuck::Zeroable;
+
 use super::kinds::{self, Histogram, MAX_KINDS};
 use crate::encoder::finders::novelty;
 use crate::encoder::records::plan::cost::{BIT, entropy, log};
@@ -26,9 +28,13 @@ const PRICE_OF_A_MEETING: i64 = 6;
 /// In thousandths of the block's size. Less is within the error of these estimates, and not worth the time.
 const LEAST_GAIN: i64 = 10;
 
-#[derive(Clone)]
+#[derive(Clone, Zeroable)]
 struct Pile {
     histogram: Histogram,
+    /// From that: the counts by class, and what the sampled bytes cost as they are and as classes.
+    classes: [u32; CLASSES],
+    bits: i64,
+    class_bits: i64,
     /// About how many of its strings are new in it.
     novel: i64,
     /// By other pile: how many strings both have, and how often their stretches meet.
@@ -75,8 +81,7 @@ fn set_long_ones_apart(stretches: &mut [Stretch]) {
 }
 
 fn survey(text: &[u8], stretches: &[Stretch]) -> Vec<Pile> {
-    let empty = Pile { histogram: [0; 256], novel: 0, shared: [0; FIRST_PILES], meetings: [0; FIRST_PILES] };
-    let mut piles = vec![empty; FIRST_PILES];
+    let mut piles = vec![Pile::zeroed(); FIRST_PILES];
     let rarity = (text.len() >> 16).next_power_of_two().clamp(16, 256);
     // By string: a check, and the last pile to which it was new; and all piles that have it.
     let mut seen = Buffer::filled((2 * text.len() / rarity).next_power_of_two(), [0u64; 2]);
@@ -105,12 +110,14 @@ fn survey(text: &[u8], stretches: &[Stretch]) -> Vec<Pile> {
         piles[a].meetings[b] += 1;
         piles[b].meetings[a] += 1;
     }
+    piles.iter_mut().for_each(Pile::sum_up);
     piles
 }
 
 fn absorb(piles: &mut [Pile], a: usize, b: usize) {
-    let Pile { histogram, novel, shared, meetings } = piles[b].clone();
+    let Pile { histogram, novel, shared, meetings, .. } = piles[b].clone();
     kinds::add(&mut piles[a].histogram, &histogram);
+    piles[a].sum_up();
     piles[a].novel = (piles[a].novel + novel - shared[a]).max(piles[a].novel).max(novel);
     for other in 0..FIRST_PILES {
         let both = (piles[a].shared[other] + shared[other], piles[a].meetings[other] + meetings[other]);
@@ -122,41 +129,48 @@ fn absorb(piles: &mut [Pile], a: usize, b: usize) {
 /// In bytes, and below 0 if they are better apart.
 fn worth_of_merging(piles: &[Pile], a: usize, b: usize) -> i64 {
     let (shared, pair) = (piles[a].shared[b].min(piles[a].novel).min(piles[b].novel), [&piles[a], &piles[b]]);
-    let (classes, mut worth) = (pair.map(|pile| by_class(&pile.histogram)), 0);
-    let mut both = classes[0];
-    kinds::add(&mut both, &classes[1]);
-    for (pile, own) in pair.into_iter().zip(&classes) {
-        let (bits, sampled) = (entropy(&pile.histogram), own.iter().sum::<u32>());
+    let (both, mut worth) = (std::array::from_fn(|class| pair[0].classes[class] + pair[1].classes[class]), 0);
+    for pile in pair {
+        let (bits, sampled) = (pile.bits, pile.classes.iter().sum::<u32>());
         // A new string costs about half of a byte's entropy.
         let size_of = |strings: i64| strings * (bits / i64::from(sampled)) / (16 * BIT);
-        let waste = (WASTE_OF_DIVERGENCE * (cross_entropy(own, &both) - cross_entropy(own, own)) / bits.max(1))
+        let waste = (WASTE_OF_DIVERGENCE * (cross_entropy(&pile.classes, &both) - pile.class_bits) / bits.max(1))
             .clamp(0, MOST_WASTE);
         worth += size_of(shared) / 2 - size_of(pile.novel) * waste / 1000;
     }
     worth + PRICE_OF_A_PILE + PRICE_OF_A_MEETING * piles[a].meetings[b]
 }
 
-/// Letters count as one, and so do digits: a sorted list drifts among them, and is still of one kind.
-fn by_class(histogram: &Histogram) -> Histogram {
-    let mut classes = [0; 256];
-    for (byte, count) in (0..=255).zip(histogram) {
-        let class = match byte {
-            b'a'..=b'z' => b'a',
-            b'A'..=b'Z' => b'A',
-            b'0'..=b'9' => b'0',
-            1..=8 | 14..=31 => 1,
-            0x80..=0xBF => 0x80,
-            0xC0..=0xDF => 0xC0,
-            0xE0..=0xFE => 0xE0,
-            _ => byte,
-        };
-        classes[usize::from(class)] += count;
+impl Pile {
+    fn sum_up(&mut self) {
+        self.classes.fill(0);
+        (0..=255).zip(&self.histogram).for_each(|(byte, count)| self.classes[usize::from(class_of(byte))] += count);
+        (self.bits, self.class_bits) = (entropy(&self.histogram), cross_entropy(&self.classes, &self.classes));
     }
-    classes
+}
+
+const CLASSES: usize = 64;
+
+/// Letters count as one, and so do digits: a sorted list drifts among them, and is still of one kind.
+fn class_of(byte: u8) -> u8 {
+    match byte {
+        0 | b'\t'..=b'\r' | b' '..=b'/' | b':'..=b'?' => byte,
+        1..=8 | 14..=31 => 1,
+        b'a'..=b'z' => 2,
+        b'A'..=b'Z' => 3,
+        0x80..=0xBF => 4,
+        0xC0..=0xDF => 5,
+        0xE0..=0xFE => 6,
+        0xFF => 7,
+        b'@' => 8,
+        b'['..=b'`' => 14 + (byte - b'['),
+        b'{'..=0x7F => 20 + (byte - b'{'),
+        b'0'..=b'9' => b'0',
+    }
 }
 
 /// What the bytes of `own` cost at the frequencies of `all`.
-fn cross_entropy(own: &Histogram, all: &Histogram) -> i64 {
+fn cross_entropy(own: &[u32; CLASSES], all: &[u32; CLASSES]) -> i64 {
     let total = log(all.iter().sum::<u32>() as usize);
     own.iter().zip(all).map(|(&count, &among_all)| i64::from(count) * (total - log(among_all as usize))).sum()
 }

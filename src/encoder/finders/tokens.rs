@@ -100,9 +100,14 @@ impl Kinds {
     }
 }
 
+/// Whether [`cut`] would so much as try.
+pub(crate) fn may_cut(text: &[u8]) -> bool {
+    text.len() >= SHORTEST_TEXT && !looks_binary(text)
+}
+
 /// `None` if the text is better coded as bytes.
 pub(crate) fn cut(text: &[u8]) -> Option<Tokens> {
-    if text.len() < SHORTEST_TEXT || looks_binary(text) {
+    if !may_cut(text) {
         return None;
     }
     let (is_utf8, mut kinds, mut separators) = (looks_like_utf8(text), Kinds::default(), 0);
