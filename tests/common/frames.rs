@@ -44,14 +44,16 @@ impl Frames {
         let (mut options, mut offset) = (Options::default(), self.coded.len() + 6);
         (options.level, options.block_size) = (level, Some(block_size as u64));
         self.coded.extend(compress(plain, &[stage], &options).unwrap());
-        for bytes in plain.chunks(block_size) {
+        let mut start = self.plain.len();
+        self.plain.extend(plain);
+        while start < self.plain.len() {
             let mut numbers = self.coded[offset + 1..].split_inclusive(|&byte| byte < 128);
             let (plain_len, coded_len) = (numbers.next().unwrap(), numbers.next().unwrap());
+            let value = |varint: &[u8]| varint.iter().rfold(0, |len, &byte| 128 * len + usize::from(byte % 128));
             let header = offset..offset + 5 + plain_len.len() + coded_len.len();
-            offset = header.end + coded_len.iter().rfold(0, |len, &byte| 128 * len + usize::from(byte % 128));
-            let plain = self.plain.len()..self.plain.len() + bytes.len();
+            let plain = start..start + value(plain_len);
+            (start, offset) = (plain.end, header.end + value(coded_len));
             self.blocks.push(Block { payload: header.end..offset, header, plain });
-            self.plain.extend(bytes);
         }
     }
 }

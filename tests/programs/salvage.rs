@@ -7,7 +7,7 @@ use fastrand::Rng;
 use wordpack::internal::{Find, Gap, salvage};
 use wordpack::{Options, Stage};
 
-use crate::common::frames::Frames;
+use crate::common::frames::{Block, Frames};
 use crate::common::records::escaped;
 use crate::common::{noise, prose};
 use crate::folder::Folder;
@@ -69,6 +69,22 @@ fn within_a_frame_a_flipped_length_or_checksum_costs_nothing() {
         let (lost, gaps) = lost(&frames, Cursor::new(coded), 1);
         assert!(lost.is_empty() && gaps.len() == 1, "bit {bit}: {lost:?}, {gaps:?}");
     }
+}
+
+#[test]
+fn blocks_that_end_with_their_content_are_mended_and_measured_too() {
+    let mut frames = Frames::default();
+    let files = [prose(0, 90_000), noise(0, 70_000), prose(2, 100_000), noise(1, 80_000), vec![b'x'; 70_000]];
+    frames.add(&files.concat(), Stage::Text, 6, 1 << 20);
+    let Block { header, payload, plain } = &frames.blocks[2];
+    let flipped = |bit: usize| {
+        let mut coded = frames.coded.clone();
+        coded[bit / 8] ^= 1 << (bit % 8);
+        lost(&frames, Cursor::new(coded), 1)
+    };
+    assert!((8 * header.start..8 * header.end).step_by(3).all(|bit| flipped(bit).0.is_empty()));
+    let (lost, gaps) = flipped(8 * payload.start + 999);
+    assert_eq!((lost, gaps[0].plain_len), (vec![2], Some(plain.len() as u64)));
 }
 
 #[test]
