@@ -2,10 +2,11 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # Files that other programs wrote, and the corpus. They are not part of the project.
 DATA ?= ../shared/data
-# For bench: files or folders, a folder of folders of records, a folder of other kinds, and more options for the script.
+# For bench: files or folders, a folder of folders of records, folders of other kinds and of archives, and more options.
 INPUTS ?= $(DATA)/corpus
 RECORDS ?= $(DATA)/records
 KINDS ?= $(DATA)/kinds
+ARCHIVES ?= $(DATA)/archives
 BENCH_OPTIONS ?=
 # For fit: a folder with the folders fit and held-out. The default one is filled from Debian's packages.
 FIT ?= $(CARGO_TARGET_DIR)/fit/files
@@ -86,7 +87,7 @@ lint: $(VENV)
 
 bench: build
 	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" --kinds "$(KINDS)" \
-		--svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
+		--archives "$(ARCHIVES)" --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
 
 bench-python: build wheel
 	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv

@@ -8,7 +8,8 @@ cd "$(dirname "$0")/.."
 seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
 work=$PWD/target/fuzz
 
-decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64}-block frame lzw z huffman mtf lz78-tags lz78-bits codes)
+decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered}-block)
+decoders+=(frame lzw z huffman mtf lz78-tags lz78-bits codes)
 round_trips=(text fast best words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
 # Prints the plain length in three bytes and the payload of a .wpk file of one block.

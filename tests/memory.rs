@@ -76,6 +76,11 @@ const KINDS: &[fn(&mut Rng, usize) -> Vec<u8>] = &[
         ..50 => (0..76).map(|_| random.alphanumeric() as u8).chain([b'\n']).collect(),
         _ => format!("{},{}\n", letters(random, 4), random.u8(..)).into(),
     },
+    // One pile is nearly the whole block, and is copied.
+    |random, number| if number % 100_000 < 3000 { vec![random.u8(..)] } else { (letters(random, 4) + " ").into() },
+    |random, number| vec![if number % 400_000 < 9000 { random.u8(..) } else { random.u8(..4) }],
+    |random, number| [&[0xE8][..], &(random.i32(0..99) - 6 * number as i32).to_le_bytes(), &[random.u8(..16)]].concat(),
+    |random, _| format!("{}_{}({});", letters(random, 1), letters(random, 2), letters(random, 1)).into(),
 ];
 
 fn mixture(block_size: usize) -> Vec<u8> {

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import chart
+from archives import archives
 from many import many_files
 from measure import Result, measure
 from records import kinds, records
@@ -95,6 +96,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "comparison": comparison,
     "records": records,
     "kinds": kinds,
+    "archives": archives,
     "many": many_files,
     "scaling": scaling,
 }
@@ -106,6 +108,7 @@ def main() -> None:
     parser.add_argument("inputs", type=Path, nargs="+", help="files, or folders of them")
     parser.add_argument("--records", type=Path, help="a folder with a folder for each kind of records")
     parser.add_argument("--kinds", type=Path, help="a folder of texts of many kinds")
+    parser.add_argument("--archives", type=Path, help="a folder of tars and dumps")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--stages", default=",".join(STAGES))
     parser.add_argument("--only", choices=PARTS)
@@ -125,7 +128,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         stages = arguments.stages.split(",")
         program = arguments.program.resolve()
-        folders = arguments.records, arguments.kinds
+        folders = arguments.records, arguments.kinds, arguments.archives
         bench = Bench(program, files, *folders, stages, arguments.runs, Path(scratch), arguments.svg)
         for name, part in PARTS.items():
             if arguments.only in (None, name):

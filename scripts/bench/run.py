@@ -17,6 +17,7 @@ class Bench:
     # A folder with a folder for each kind of records.
     records: Path | None
     kinds: Path | None
+    archives: Path | None
     stages: Sequence[str]
     runs: int
     scratch: Path

@@ -46,6 +46,7 @@ COMPRESS = peer("compress -f", "compress -d", "ncompress")
 COMPRESS_12 = peer("compress -b12 -f", "compress -d", "ncompress")
 
 XZ = peer("xz -9 -T1", "xz -d -T1", "xz-utils")
+XZ_6 = peer("xz -6 -T1", "xz -d -T1", "xz-utils")
 ZSTD = peer("zstd -3 --single-thread", "zstd -d", "zstd")
 ZSTD_19 = peer("zstd -19 --single-thread", "zstd -d", "zstd")
 BZIP3 = peer("bzip3 -e", "bzip3 -d", "bzip3")

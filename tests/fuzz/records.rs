@@ -30,10 +30,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (choice, seed) = (usize::from(shape / 4), u64::from(shape / 4) << 8 | u64::from(seed));
     let mut plain = match shape % 4 {
         0 => records(SHAPES[choice % SHAPES.len()], seed, len, 2 << (oddness % 12)),
+        1 if choice % 16 == 15 => generators::archives::tar(seed, len.max(60_000)),
         1 => KINDS[choice % KINDS.len()].1(seed, len),
         _ => LAYOUTS[choice % LAYOUTS.len()].print(seed, len / 45),
     };
-    plain.truncate(len - usize::from(oddness) % 150);
+    plain.truncate(plain.len().saturating_sub(usize::from(oddness) % 150));
     plain.drain(..usize::from(skipped).min(plain.len()));
     plain = match form % 16 {
         order @ 0..2 => utf16(&plain, order == 1),

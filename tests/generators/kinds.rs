@@ -17,12 +17,12 @@ pub fn wrapped(text: &str, width: usize, separator: &str) -> String {
     text.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap()).collect::<Vec<_>>().join(separator)
 }
 
-fn drawn(random: &mut Rng, alphabet: &str, len: usize) -> String {
+pub fn drawn(random: &mut Rng, alphabet: &str, len: usize) -> String {
     (0..len).map(|_| char::from(*random.choice(alphabet.as_bytes()).unwrap())).collect()
 }
 
 /// Pieces from `next`, up to `len` bytes. It is told how many came before.
-fn pieces(seed: u64, len: usize, mut next: impl FnMut(&mut Rng, usize) -> String) -> Vec<u8> {
+pub fn pieces(seed: u64, len: usize, mut next: impl FnMut(&mut Rng, usize) -> String) -> Vec<u8> {
     let (mut random, mut text) = (Rng::with_seed(seed), Vec::new());
     for number in 0.. {
         if text.len() >= len {

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use crate::common::records::{SHAPES, records};
 use crate::common::{noise, prose};
+use crate::generators::archives;
 use crate::generators::kinds::{self, KINDS};
 use crate::generators::mutations::MUTATIONS;
 use crate::levels::at_level;
@@ -51,6 +52,7 @@ fn inputs() -> Vec<(String, Vec<u8>)> {
             .flat_map(|(name, kind)| [kind(1, 900_000), kind(4, 110_000)].map(|plain| (name.to_string(), plain))),
     );
     inputs.extend(SHAPES.map(|shape| (format!("{shape:?}"), records(shape, 6, 300_000, 200))));
+    inputs.extend([("source".into(), archives::source(1, 300_000)), ("tar".into(), archives::tar(1, 600_000))]);
     inputs
 }
 

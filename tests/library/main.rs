@@ -1,6 +1,7 @@
 //! The library, through its public API alone.
 
 mod adaptors;
+mod archives;
 mod choice;
 #[path = "../common/mod.rs"]
 mod common;

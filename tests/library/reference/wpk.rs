@@ -1,9 +1,9 @@
-//! The frame, and its `lz78`, `words`, `recoded` and `base64` blocks.
+//! The frame, and its `lz78`, `words`, `recoded`, `base64` and `gathered` blocks.
 
 use std::collections::HashMap;
 
 use super::classic::take_code;
-use super::range::Range;
+use super::range::{Model, Range};
 use super::{bit_length, columns, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
 use crate::generators::kinds;
 
@@ -31,10 +31,11 @@ fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
         4 => text::decode(payload, plain_len),
         5 | 9 => records::decode(payload, plain_len, method == 9),
         6 => recoded(payload[0], &payload[1..]),
-        7 => lz77::decode(payload, plain_len),
+        7 | 12 => lz77::decode(payload, plain_len, method == 12),
         8 => mixing::decode(payload, plain_len),
         10 => columns::decode(payload, plain_len),
         11 => base64(payload),
+        13 => gathered(payload),
         _ => panic!("method {method} has no twin"),
     };
     assert_eq!(plain.len(), plain_len);
@@ -84,6 +85,44 @@ fn base64(mut payload: &[u8]) -> Vec<u8> {
     }
     assert!(attachments.is_empty() && payload.is_empty());
     [&plain, text].concat()
+}
+
+fn gathered(mut payload: &[u8]) -> Vec<u8> {
+    let head = |payload: &mut &[u8]| {
+        let [filter, method] = [0; 2].map(|_| *payload.split_off_first().unwrap());
+        (filter, method, take_varint(payload), take_varint(payload))
+    };
+    let heads: Vec<_> = (0..*payload.split_off_first().unwrap()).map(|_| head(&mut payload)).collect();
+    let mut list = Range::new(take_section(&mut payload));
+    let pile = |&(filter, method, plain_len, coded_len): &(u8, u8, usize, usize)| {
+        let bytes = block(method, payload.split_off(..coded_len).unwrap(), plain_len);
+        (if filter == 1 { with_relative_calls(bytes) } else { bytes }).into_iter()
+    };
+    let mut piles: Vec<_> = heads.iter().map(pile).collect();
+    let ([mut successors, mut lens], mut last_lens) = ([0; 2].map(|_| vec![Model::default(); 32]), [0; 32]);
+    let (mut plain, mut pile) = (Vec::new(), 0);
+    for _ in 0..list.count() {
+        pile = list.symbol(&mut successors[pile]);
+        if let len @ 1.. = list.number(&mut lens[pile]) {
+            last_lens[pile] = len;
+        }
+        plain.extend(piles[pile].by_ref().take(last_lens[pile]));
+    }
+    assert!(payload.is_empty() && piles.iter().all(|pile| pile.len() == 0));
+    plain
+}
+
+fn with_relative_calls(mut code: Vec<u8>) -> Vec<u8> {
+    let mut end = 5;
+    while end <= code.len() {
+        let (is_call, operand) = (code[end - 5] == 0xE8, i32::from_le_bytes(code[end - 4..end].try_into().unwrap()));
+        if is_call && (-1 << 24..1 << 24).contains(&operand) {
+            let relative = (operand - end as i32 + (1 << 24)).rem_euclid(1 << 25) - (1 << 24);
+            code[end - 4..end].copy_from_slice(&relative.to_le_bytes());
+        }
+        end += if is_call { 5 } else { 1 };
+    }
+    code
 }
 
 fn lz78(payload: &[u8], plain_len: usize) -> Vec<u8> {
