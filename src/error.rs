@@ -24,10 +24,13 @@ pub enum ErrorKind {
     OutputLimit,
     /// The stages or the options make no sense.
     InvalidOptions,
-    /// An input that is read twice was different the second time.
+    /// An input that is read twice was different the second time, or a reference has changed.
     InputChanged,
     /// The system refused something that a stage needs: a temporary file, or memory for even one block.
     System,
+    /// The reference of [`Options::patch_from`](crate::Options::patch_from) is missing, cannot be read, or is not the
+    /// one that the input was made from.
+    Reference,
 }
 
 /// Why a stage stopped.
@@ -132,7 +135,7 @@ impl From<Error> for io::Error {
             ErrorKind::InvalidOptions => io::ErrorKind::InvalidInput,
             ErrorKind::MemoryLimit => io::ErrorKind::OutOfMemory,
             ErrorKind::OutputLimit => io::ErrorKind::FileTooLarge,
-            ErrorKind::InputChanged | ErrorKind::System => io::ErrorKind::Other,
+            ErrorKind::InputChanged | ErrorKind::System | ErrorKind::Reference => io::ErrorKind::Other,
         };
         io::Error::new(kind, error)
     }

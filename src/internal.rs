@@ -4,11 +4,12 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 pub use crate::encoder::choice::survey;
 pub use crate::excerpt::{Start, excerpt};
+pub use crate::format::history::Reach;
 use crate::frame::Listing;
 pub use crate::frame::{Find, Gap, ListedBlock, salvage, streams_at_once};
 pub use crate::machine::pages::mapped_bytes;
 pub use crate::machine::workspace::allocation_may_fail;
-pub use crate::options::CodesFile;
+pub use crate::options::{CodesFile, USUAL_WINDOW};
 use crate::stream::CHUNK;
 pub use crate::stream::signature::{FOREIGN, Foreign};
 pub use crate::study::{compare, explain, stats};
@@ -77,14 +78,15 @@ pub fn flush<R>(reader: &mut Reader<R>) {
     reader.flush_stages();
 }
 
-/// The plain bytes in a full block, if the stage writes blocks.
+/// The plain bytes in a full block, if the stage writes blocks and ends each when it is full.
 pub fn block_size(stage: Stage, options: &Options) -> Option<usize> {
-    stage.row().recipe.map(|recipe| recipe.block_size(options.block_size))
+    stage.row().recipe.filter(|_| !options.rsyncable).map(|recipe| recipe.block_size(options))
 }
 
 /// What the headers of a `.wpk` file say.
 pub struct Contents {
     pub stages: Vec<&'static str>,
+    pub reaches: Vec<Reach>,
     pub blocks: u64,
     pub plain_len: u64,
     pub coded_len: u64,
@@ -109,9 +111,9 @@ pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(List
         Ok(listing.finish().map_err(|error| error.in_stage("wpk"))?)
     };
     let fault = read().err();
-    let Listing { methods, block_count: blocks, plain_len, coded_len, .. } = listing;
+    let Listing { methods, reaches, block_count: blocks, plain_len, coded_len, .. } = listing;
     let stages = methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
-    Contents { stages, blocks, plain_len, coded_len, fault }
+    Contents { stages, reaches, blocks, plain_len, coded_len, fault }
 }
 
 fn remaining_len(input: &mut impl Seek) -> io::Result<u64> {

@@ -1,9 +1,15 @@
 //! The settings that stages read.
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
+
+/// The usual value of [`Options::long`].
+pub const USUAL_WINDOW: u64 = 512 << 20;
+/// Less is a mistake, such as the logarithm that zstd takes. The format allows no more.
+const WINDOWS: RangeInclusive<u64> = 1 << 10..=1 << 40;
 
 /// Settings and limits. A stage ignores those that do not concern it.
 ///
@@ -34,6 +40,15 @@ pub struct Options {
     /// The index width of [`Stage::Lz78Bits`](crate::Stage::Lz78Bits), 1 to 32. By default it follows
     /// from the input.
     pub index_bits: Option<u32>,
+    /// Makes [`Stage::Text`](crate::Stage::Text) also find repeats across blocks, up to this many bytes back: 1 KiB to
+    /// 1 TiB. They count against [`memory`](Self::memory) in both directions. Decoders need not be told.
+    pub long: Option<u64>,
+    /// Makes [`Stage::Text`](crate::Stage::Text) also find repeats in this file, the *reference*, which decoders then
+    /// need too. It is read in place, and a `.wpk` file stands for its plain bytes.
+    pub patch_from: Option<PathBuf>,
+    /// Makes [`Stage::Text`](crate::Stage::Text) keep a small change to the input small in the output. It does not go
+    /// with [`long`](Self::long).
+    pub rsyncable: bool,
     pub(crate) codes_file: Option<CodesFile>,
     pub(crate) copies_plain_input: bool,
     pub(crate) ends_full_blocks: bool,
@@ -49,6 +64,9 @@ impl Default for Options {
             max_output: None,
             z_bits: 16,
             index_bits: None,
+            long: None,
+            patch_from: None,
+            rsyncable: false,
             codes_file: None,
             copies_plain_input: false,
             ends_full_blocks: false,
@@ -63,6 +81,12 @@ impl Options {
         }
         if !(1..=9).contains(&self.level) {
             return Err(Error::invalid_options(format!("the level must be 1 to 9, not {}", self.level)));
+        }
+        if let Some(window) = self.long.filter(|window| !WINDOWS.contains(window)) {
+            return Err(Error::invalid_options(format!("the long window is a size from 1K to 1T, not {window}")));
+        }
+        if self.long.is_some() && self.rsyncable {
+            return Err(Error::invalid_options("long and rsyncable do not go together, as each piece stands alone"));
         }
         require_within("the widest code", self.z_bits, 10..=16)?;
         self.index_bits.map_or(Ok(()), |bits| require_within("the index width", bits, 1..=32))
@@ -90,8 +114,13 @@ impl MemoryLimit {
 
     /// Refuses `what` if it needs more than the limit.
     pub(crate) fn check(self, what: &str, needed: usize) -> Result<()> {
-        let limit = self.0.min(Self::LARGEST_TABLE);
-        if needed as u64 <= limit {
+        self.at_most(Self::LARGEST_TABLE).check_sum(what, needed as u64)
+    }
+
+    /// The same for what is not one table.
+    pub(crate) fn check_sum(self, what: &str, needed: u64) -> Result<()> {
+        let limit = self.0;
+        if needed <= limit {
             return Ok(());
         }
         let cause = format!("{what} needs at least {needed} bytes of memory, and the limit is {limit}");
@@ -100,6 +129,10 @@ impl MemoryLimit {
 
     pub(crate) fn at_most(self, bytes: u64) -> Self {
         MemoryLimit(self.0.min(bytes))
+    }
+
+    pub(crate) fn less(self, bytes: u64) -> Self {
+        MemoryLimit(self.0.saturating_sub(bytes))
     }
 
     /// How many things of `size` bytes fit.

@@ -3,7 +3,10 @@
 mod bwt;
 pub(crate) mod choice;
 mod dealing;
+pub(crate) mod far;
 mod finders;
 mod methods;
+pub(crate) mod portions;
 pub(crate) mod recipe;
 mod records;
+mod rsyncable;

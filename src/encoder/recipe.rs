@@ -1,12 +1,16 @@
 //! How a stage of the `.wpk` frame cuts its input into blocks, and codes them.
 
+use std::ops::Range;
+
 use super::choice;
 use super::dealing::{self, Deal};
-use super::methods::gathered;
+use super::methods::{copies, gathered};
 use crate::error::Result;
 use crate::format::methods::gathered::METHOD as GATHERED;
 use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
+use crate::format::transforms::copies::Copied;
 use crate::machine::refusal;
+use crate::options::Options;
 
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
@@ -23,34 +27,65 @@ type EncodeAtLevel = fn(&[u8], u32, Option<&Method>, &mut Ledger) -> Option<Code
 pub(crate) static TEXT: Recipe =
     Recipe { method: &text::METHOD, default_block: MAX_BLOCK, deals_from: Some(2), encode: choice::encode };
 
+/// One block of what a recipe was given. It has no `coded` if it is best stored.
+pub(crate) struct Block {
+    pub(crate) place: Range<usize>,
+    pub(crate) coded: Option<Coded>,
+    pub(crate) ledger: Ledger,
+}
+
 impl Recipe {
-    pub(crate) fn block_size(&self, wanted: Option<u64>) -> usize {
-        wanted.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
+    /// Whether the options for far repeats and for rsync concern it.
+    pub(crate) fn goes_by_content(&self) -> bool {
+        self.deals_from.is_some()
     }
 
-    fn deals(&self, level: u32) -> bool {
+    pub(super) fn deals(&self, level: u32) -> bool {
         self.deals_from.is_some_and(|first| level >= first)
     }
 
-    /// How much of a full block's worth to code now, which is more than half. The rest opens the next.
-    pub(crate) fn ripe_len(&self, plain: &[u8], level: u32) -> usize {
-        if self.deals(level) { dealing::ripe_len(plain) } else { plain.len() }
+    pub(crate) fn block_size(&self, options: &Options) -> usize {
+        options.block_size.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
     }
 
-    /// The blocks that `plain` becomes. It is not empty.
-    pub(crate) fn blocks(&self, plain: &[u8], level: u32) -> Vec<Deal> {
-        if self.deals(level) { dealing::deal(plain) } else { vec![Deal::whole(plain.len())] }
+    /// Gives `take` the blocks that `plain` becomes, each with a ledger like `blank`. `found` are its far repeats.
+    pub(crate) fn encode(
+        &self,
+        (plain, found): (&[u8], &[Copied]),
+        level: u32,
+        blank: &Ledger,
+        mut take: impl FnMut(Block) -> Result<()>,
+    ) -> Result<()> {
+        let encode_rest = |rest: &[u8], ledger: &mut Ledger| {
+            let deal = if self.deals(level) { dealing::as_one(rest) } else { Deal::whole(rest.len()) };
+            self.encode_dealt(rest, &deal, level, ledger)
+        };
+        let copied = Block::of(0..plain.len(), blank, |ledger| copies::encode(plain, found, encode_rest, ledger))?;
+        if copied.coded.is_some() {
+            return take(copied);
+        }
+        let deals = if self.deals(level) { dealing::deal(plain) } else { vec![Deal::whole(plain.len())] };
+        deals.iter().try_for_each(|deal| {
+            let encode = |ledger: &mut Ledger| self.encode_dealt(&plain[deal.place.clone()], deal, level, ledger);
+            take(Block::of(deal.place.clone(), blank, encode)?)
+        })
     }
 
-    /// Codes one of the [`blocks`](Self::blocks) of `plain`; `None` if it is best stored.
-    pub(crate) fn encode(&self, plain: &[u8], deal: &Deal, level: u32, ledger: &mut Ledger) -> Result<Option<Coded>> {
-        let (plain, owner) = (&plain[deal.place.clone()], (deal.pile_count() > 1).then_some(&GATHERED));
+    fn encode_dealt(&self, plain: &[u8], deal: &Deal, level: u32, ledger: &mut Ledger) -> Option<Coded> {
+        let owner = (deal.pile_count() > 1).then_some(&GATHERED);
         let encode = |plain: &[u8], ledger: &mut Ledger| (self.encode)(plain, level, owner, ledger);
-        let code =
-            || if self.deals(level) { gathered::encode(plain, deal, encode, ledger) } else { encode(plain, ledger) };
-        let Some(coded) = refusal::watch(code)? else { return Ok(None) };
-        let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
-        ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
-        Ok((coded.payload.len() < plain.len()).then_some(coded))
+        if self.deals(level) { gathered::encode(plain, deal, encode, ledger) } else { encode(plain, ledger) }
+    }
+}
+
+impl Block {
+    fn of(place: Range<usize>, blank: &Ledger, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Result<Block> {
+        let mut ledger = blank.blank();
+        let coded = refusal::watch(|| encode(&mut ledger))?;
+        if let Some(coded) = &coded {
+            let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
+            ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
+        }
+        Ok(Block { coded: coded.filter(|coded| coded.payload.len() < place.len()), place, ledger })
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct ContextMap<T> {
 
 /// Folds one more thing into the hash of a context.
 #[inline(always)]
-pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+pub(crate) const fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(26) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 

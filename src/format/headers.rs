@@ -2,15 +2,19 @@
 
 use bytes::Buf;
 
+use super::history::{Fingerprint, LONGEST, Reach};
 use super::methods::{MAX_BLOCK, STORED};
 use crate::entropy::varint;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
 use crate::stream::signature;
 
-pub(crate) const VERSION: u8 = 1;
+const VERSION: u8 = 1;
+/// That of a frame with a history.
+const FAR_VERSION: u8 = 2;
 const END: u8 = 0;
 pub(crate) const START_LEN: usize = 6;
+pub(crate) const FAR_START_LEN: usize = 34;
 /// Of a header as wordpack writes it.
 pub(crate) const LONGEST_HEADER: usize = 13;
 
@@ -34,6 +38,7 @@ pub(crate) enum Header {
     /// Opens a frame, and names the method that its writer was asked for.
     Start {
         method: u8,
+        reach: Reach,
     },
     Block(BlockHeader),
     End {
@@ -42,6 +47,19 @@ pub(crate) enum Header {
 }
 
 impl Header {
+    /// Takes a frame's start off `bytes`; `None` unless it is whole and sound.
+    pub(crate) fn take_start(bytes: &mut &[u8]) -> Option<Header> {
+        let (whole, &[version, method]) = (*bytes, bytes.strip_prefix(signature::WPK)?.first_chunk()?);
+        if version == VERSION {
+            return bytes.split_off(..START_LEN).map(|_| Header::Start { method, reach: Reach::default() });
+        }
+        let mut fields = &bytes.split_off(..FAR_START_LEN).filter(|_| version == FAR_VERSION)?[START_LEN..];
+        let [window, len, hash] = [(); 3].map(|()| fields.get_u64_le());
+        let is_sound =
+            fields.get_u32_le() == crc32fast::hash(&whole[..FAR_START_LEN - 4]) && window.max(len) <= LONGEST;
+        is_sound.then_some(Header::Start { method, reach: Reach { window, reference: Fingerprint { len, hash } } })
+    }
+
     /// Takes a header of the inside of a frame off `bytes`, unchecked; `None` if they end first.
     pub(crate) fn take(bytes: &mut &[u8]) -> Option<Header> {
         let (method, plain_len) = (*bytes.split_off_first()?, varint::take(bytes)?);
@@ -54,9 +72,15 @@ impl Header {
 
     pub(crate) fn write(&self, out: &mut Buffer) {
         match *self {
-            Header::Start { method } => {
+            Header::Start { method, reach } if reach == Reach::default() => {
                 out.extend(signature::WPK);
                 out.extend(&[VERSION, method]);
+            }
+            Header::Start { method, reach: Reach { window, reference } } => {
+                let fields = [window, reference.len, reference.hash].map(u64::to_le_bytes);
+                let start = [signature::WPK, &[FAR_VERSION, method], fields.as_flattened()].concat();
+                out.extend(&start);
+                out.extend(&crc32fast::hash(&start).to_le_bytes());
             }
             Header::Block(header) => {
                 out.push(header.method);
@@ -80,6 +104,8 @@ pub(crate) struct HeaderParser {
     offset: u64,
     /// The plain bytes of the open frame so far; `None` between frames.
     frame_len: Option<u64>,
+    /// That of the open frame.
+    pub(crate) reach: Reach,
     /// How many zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
     padding: u64,
     /// Whether a frame's total has belied the lengths of its blocks.
@@ -133,12 +159,18 @@ impl HeaderParser {
     fn follow(&mut self, header: &Header, offset: u64) -> Result<()> {
         let so_far = self.frame_len.unwrap_or(0);
         self.frame_len = match *header {
-            Header::Start { .. } => Some(0),
+            Header::Start { reach, .. } => {
+                self.reach = reach;
+                Some(0)
+            }
             Header::Block(header) => {
                 self.offset += header.coded_len as u64;
                 Some(so_far + header.plain_len as u64)
             }
-            Header::End { plain_len } if plain_len == so_far => None,
+            Header::End { plain_len } if plain_len == so_far => {
+                self.reach = Reach::default();
+                None
+            }
             Header::End { plain_len } => {
                 self.has_miscounted = true;
                 let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
@@ -149,12 +181,15 @@ impl HeaderParser {
     }
 
     fn parse_start(&self) -> Result<Option<Header>> {
-        let &[_, _, _, _, version, method] = self.partial.as_slice() else { return Ok(None) };
+        let Some(&[.., version, _]) = self.partial.first_chunk::<START_LEN>() else { return Ok(None) };
         self.check_magic()?;
-        if version != VERSION {
-            return Err(needs_newer("format version", version, self.offset + 4));
+        match (Header::take_start(&mut &self.partial[..]), version) {
+            (None, FAR_VERSION) if self.partial.len() == FAR_START_LEN => {
+                Err(Error::damaged(self.offset, "the start of a frame is damaged"))
+            }
+            (start, VERSION | FAR_VERSION) => Ok(start),
+            _ => Err(needs_newer("format version", version, self.offset + 4)),
         }
-        Ok(Some(Header::Start { method }))
     }
 
     fn check_magic(&self) -> Result<()> {

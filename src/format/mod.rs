@@ -4,6 +4,7 @@
 
 pub(crate) mod context_map;
 pub(crate) mod headers;
+pub(crate) mod history;
 pub(crate) mod methods;
 pub(crate) mod records;
 pub(crate) mod transforms;

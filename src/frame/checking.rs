@@ -4,18 +4,22 @@ use crc32fast::Hasher;
 
 use super::workers::Job;
 use crate::error::{Error, Result};
-use crate::format::methods::Method;
+use crate::format::methods::{Method, copies};
 use crate::machine::pages::map_ahead;
 
 pub(super) fn decode_block(job: &mut Job, method: &Method) {
     if !job.is_used {
         map_ahead(job.output.room(job.header.plain_len));
     }
-    job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| {
-        let mut checksum = Hasher::new();
-        checksum.update(&job.output);
-        checksum
-    });
+    job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| Hasher::new());
+    // Copies leave holes, until the block's turn has come.
+    if method.id != copies::METHOD.id && job.checksum.is_some() {
+        sum_up(job);
+    }
+}
+
+pub(super) fn sum_up(job: &mut Job) {
+    job.checksum.insert(Hasher::new()).update(&job.output);
 }
 
 /// The frame's checksum after a decoded block, if it was `before` ahead of it.

@@ -1,6 +1,8 @@
 //! Reads a run of frames, and delivers each block once its checksum has passed.
 
 use super::checking::{check, decode_block};
+use super::history::Past;
+use super::seekable;
 use super::workers::{Job, Workers};
 use crate::error::{Error, Result};
 use crate::format::headers::{BlockHeader, Header, HeaderParser, needs_newer};
@@ -12,6 +14,7 @@ use crate::stream::{Coder, Mode, at_most};
 pub(crate) struct FrameDecoder {
     headers: HeaderParser,
     workers: Workers,
+    past: Past,
     incoming: Incoming,
     /// That of the last header read.
     checksum: u32,
@@ -35,6 +38,7 @@ impl FrameDecoder {
         Box::new(FrameDecoder {
             headers: HeaderParser::default(),
             workers: Workers::new(options),
+            past: Past::new(options, seekable::unpack),
             incoming: Incoming::Header,
             checksum: 0,
             at_rest: false,
@@ -59,7 +63,8 @@ impl FrameDecoder {
                 Incoming::Waiting(header, offset) => {
                     let method = Method::with_id(header.method);
                     let method = method.ok_or_else(|| needs_newer("block method", header.method, offset))?;
-                    if !self.workers.admit(header.plain_len, method.needs)? {
+                    let (reach, is_first) = (self.headers.reach, self.headers.frame_len() == header.plain_len as u64);
+                    if !self.past.admit(&mut self.workers, (header.plain_len, method.needs), reach, is_first)? {
                         self.incoming = Incoming::Waiting(header, offset);
                         return Ok(());
                     }
@@ -94,9 +99,11 @@ impl Coder for FrameDecoder {
         }
         let must_wait = matches!(self.incoming, Incoming::Waiting(..)) || self.at_rest || self.failure.is_some();
         if (must_wait || mode != Mode::Run || self.workers.is_ready())
-            && let Some(job) = self.workers.collect()
+            && let Some(mut job) = self.workers.collect()
         {
+            self.past.complete(&mut job, &mut self.workers)?;
             check(&job)?;
+            self.past.remember(&job.output)?;
             self.workers.deliver(job, out);
         } else if let Some(error) = &self.failure {
             return Err(error.clone());

@@ -1,10 +1,12 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
+use super::far::FarRepeats;
 use super::workers::{Job, Workers};
-use crate::encoder::recipe::Recipe;
+use crate::encoder::portions::Portions;
+use crate::encoder::recipe::{Block, Recipe};
 use crate::error::Result;
 use crate::format::headers::{BlockHeader, Header};
-use crate::format::methods::{Ledger, STORED};
+use crate::format::methods::{Ledger, STORED, copies};
 use crate::machine::buffer::Buffer;
 use crate::machine::refusal;
 use crate::options::Options;
@@ -12,54 +14,71 @@ use crate::stream::{Coder, Mode, at_most};
 
 pub(crate) struct FrameEncoder {
     recipe: &'static Recipe,
-    level: u32,
-    block_size: usize,
-    /// Less than that if the memory limit would refuse a full one.
+    options: Options,
+    portions: Portions,
+    /// Less than the block size if the memory limit would refuse a full one.
     largest_block: usize,
     workers: Workers,
+    far: Option<FarRepeats>,
     /// The job whose block is being filled.
     filling: Option<Job>,
-    /// Whether the end of a full block may wait for the next.
-    holds_back: bool,
     /// A job whose blocks are next, once the frame's start has gone out.
     announced: Option<Job>,
     checksum: crc32fast::Hasher,
     plain_len: u64,
+    /// Whether it has looked at what the options name.
+    is_prepared: bool,
     started: bool,
     ended: bool,
 }
 
 impl FrameEncoder {
     pub(crate) fn boxed(recipe: &'static Recipe, options: &Options) -> Box<dyn Coder> {
-        let block_size = recipe.block_size(options.block_size);
+        let block_size = recipe.block_size(options);
         Box::new(FrameEncoder {
             recipe,
-            level: options.level,
-            block_size,
+            options: options.clone(),
+            portions: Portions::new(recipe, options),
             largest_block: block_size.min(options.memory_limit().fitting(recipe.method.needs.budget)),
             workers: Workers::new(options),
+            far: None,
             filling: None,
-            holds_back: !options.ends_full_blocks,
             announced: None,
             checksum: crc32fast::Hasher::new(),
             plain_len: 0,
+            is_prepared: !recipe.goes_by_content(),
             started: false,
             ended: false,
         })
     }
 
+    fn prepare(&mut self) -> Result<()> {
+        if !std::mem::replace(&mut self.is_prepared, true) {
+            self.far = FarRepeats::open(&self.options)?;
+            self.far.iter().for_each(|far| self.workers.allow_for(far.memory()));
+        }
+        Ok(())
+    }
+
     fn open_frame(&mut self, out: &mut Buffer) {
         if !std::mem::replace(&mut self.started, true) {
-            Header::Start { method: self.recipe.method.id }.write(out);
+            let reach = self.far.as_ref().map(FarRepeats::reach).unwrap_or_default();
+            Header::Start { method: self.recipe.method.id, reach }.write(out);
         }
+    }
+
+    fn close_frame(&mut self, out: &mut Buffer) {
+        Header::End { plain_len: std::mem::take(&mut self.plain_len) }.write(out);
+        self.checksum.reset();
     }
 
     /// Adds to the block, and returns how much; `None` if a job must be collected first.
     fn fill(&mut self, input: &[u8]) -> Result<Option<usize>> {
         let filled = self.filling.as_ref().map_or(0, |job| job.input.len());
-        let piece = at_most(input, self.block_size - filled);
+        let piece = at_most(input, self.portions.look().saturating_sub(filled));
         if !piece.is_empty() {
-            if !self.workers.admit(filled + piece.len(), self.recipe.method.needs)? {
+            let method = if self.far.is_some() { &copies::METHOD } else { self.recipe.method };
+            if !self.workers.admit(filled + piece.len(), method.needs)? {
                 return Ok(None);
             }
             self.filling.get_or_insert_with(|| self.workers.new_job()).append(piece, self.largest_block)?;
@@ -70,17 +89,24 @@ impl FrameEncoder {
     /// Starts the job that is being filled, if it is due. Returns false if a job must be collected first.
     fn start_if_due(&mut self, mode: Mode) -> Result<bool> {
         let Some(plain) = self.filling.as_ref().map(|job| &job.input) else { return Ok(true) };
-        let is_full = plain.len() == self.block_size;
-        let plain_len = if is_full && self.holds_back { self.recipe.ripe_len(plain, self.level) } else { plain.len() };
+        let ripe_len = self.portions.ripe_len(plain);
+        let plain_len = ripe_len.unwrap_or(plain.len());
         if plain_len < plain.len() && !self.workers.has_room_for(2) {
             return Ok(false);
         }
-        let Some(mut job) = self.filling.take_if(|_| is_full || mode != Mode::Run) else { return Ok(true) };
+        let Some(mut job) = self.filling.take_if(|_| ripe_len.is_some() || mode != Mode::Run) else { return Ok(true) };
+        self.portions.next();
         if plain_len < job.input.len() {
             self.filling.insert(self.workers.new_job()).append(&job.input[plain_len..], self.largest_block)?;
+            self.portions.look_through(&job.input[plain_len..]);
             job.input.truncate(plain_len);
         }
-        let (recipe, level, is_last) = (self.recipe, self.level, mode != Mode::Run && self.filling.is_none());
+        let (recipe, level, is_last) = (self.recipe, self.options.level, mode != Mode::Run && self.filling.is_none());
+        if let Some(far) = &mut self.far {
+            // The output has room that nothing needs until the job is done.
+            let found = self.workers.lend(|| far.find(&job.input, is_last && mode == Mode::Finish))?;
+            job.output.extend(bytemuck::cast_slice(&found));
+        }
         job.header = BlockHeader { plain_len, ..BlockHeader::default() };
         self.workers.start(job, is_last, move |job| job.checksum = encode_blocks(job, recipe, level)).map(|()| true)
     }
@@ -88,6 +114,12 @@ impl FrameEncoder {
     /// Gives the oldest job's blocks their checksums, and passes them on, if there is one.
     fn collect(&mut self, out: &mut Buffer) -> Result<()> {
         let Some(mut job) = self.workers.collect() else { return Ok(()) };
+        self.far.iter().try_for_each(FarRepeats::check_unchanged)?;
+        if self.started && self.portions.is_rsyncable() {
+            // Only now, so that a run which is killed leaves no stream that looks complete.
+            self.close_frame(out);
+            self.started = false;
+        }
         for (header_end, own) in job.seals.drain(..) {
             let mut running = self.checksum.clone();
             running.combine(&own);
@@ -105,20 +137,22 @@ impl FrameEncoder {
     }
 }
 
-/// Puts the job's blocks into its output, whole but for their checksums. `None` if there is no memory for that.
+/// Puts the job's blocks into its output, in the place of its far repeats, and whole but for their checksums. `None` if
+/// there is no memory for that.
 fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) -> Option<crc32fast::Hasher> {
-    let mut checksum = crc32fast::Hasher::new();
-    for deal in recipe.blocks(&job.input, level) {
-        let (plain, coded) =
-            (&job.input[deal.place.clone()], recipe.encode(&job.input, &deal, level, &mut Ledger::default()).ok()?);
+    let (found, mut checksum) = (Buffer::copy_of(bytemuck::cast_slice(&job.output)), crc32fast::Hasher::new());
+    job.output.clear();
+    let write = |Block { place, coded, .. }| {
+        let plain = &job.input[place];
         let (method, payload) = coded.as_ref().map_or((&STORED, plain), |coded| (coded.method, &coded.payload));
         let header = BlockHeader { method: method.id, plain_len: plain.len(), coded_len: payload.len(), checksum: 0 };
         Header::Block(header).write(&mut job.output);
         checksum.update(plain);
         job.seals.push((job.output.len(), checksum.clone()));
         job.output.extend(payload);
-    }
-    Some(checksum)
+        Ok(())
+    };
+    recipe.encode((&job.input, &found), level, &Ledger::default(), write).ok().map(|()| checksum)
 }
 
 impl Coder for FrameEncoder {
@@ -128,14 +162,18 @@ impl Coder for FrameEncoder {
             self.workers.deliver(job, out);
             return Ok(0);
         }
+        self.prepare()?;
         let taken = self.fill(input)?;
         let has_room = self.start_if_due(mode)? && taken.is_some();
-        if !has_room || mode != Mode::Run || self.workers.is_ready() {
+        // What was left of the last portion may be one by itself, and then no input fits.
+        let is_stalled = taken == Some(0) && !input.is_empty() && !self.workers.is_idle();
+        if !has_room || is_stalled || mode != Mode::Run || self.workers.is_ready() {
             self.collect(out)?;
         }
         if out.is_empty() && mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
+            self.far.iter().try_for_each(FarRepeats::check_unchanged)?;
             self.open_frame(out);
-            Header::End { plain_len: self.plain_len }.write(out);
+            self.close_frame(out);
         }
         Ok(taken.unwrap_or(0))
     }

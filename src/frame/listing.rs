@@ -2,6 +2,7 @@
 
 use super::place::{Block, Passed, Skim};
 use crate::error::Result;
+use crate::format::history::Reach;
 use crate::format::methods::{Method, gathered};
 use crate::stream::at_most;
 
@@ -26,6 +27,8 @@ pub struct ListedBlock {
 pub(crate) struct Listing {
     /// The methods that the frames' writers were asked for, each once.
     pub(crate) methods: Vec<u8>,
+    /// Those of the frames that have a history, but for repeats in a row.
+    pub(crate) reaches: Vec<Reach>,
     pub(crate) coded_len: u64,
     /// Of the blocks that are whole.
     pub(crate) block_count: u64,
@@ -61,7 +64,13 @@ impl Listing {
                 return Ok(());
             }
             match self.skim.advance(&mut input)? {
-                Some(Passed::FrameStart { method }) if !self.methods.contains(&method) => self.methods.push(method),
+                Some(Passed::FrameStart { method }) => {
+                    let reach = self.skim.place.headers.reach;
+                    self.methods.extend(Some(method).filter(|method| !self.methods.contains(method)));
+                    self.reaches.extend(
+                        Some(reach).filter(|reach| *reach != Reach::default() && self.reaches.last() != Some(reach)),
+                    );
+                }
                 Some(Passed::Block(block)) => {
                     if block.header.method == gathered::METHOD.id {
                         self.unseen_head = gathered::LONGEST_HEADS.min(block.header.coded_len);

@@ -1,8 +1,8 @@
-//! The `.wpk` frame: independent blocks with checksums, coded on several threads. Its bytes are in
-//! [`headers`](crate::format::headers).
+//! The `.wpk` frame: blocks with checksums, coded on several threads. They are independent, unless the frame has a
+//! [`history`]. Its bytes are in [`headers`](crate::format::headers).
 //!
 //! ```text
-//! frame  = magic version stage block* end
+//! frame  = magic version stage [window reference checksum] block* end
 //! block  = method plain_len coded_len checksum payload
 //! end    = 0 total_plain_len
 //! ```
@@ -15,6 +15,8 @@ mod crew;
 mod decoder;
 mod encoder;
 mod ending;
+mod far;
+mod history;
 mod listing;
 mod place;
 mod salvage;
@@ -25,6 +27,7 @@ mod workers;
 
 pub(crate) use decoder::FrameDecoder;
 pub(crate) use encoder::FrameEncoder;
+pub(crate) use far::FarRepeats;
 pub use listing::ListedBlock;
 pub(crate) use listing::Listing;
 pub use salvage::{Find, Gap, salvage};

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::format::headers::{BlockHeader, Header, HeaderParser};
+use crate::format::history::Reach;
 
 /// All that the headers before some point say.
 #[derive(Clone, Default)]
@@ -22,6 +23,9 @@ pub(super) struct Block {
     pub(super) offset: u64,
     pub(super) plain_offset: u64,
     pub(super) checksum_before: u32,
+    /// Of its frame, and the plain offset at which that starts.
+    pub(super) reach: Reach,
+    pub(super) frame_start: u64,
 }
 
 impl Block {
@@ -50,14 +54,16 @@ impl Place {
     pub(super) fn advance(&mut self, input: &mut &[u8]) -> Result<Option<Passed>> {
         let Some((header, offset)) = self.headers.next(input)? else { return Ok(None) };
         let header = match header {
-            Header::Start { method } => return Ok(Some(Passed::FrameStart { method })),
+            Header::Start { method, .. } => return Ok(Some(Passed::FrameStart { method })),
             Header::Block(header) => header,
             Header::End { .. } => {
                 (self.checksum, self.block_len, self.is_uneven) = (0, 0, false);
                 return Ok(Some(Passed::FrameEnd));
             }
         };
-        let block = Block { header, offset, plain_offset: self.plain_offset, checksum_before: self.checksum };
+        let (plain_offset, reach) = (self.plain_offset, self.headers.reach);
+        let frame_start = plain_offset + header.plain_len as u64 - self.headers.frame_len();
+        let block = Block { header, offset, plain_offset, checksum_before: self.checksum, reach, frame_start };
         self.is_uneven |= ![0, header.plain_len].contains(&self.block_len);
         (self.plain_offset, self.checksum, self.block_len) = (block.plain_end(), header.checksum, header.plain_len);
         self.block_count += 1;

@@ -1,24 +1,31 @@
 //! Reads any part of a run of frames, and decodes only the blocks that it lies in.
 
 use std::collections::VecDeque;
+use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::ops::Range;
 
 use super::checking::{check, decode_block};
+use super::history::{Past, Plain};
 use super::place::{Block, Passed, Place};
 use super::walk::{Walk, in_wpk};
 use super::workers::{Job, Workers, reserve};
 use crate::error::{Error, truncation};
 use crate::format::headers::needs_newer;
+use crate::format::history::{BLOCK, History};
 use crate::format::methods::Method;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
-use crate::stream::Allowance;
+use crate::stream::{Allowance, CHUNK};
 
 /// The plain bytes of a `.wpk` file, at any position.
 ///
 /// A seek goes from header to header, across joined frames, and a read decodes and checks the one block that it
 /// needs. So a damaged payload fails only the reads that touch it. While reading goes straight on, threads decode
 /// ahead. As in a file, a position past the end is allowed, and reads nothing.
+///
+/// In a frame that was written with [`Options::long`], a block needs those before it. They are decoded first, unless
+/// that has been done and the position is still within the window.
 ///
 /// A file whose writer is still at work, or was killed, has no end mark. A seek from its end counts from the last
 /// block that is whole, and a read there fails with [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). It may be repeated
@@ -42,6 +49,11 @@ use crate::stream::Allowance;
 pub struct SeekableReader<R> {
     walk: Walk<R>,
     workers: Workers,
+    past: Past,
+    /// The plain bytes that have passed through the window, from the start of their frame.
+    remembered: Range<u64>,
+    /// The end of a block that is being approached through those before it.
+    awaited: u64,
     /// The blocks that the workers have, in order.
     started: VecDeque<Block>,
     /// The one after those, with its job once it has been admitted.
@@ -64,6 +76,14 @@ pub struct SeekableReader<R> {
     allowance: Allowance,
 }
 
+/// For a reference, which is read on the calling thread and in its workspace.
+pub(super) fn unpack(file: File, options: &Options) -> Box<dyn Plain> {
+    let options = Options { threads: 1, max_output: None, patch_from: None, ..options.clone() };
+    let mut reader = SeekableReader::starting_at(file, Place::default(), &options);
+    reader.workers.borrows = true;
+    Box::new(reader)
+}
+
 impl<R: Read + Seek> SeekableReader<R> {
     /// Reads the frames from where `inner` stands. [`Options::max_output`] limits the sum of all reads.
     ///
@@ -80,6 +100,9 @@ impl<R: Read + Seek> SeekableReader<R> {
             counted: start.plain_offset,
             walk: Walk::new(inner, start),
             workers: Workers::new(options),
+            past: Past::new(options, unpack),
+            remembered: 0..0,
+            awaited: 0,
             started: VecDeque::new(),
             upcoming: None,
             streak: 0,
@@ -126,21 +149,35 @@ impl<R: Read + Seek> SeekableReader<R> {
             self.workers.discard(job);
         }
         self.started.clear();
-        (self.upcoming, self.uncounted, self.streak) = (None, None, 0);
+        (self.upcoming, self.uncounted, self.streak, self.awaited) = (None, None, 0, 0);
     }
 
-    /// Makes the block at `position` the upcoming one, if there is one.
+    /// Makes the block at `position` the upcoming one, if there is one, or else the first that it needs.
     fn find_block(&mut self) -> io::Result<()> {
         self.drop_plans();
-        self.walk.approach(self.position);
+        let Some(mut block) = self.walk_to(self.position)? else { return Ok(()) };
+        if block.reach.window > 0 {
+            self.awaited = if self.counts_late { u64::MAX } else { block.plain_end() };
+            let goes_on = self.remembered.start == block.frame_start && self.remembered.end <= block.plain_offset;
+            let first = if goes_on { self.remembered.end } else { block.frame_start };
+            if first < block.plain_offset {
+                block = self.walk_to(first)?.unwrap_or(block);
+            }
+        }
+        self.upcoming = Some((block, None));
+        self.uncounted = (block.plain_offset > self.counted).then(|| self.walk.place.clone());
+        Ok(())
+    }
+
+    /// The block at `position`. A source that cannot go back stops at any that a later one may need.
+    fn walk_to(&mut self, position: u64) -> io::Result<Option<Block>> {
+        self.walk.approach(position);
         loop {
             match self.walk.next()? {
-                Passed::Block(block) if block.plain_end() > self.position => {
-                    self.upcoming = Some((block, None));
-                    self.uncounted = (block.plain_offset > self.counted).then(|| self.walk.place.clone());
-                    return Ok(());
+                Passed::Block(block) if block.plain_end() > position || self.counts_late && block.reach.window > 0 => {
+                    return Ok(Some(block));
                 }
-                Passed::EndOfFile => return Ok(()),
+                Passed::EndOfFile => return Ok(None),
                 Passed::Block(_) | Passed::FrameStart { .. } | Passed::FrameEnd => {}
             }
         }
@@ -156,10 +193,16 @@ impl<R: Read + Seek> SeekableReader<R> {
             }
         }
         let Some((block, admitted)) = &mut self.upcoming else { return Ok(false) };
-        let Block { header, offset, checksum_before, .. } = *block;
+        let Block { header, offset, plain_offset, checksum_before, reach, frame_start } = *block;
         let method =
             Method::with_id(header.method).ok_or_else(|| needs_newer("block method", header.method, offset))?;
-        if admitted.is_none() && !self.workers.admit(header.plain_len, method.needs)? {
+        let is_first = plain_offset == frame_start;
+        if self.started.is_empty() && (is_first || reach != self.past.reach()) {
+            self.remembered = 0..0;
+        }
+        if admitted.is_none()
+            && !self.past.admit(&mut self.workers, (header.plain_len, method.needs), reach, is_first)?
+        {
             return Ok(false);
         }
         let job = admitted.get_or_insert_with(|| Job { header, offset, checksum_before, ..self.workers.new_job() });
@@ -172,13 +215,29 @@ impl<R: Read + Seek> SeekableReader<R> {
         Ok(true)
     }
 
-    /// Decodes the block at `position` into `plain`, if there is one.
-    fn load(&mut self) -> io::Result<()> {
+    /// Copies the bytes at `position` from the window into `plain`, if they are there.
+    fn recall(&mut self) -> io::Result<bool> {
+        let [_, window] = self.past.spans();
+        let distance = self.remembered.end.saturating_sub(self.position);
+        if !self.remembered.contains(&self.position) || distance > window.end - window.start {
+            return Ok(false);
+        }
+        reserve(&mut self.plain, CHUNK)?;
+        self.past.read(BLOCK - distance, self.plain.scratch(distance.min(CHUNK as u64) as usize))?;
+        self.plain_offset = self.position;
+        Ok(true)
+    }
+
+    /// Puts the block at `position` into `plain`, or one that it needs. Returns false if there is none.
+    fn load(&mut self) -> io::Result<bool> {
         self.workers.reclaim(&mut self.plain);
+        if self.recall()? {
+            return Ok(true);
+        }
         let next = self.started.front().or(self.upcoming.as_ref().map(|(block, _)| block));
-        let is_next = next.map_or(self.streak > 0 && self.walk.place.plain_offset == self.position, |block| {
-            (block.plain_offset..block.plain_end()).contains(&self.position)
-        });
+        let after_walk = self.walk.place.plain_offset;
+        let (start, end) = next.map_or((after_walk, after_walk + 1), |block| (block.plain_offset, block.plain_end()));
+        let is_next = (next.is_some() || self.streak > 0) && (start..end.max(self.awaited)).contains(&self.position);
         if !is_next {
             self.find_block()?;
         }
@@ -195,14 +254,20 @@ impl<R: Read + Seek> SeekableReader<R> {
                 Ok(false) | Err(_) => break,
             }
         }
-        let Some((block, job)) = self.started.pop_front().zip(self.workers.collect()) else { return Ok(()) };
-        check(&job).map_err(in_wpk)?;
+        let Some((block, mut job)) = self.started.pop_front().zip(self.workers.collect()) else { return Ok(false) };
+        let completed = self.past.complete(&mut job, &mut self.workers).and_then(|()| check(&job));
+        if let Err(fault) = completed.and_then(|()| self.past.remember(&job.output)) {
+            // The blocks after it may need it.
+            self.drop_plans();
+            return Err(in_wpk(fault).into());
+        }
+        self.remembered = block.frame_start..block.plain_end();
         if block.plain_offset <= self.counted {
             self.counted = self.counted.max(block.plain_end());
         }
         self.workers.deliver(job, &mut self.plain);
         (self.plain_offset, self.streak) = (block.plain_offset, self.streak + 1);
-        Ok(())
+        Ok(true)
     }
 
     fn unread(&self) -> &[u8] {
@@ -237,9 +302,7 @@ impl<R> SeekableReader<R> {
 
 impl<R: Read + Seek> BufRead for SeekableReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.unread().is_empty() {
-            self.load()?;
-        }
+        while self.unread().is_empty() && self.load()? {}
         Ok(self.allowance.clip(self.unread())?)
     }
 

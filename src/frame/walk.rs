@@ -28,6 +28,22 @@ pub(super) struct Walk<R> {
     has_met_unknown_method: bool,
 }
 
+/// What it takes to read a whole file.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    pub(super) len: u64,
+    pub(super) largest_block: usize,
+    /// The most that any frame's window comes to hold.
+    pub(super) window: u64,
+    pub(super) has_reference: bool,
+}
+
+impl Extent {
+    pub(super) fn of_plain(len: u64) -> Extent {
+        Extent { len, ..Extent::default() }
+    }
+}
+
 pub(super) fn in_wpk(fault: Error) -> Error {
     fault.in_stage("wpk")
 }
@@ -95,6 +111,23 @@ impl<R: Read + Seek> Walk<R> {
                 }
                 Ok(None) => {}
                 Err(fault) => self.fault = Some(fault),
+            }
+        }
+    }
+
+    /// Goes through all headers.
+    pub(super) fn extent(mut self) -> io::Result<Extent> {
+        let mut extent = Extent::default();
+        loop {
+            match self.next()? {
+                Passed::Block(block) => {
+                    extent.len = block.plain_end();
+                    extent.largest_block = extent.largest_block.max(block.header.plain_len);
+                    extent.window = extent.window.max(block.reach.window.min(extent.len - block.frame_start));
+                    extent.has_reference |= block.reach.reference.len > 0;
+                }
+                Passed::EndOfFile => return Ok(extent),
+                Passed::FrameStart { .. } | Passed::FrameEnd => {}
             }
         }
     }

@@ -46,26 +46,60 @@ pub(super) struct Job {
     pub(super) seals: Vec<(usize, crc32fast::Hasher)>,
 }
 
+/// What a frame's history takes beside the blocks.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Extra {
+    pub(super) fixed: u64,
+    /// It fills as the blocks pass, and costs threads only then.
+    pub(super) window: u64,
+    /// For what the calling thread does with it.
+    pub(super) workspace: usize,
+    pub(super) workspace_per_byte: usize,
+}
+
 /// The bytes that the most demanding blocks so far take.
 #[derive(Clone, Copy, Default, PartialEq)]
 struct Demand {
     block: usize,
     workspace: usize,
     budget: usize,
+    extra: Extra,
+    /// How many threads the history leaves room for, if there is one.
+    most_threads: Option<usize>,
 }
 
 impl Demand {
+    fn of(block: usize, needs: Needs, extra: Extra) -> Demand {
+        Demand { block, workspace: block * needs.workspace, budget: block * needs.budget, extra, most_threads: None }
+    }
+
+    /// The calling thread's, beside a crew.
+    fn aside(self) -> usize {
+        self.extra.workspace + self.extra.workspace_per_byte * self.block
+    }
+
+    /// Refuses it, unless one thread can do all within the limit.
+    fn check(self, memory: MemoryLimit) -> Result<()> {
+        let own = self.budget + self.aside().saturating_sub(self.workspace);
+        let what = match self.extra {
+            Extra { window: 1.., .. } => "a block with the long window",
+            Extra { fixed: 1.., .. } => "a block with the reference",
+            _ => "a block",
+        };
+        memory.check_sum(what, own as u64 + self.extra.fixed + self.extra.window)
+    }
+
     /// A container's limit costs threads but refuses no block, which seldom touches all of its budget.
-    fn threads_within(self, memory: MemoryLimit, container: Option<u64>) -> usize {
+    fn threads_within(self, memory: MemoryLimit, container: Option<u64>, held: u64) -> usize {
         // The rest is for the program, and for the pages of the files on their way.
         let memory = container.map_or(memory, |limit| memory.at_most(limit - limit / 8));
-        memory.fitting(self.budget + FIXED_MEMORY).max(1)
+        memory.less(held).fitting(self.budget + FIXED_MEMORY).max(1)
     }
 }
 
 /// How many streams may be coded at once on a thread each, if their blocks have up to `block` bytes.
 pub fn streams_at_once(options: &Options, block: usize) -> usize {
-    let demand = Demand { block, workspace: block * MODELLING.workspace, budget: block * MODELLING.budget };
+    let demand = Demand::of(block, MODELLING, Extra::default());
     let mut workers = Workers { demand, ..Workers::new(options) };
     let fits = |&threads: &usize| system_could_give(threads.saturating_mul(demand.budget + FIXED_MEMORY + HEADROOM));
     (2..=workers.most_threads().min(1024)).rev().find(fits).unwrap_or(1)
@@ -84,6 +118,11 @@ pub(super) struct Workers {
     threads: usize,
     memory: MemoryLimit,
     demand: Demand,
+    extra: Extra,
+    /// The plain bytes of all jobs so far.
+    started: u64,
+    /// Whether it works in the workspace that its caller has been lent, and has none of its own.
+    pub(super) borrows: bool,
 }
 
 impl Workers {
@@ -97,21 +136,50 @@ impl Workers {
             threads: options.threads,
             memory: options.memory_limit(),
             demand: Demand::default(),
+            extra: Extra::default(),
+            started: 0,
+            borrows: false,
         }
+    }
+
+    /// For the blocks that are admitted from now on.
+    pub(super) fn allow_for(&mut self, extra: Extra) {
+        self.extra = extra;
+    }
+
+    pub(super) fn check(&self, plain_len: usize, needs: Needs) -> Result<()> {
+        Demand::of(plain_len, needs, self.extra).check(self.memory)
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.flights.is_empty()
+    }
+
+    /// Runs `work` here and now, in a workspace with the room that was allowed for.
+    pub(super) fn lend<R>(&mut self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        if self.borrows { work() } else { self.own_workspace()?.lend(work) }
     }
 
     /// Makes allowance for a block of `plain_len` bytes, or refuses it. Returns false if a job must be collected
     /// before the block can have one.
     pub(super) fn admit(&mut self, plain_len: usize, needs: Needs) -> Result<bool> {
-        let own = Demand { block: plain_len, workspace: plain_len * needs.workspace, budget: plain_len * needs.budget };
-        self.memory.check("a block", own.budget)?;
+        let own = Demand::of(plain_len, needs, self.extra);
+        own.check(self.memory)?;
         let both = Demand {
             block: self.demand.block.max(own.block),
             workspace: self.demand.workspace.max(own.workspace),
             budget: self.demand.budget.max(own.budget),
+            ..own
         };
         // The workspace of one kind of block and the buffers of another may together exceed what either is allowed.
-        let demand = if both.workspace + 2 * both.block <= both.budget { both } else { own };
+        let both_fit = both.workspace + 2 * both.block <= both.budget && both.check(self.memory).is_ok();
+        let mut demand = if both_fit { both } else { own };
+        if self.extra != Extra::default() {
+            let window = self.extra.window.min(self.started + demand.block as u64);
+            let held = self.extra.fixed + window + (demand.aside() + FIXED_MEMORY) as u64;
+            let most = demand.threads_within(self.memory, container::memory_limit(), held);
+            demand.most_threads = Some(most.min(self.wanted_threads()));
+        }
         if demand != self.demand && self.flights.is_empty() {
             // What was sized for other blocks goes before anything new is made.
             self.crew.dismiss();
@@ -125,18 +193,23 @@ impl Workers {
         self.flights.is_empty() || self.flights.len() + count <= self.most_jobs()
     }
 
-    fn most_threads(&mut self) -> usize {
+    fn wanted_threads(&mut self) -> usize {
         if self.threads == 0 {
             self.threads = std::thread::available_parallelism().map_or(1, usize::from);
         }
-        if self.threads == 1 {
-            return 1;
+        self.threads
+    }
+
+    fn most_threads(&mut self) -> usize {
+        let within = |demand: Demand| demand.threads_within(self.memory, container::memory_limit(), 0);
+        match self.threads {
+            1 => 1,
+            _ => self.demand.most_threads.unwrap_or_else(|| within(self.demand)).min(self.wanted_threads()),
         }
-        self.threads.min(self.demand.threads_within(self.memory, container::memory_limit()))
     }
 
     fn most_jobs(&mut self) -> usize {
-        let (threads, Demand { block, workspace, budget }) = (self.most_threads(), self.demand);
+        let (threads, Demand { block, workspace, budget, .. }) = (self.most_threads(), self.demand);
         if threads == 1 {
             1
         } else {
@@ -164,6 +237,7 @@ impl Workers {
             self.idle.clear();
         }
         reserve(&mut job.output, job.header.plain_len + SLACK)?;
+        self.started += job.header.plain_len as u64;
         let [is_small, is_short] = [WORTH_A_THREAD, SHORT_BLOCK + 1].map(|bound| job.header.plain_len < bound);
         if !is_small && (self.crew.len() > 0 || !is_last) {
             self.hire();
@@ -173,6 +247,7 @@ impl Workers {
             job
         };
         let flight = match self.crew.len() {
+            _ if self.borrows => Promise::kept(task()),
             threads if is_small || threads == 0 && is_short => {
                 Promise::kept(Workspace::lend_spare(SHORT_BLOCK * MODELLING.workspace + FIXED_WORKSPACE, task))
             }
@@ -188,7 +263,9 @@ impl Workers {
         if self.crew.len() > self.flights.len() || self.most_threads() == self.crew.len().max(1) {
             return;
         }
-        let workspace = self.workspace.take().or_else(|| Workspace::try_new(self.demand.workspace + FIXED_WORKSPACE));
+        let own =
+            self.workspace.take().filter(|_| self.crew.len() == 0 && self.demand.aside() <= self.demand.workspace);
+        let workspace = own.or_else(|| Workspace::try_new(self.demand.workspace + FIXED_WORKSPACE));
         let spare = self.demand.budget - self.demand.workspace + HEADROOM;
         if !workspace.is_some_and(|workspace| system_could_give(spare) && self.crew.hire(workspace)) {
             self.threads = self.crew.len().max(1);
@@ -198,7 +275,8 @@ impl Workers {
     fn own_workspace(&mut self) -> Result<&Workspace> {
         if self.workspace.is_none() {
             // Half is enough for most text, and what does not fit comes from the heap.
-            let sizes = [self.demand.workspace, self.demand.workspace / 2];
+            let size = self.demand.aside().max(if self.crew.len() == 0 { self.demand.workspace } else { 0 });
+            let sizes = [size, size / 2];
             self.workspace = sizes.into_iter().find_map(|size| Workspace::try_new(size + FIXED_WORKSPACE));
         }
         self.workspace.as_ref().ok_or_else(refusal::error)
@@ -266,8 +344,8 @@ mod tests {
 
     #[test]
     fn a_containers_limit_costs_threads() {
-        let demand = Demand { block: 16 << 20, workspace: 192 << 20, budget: 240 << 20 };
-        let threads = |container| demand.threads_within(Options::default().memory_limit(), container);
+        let demand = Demand::of(16 << 20, MODELLING, Extra::default());
+        let threads = |container| demand.threads_within(Options::default().memory_limit(), container, 0);
         assert_eq!([None, Some(u64::MAX), Some(600 << 20), Some(512 << 20), Some(1)].map(threads), [4, 4, 2, 1, 1]);
     }
 }

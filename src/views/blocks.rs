@@ -2,11 +2,12 @@
 
 use super::narrator::Narrator;
 use crate::Options;
-use crate::encoder::recipe::Recipe;
+use crate::encoder::portions::Portions;
+use crate::encoder::recipe::{Block, Recipe};
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger};
+use crate::frame::FarRepeats;
 use crate::machine::buffer::Buffer;
-use crate::options::MemoryLimit;
 use crate::stream::gather;
 
 /// Tells the steps of one block.
@@ -20,16 +21,23 @@ pub(crate) trait BlockNarrator: Send + Sync + 'static {
 }
 
 pub(crate) fn by_block(recipe: &'static Recipe, options: &Options, narrator: impl BlockNarrator) -> Box<dyn Narrator> {
-    let (block_size, limit) = (recipe.block_size(options.block_size), options.memory_limit());
-    Box::new(Blocks { narrator, recipe, level: options.level, block_size, limit, block: Vec::new(), count: 0 })
+    Box::new(Blocks {
+        narrator,
+        recipe,
+        portions: Portions::new(recipe, options),
+        options: options.clone(),
+        far: None,
+        block: Vec::new(),
+        count: 0,
+    })
 }
 
 struct Blocks<N> {
     narrator: N,
     recipe: &'static Recipe,
-    level: u32,
-    block_size: usize,
-    limit: MemoryLimit,
+    portions: Portions,
+    options: Options,
+    far: Option<FarRepeats>,
     block: Vec<u8>,
     count: u64,
 }
@@ -37,10 +45,10 @@ struct Blocks<N> {
 impl<N: BlockNarrator> Narrator for Blocks<N> {
     fn tell(&mut self, mut input: &[u8], out: &mut Buffer) -> Result<()> {
         while !input.is_empty() {
-            input = &input[gather(&mut self.block, self.block_size, input)..];
-            self.limit.check("a block", self.block.len() * self.recipe.method.needs.budget)?;
-            if self.block.len() == self.block_size {
-                self.tell_first(self.recipe.ripe_len(&self.block, self.level), out)?;
+            input = &input[gather(&mut self.block, self.portions.look(), input)..];
+            self.options.memory_limit().check("a block", self.block.len() * self.recipe.method.needs.budget)?;
+            while let Some(len) = self.portions.ripe_len(&self.block) {
+                self.tell_first(len, out)?;
             }
         }
         Ok(())
@@ -54,10 +62,14 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
 impl<N: BlockNarrator> Blocks<N> {
     /// Tells the blocks that the first `len` bytes become, and drops those.
     fn tell_first(&mut self, len: usize, out: &mut Buffer) -> Result<()> {
-        for deal in self.recipe.blocks(&self.block[..len], self.level) {
+        if self.count == 0 && self.recipe.goes_by_content() {
+            self.far = FarRepeats::open(&self.options)?;
+        }
+        let found = self.far.as_mut().map_or(Ok(Buffer::default()), |far| far.find(&self.block[..len], false))?;
+        let tell = |Block { place, coded, ledger }| {
             self.count += 1;
-            let (mut ledger, plain) = (Ledger::kept(), &self.block[deal.place.clone()]);
-            let outcome = match self.recipe.encode(&self.block, &deal, self.level, &mut ledger)? {
+            let plain = &self.block[place.clone()];
+            let outcome = match coded {
                 None => "stored, as coding them would save nothing".into(),
                 Some(Coded { method, payload }) if method.id == self.recipe.method.id => {
                     format!("coded in {}", payload.len())
@@ -66,11 +78,16 @@ impl<N: BlockNarrator> Blocks<N> {
             };
             writeln!(out, "{}block {}: {} bytes, {outcome}", self.narrator.remark(), self.count, plain.len());
             self.narrator.tell(plain, &ledger, out)?;
-            if deal.place.end < self.block.len() {
-                writeln!(out, "{}it ends here, where the content changes", self.narrator.remark());
+            if place.end < self.block.len() {
+                let why =
+                    if place.end == len && self.options.rsyncable { "a piece ends" } else { "the content changes" };
+                writeln!(out, "{}it ends here, where {why}", self.narrator.remark());
             }
-        }
+            Ok(())
+        };
+        self.recipe.encode((&self.block[..len], &found), self.options.level, &Ledger::kept(), tell)?;
         self.block.drain(..len);
+        self.portions.next();
         Ok(())
     }
 }

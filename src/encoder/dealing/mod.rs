@@ -49,13 +49,24 @@ impl Deal {
     }
 }
 
-/// The blocks of `text`, in order.
-pub(crate) fn deal(text: &[u8]) -> Vec<Deal> {
-    let Some(kinds) = kinds_of(text) else { return vec![Deal::whole(text.len())] };
+/// Each with its pile.
+fn stretches_of(text: &[u8]) -> Buffer<Stretch> {
+    let Some(kinds) = kinds_of(text) else { return Deal::whole(text.len()).stretches };
     let mut stretches = stretches::of(text, &kinds.prices);
     if stretches.len() > 1 {
         merging::merge(text, &mut stretches);
     }
+    stretches
+}
+
+/// For a text that may not be cut into blocks.
+pub(crate) fn as_one(text: &[u8]) -> Deal {
+    Deal::of(0, &stretches_of(text))
+}
+
+/// The blocks of `text`, in order.
+pub(crate) fn deal(text: &[u8]) -> Vec<Deal> {
+    let stretches = stretches_of(text);
     let (mut deals, mut first, mut start) = (Vec::new(), 0, 0);
     let mut ends = placed(&stretches).map(|(_, place)| place.end).enumerate();
     for seam in seams(stretches.iter().map(|stretch| stretch.pile as usize)) {

@@ -1,6 +1,7 @@
 //! The encoder of each method: it has the finders look, and hands what they found to the method's writer.
 
 pub(crate) mod columns;
+pub(crate) mod copies;
 pub(crate) mod gathered;
 pub(crate) mod lz77;
 pub(crate) mod mixing;

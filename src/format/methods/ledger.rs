@@ -88,6 +88,7 @@ impl Ledger {
     pub(crate) fn adopt(&mut self, trial: Trial) -> Option<Coded> {
         let (coded, ledger) = trial?;
         self.costs.extend(ledger.costs);
+        self.parts.extend(ledger.parts);
         self.findings += &ledger.findings;
         self.reasons += &ledger.reasons;
         Some(coded)

@@ -1,9 +1,11 @@
 //! One module for each kind of block, with its writer and its decoder. Adding one takes that and a row of [`TABLE`].
 //!
-//! A writer is a list of transforms, and a decoder is that list backwards. Neither keeps anything from block to block.
+//! A writer is a list of transforms, and a decoder is that list backwards. Neither keeps anything from block to block,
+//! and only `copies` is shown the blocks before.
 
 pub(crate) mod base64;
 pub(crate) mod columns;
+pub(crate) mod copies;
 pub(crate) mod gathered;
 pub(crate) mod ledger;
 pub(crate) mod lz77;
@@ -70,6 +72,7 @@ static TABLE: &[&Method] = &[
     &base64::METHOD,
     &lz77::RANKED,
     &gathered::METHOD,
+    &copies::METHOD,
 ];
 
 impl Method {

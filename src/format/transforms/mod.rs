@@ -5,6 +5,7 @@ pub(crate) mod bwt;
 pub(crate) mod calls;
 pub(crate) mod classes;
 pub(crate) mod code_units;
+pub(crate) mod copies;
 pub(crate) mod front_coding;
 pub(crate) mod lines;
 pub(crate) mod lz77;

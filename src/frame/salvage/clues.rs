@@ -3,7 +3,8 @@
 use std::io::{self, Read, Seek};
 
 use super::window::Window;
-use crate::format::headers::{BlockHeader, Header, LONGEST_HEADER, START_LEN, VERSION};
+use crate::format::headers::{BlockHeader, FAR_START_LEN, Header, LONGEST_HEADER};
+use crate::format::history::Reach;
 use crate::format::methods::{Method, STORED};
 use crate::machine::buffer::Buffer;
 use crate::stream::signature;
@@ -18,7 +19,8 @@ pub(super) struct Candidate {
 
 /// What stands at some offset.
 pub(super) enum Sight {
-    FrameStart,
+    /// With the offset after it.
+    FrameStart(Reach, u64),
     Block(Candidate),
     /// With its total, and the offset after it.
     FrameEnd(u64, u64),
@@ -41,14 +43,15 @@ pub(super) fn may_start(byte: u8) -> bool {
 pub(super) fn look(bytes: &[u8], offset: u64) -> Sight {
     if bytes.is_empty() {
         return Sight::EndOfFile;
-    } else if bytes.len() >= START_LEN && bytes.starts_with(signature::WPK) && bytes[4] == VERSION {
-        return Sight::FrameStart;
     }
     let mut rest = bytes;
-    let (header, next) = (Header::take(&mut rest), offset + (bytes.len() - rest.len()) as u64);
+    let header =
+        if bytes.starts_with(signature::WPK) { Header::take_start(&mut rest) } else { Header::take(&mut rest) };
+    let next = offset + (bytes.len() - rest.len()) as u64;
     match header {
         Some(Header::Block(header)) if header.is_possible() => Method::with_id(header.method)
             .map_or(Sight::Nothing, |method| Sight::Block(Candidate { header, method, offset, payload: next })),
+        Some(Header::Start { reach, .. }) => Sight::FrameStart(reach, next),
         Some(Header::End { plain_len }) => Sight::FrameEnd(plain_len, next),
         _ => Sight::Nothing,
     }
@@ -56,7 +59,7 @@ pub(super) fn look(bytes: &[u8], offset: u64) -> Sight {
 
 impl<R: Read + Seek> Window<R> {
     pub(super) fn look(&mut self, offset: u64) -> io::Result<Sight> {
-        Ok(look(self.get(offset, LONGEST_HEADER)?, offset))
+        Ok(look(self.get(offset, FAR_START_LEN)?, offset))
     }
 
     /// Whether a frame could end before `offset`.

@@ -15,11 +15,14 @@ use std::io::{self, Read, Seek};
 pub use report::{Find, Gap};
 
 use super::checking::checksum_after;
+use super::history::Past;
+use super::seekable;
 use super::workers::Job;
 use crate::error::Error;
-use crate::format::headers::START_LEN;
+use crate::format::headers::{FAR_START_LEN, START_LEN};
+use crate::format::history::Reach;
 use crate::format::methods::STORED;
-use crate::options::{MemoryLimit, Options};
+use crate::options::Options;
 use crate::stream::{Allowance, CHUNK, signature};
 use clues::{Candidate, Sight};
 use trials::Trials;
@@ -44,7 +47,8 @@ pub fn salvage<E: From<io::Error>>(
     let mut search = Search {
         window,
         trials: Trials::new(options),
-        memory: options.memory_limit(),
+        past: Past::new(options, seekable::unpack),
+        remembered: 0,
         allowance: Allowance::new(options.max_output),
         sink,
         frame: None,
@@ -98,7 +102,10 @@ enum Proof {
 struct Search<'a, R, E> {
     window: Window<R>,
     trials: Trials,
-    memory: MemoryLimit,
+    /// It has a block that is lost as that decoded, or as zeros. So only the blocks that copy wrong bytes fail too.
+    past: Past,
+    /// Where the last block that it has ends.
+    remembered: u64,
     allowance: Allowance,
     sink: &'a mut dyn FnMut(Find<'_>) -> Result<(), E>,
     frame: Option<Frame>,
@@ -122,7 +129,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         let is_expected = offset == self.expected;
         let next = match self.window.look(offset)? {
             Sight::EndOfFile => return self.finish(offset).map(|()| None),
-            Sight::FrameStart => Some(self.open_frame(offset)?),
+            Sight::FrameStart(reach, next) => Some(self.open_frame(offset, reach, next)?),
             Sight::FrameEnd(total, next) if is_expected => self.close_frame(offset, total, next)?,
             Sight::Block(block) => self.try_block(&block)?,
             Sight::FrameEnd(..) | Sight::Nothing => None,
@@ -176,6 +183,9 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
                 return Ok(self.window.get(end, 1)?.first().map(|_| end));
             }
         }
+        if self.frame.is_none() {
+            self.past.begin_unknown(&mut self.trials.workers).map_err(io::Error::from)?;
+        }
         // A stored block may hold a .wpk file, whose blocks are not ours. So the place after one is tried first.
         if let Some(last) = self.frame.and_then(|frame| frame.last).filter(|last| last.method.id == STORED.id)
             && let Sight::Block(next) = self.window.look(offset + clues::stored_size(last.header.plain_len))?
@@ -194,13 +204,14 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         self.gap.is_none().then_some(last.payload)
     }
 
-    fn open_frame(&mut self, offset: u64) -> Result<u64, E> {
+    fn open_frame(&mut self, offset: u64, reach: Reach, next: u64) -> Result<u64, E> {
         if self.frame.is_some() {
             self.open_gap(offset).plain_len = None;
         }
         self.close_gap(offset)?;
         self.frame = Some(Frame { len: Some(0), ..Frame::default() });
-        self.expected = offset + START_LEN as u64;
+        self.past.begin(reach, &mut self.trials.workers).map_err(io::Error::from)?;
+        self.expected = next;
         Ok(self.expected)
     }
 
@@ -232,7 +243,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     }
 
     fn check_memory(&self, block: &Candidate) -> Result<(), Error> {
-        self.memory.check("a block", block.header.plain_len * block.method.needs.budget)
+        self.trials.workers.check(block.header.plain_len, block.method.needs)
     }
 
     /// Whether it is as long as the last block that was proved.
@@ -298,6 +309,9 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         if !(is_firm || is_expected && self.adds_up(block)? == Some(true)) {
             return Ok(None);
         }
+        if self.past.reach().window > 0 {
+            self.remember(block, &vec![0; header.plain_len])?;
+        }
         let gap = self.open_gap(offset);
         gap.plain_len = gap.plain_len.map(|len| len + header.plain_len as u64);
         self.expected = block.end();
@@ -321,8 +335,13 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             return Ok(false);
         }
         let is_on_track = self.gap.is_none() && standing != Standing::Repaired;
-        let Some(job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
+        let Some(mut job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
+        self.past.complete(&mut job, &mut self.trials.workers).map_err(io::Error::from)?;
         let proof = self.proof_of(block, &job);
+        if proof.is_some() || job.checksum.is_some() && block.offset == self.expected && standing != Standing::Repaired
+        {
+            self.remember(block, &job.output)?;
+        }
         self.trials.account(block, proof.is_some());
         match (proof, self.frame.filter(|_| is_on_track).and_then(|frame| checksum_after(&job, frame.checksum))) {
             (Some(proof), _) => self.accept(block, job, standing, proof)?,
@@ -330,6 +349,13 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             (None, None) => self.trials.workers.discard(job),
         }
         Ok(proof.is_some())
+    }
+
+    fn remember(&mut self, block: &Candidate, plain: &[u8]) -> io::Result<()> {
+        if std::mem::replace(&mut self.remembered, block.end()) != block.end() {
+            self.past.remember(plain)?;
+        }
+        Ok(())
     }
 
     fn proof_of(&self, block: &Candidate, job: &Job) -> Option<Proof> {
@@ -357,7 +383,8 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             Proof::FrameStart => {
                 // If no more than a frame's start is damaged, no block was there.
                 let (is_between_frames, gap) = (self.frame.is_none(), self.open_gap(block.offset));
-                gap.plain_len = (is_between_frames && block.offset == gap.coded.start + START_LEN as u64).then_some(0);
+                let is_start = [START_LEN, FAR_START_LEN].contains(&((block.offset - gap.coded.start) as usize));
+                gap.plain_len = (is_between_frames && is_start).then_some(0);
                 Some(0)
             }
             Proof::LostBlock => self.frame_len(),
