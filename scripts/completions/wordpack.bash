@@ -22,7 +22,7 @@ _wordpack() {
             return
         fi
         words='-z --compress -d --decompress -t --test -l --list -c --stdout -o --output -k --keep --rm -f --force
-            -r --recursive --fast --best -n --no-name --offset --length --salvage
+            -r --recursive --fast --best -n --no-name --offset --length --salvage --long --patch-from --rsyncable
             -s --stages -T --threads --block-size --memory --max-output -b --bits --codes --index-bits
             --flush-timeout --stats --explain --compare --format -q --quiet -v --verbose -h --help -V --version'
         ;;

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use wordpack::{Error, Options, Reader, internal};
+use wordpack::{Error, ErrorKind, Options, Reader, internal};
 
 use crate::system::streams::Blocking;
 use crate::system::{shown, without_error_number};
@@ -42,8 +42,12 @@ pub fn is_plain(mut file: &File, name: &Path) -> io::Result<bool> {
 
 /// What went wrong, on one line, with the remedy if there is one.
 pub fn cause(error: &io::Error) -> String {
-    let can_rescue = Error::from_io(error).is_some_and(internal::calls_for_salvage);
-    let remedy = if can_rescue { "; wordpack --salvage rescues the intact blocks" } else { "" };
+    let remedy = match Error::from_io(error) {
+        Some(error) if internal::calls_for_salvage(error) => "; wordpack --salvage rescues the intact blocks",
+        Some(error) if error.kind() == ErrorKind::Reference => "; use wordpack -dc --patch-from",
+        Some(error) if error.kind() == ErrorKind::MemoryLimit => "; use wordpack -dc --memory",
+        _ => "",
+    };
     shown(without_error_number(&error.to_string()) + remedy)
 }
 

@@ -110,6 +110,12 @@ pub fn parse() -> Result<Request> {
                 let milliseconds: u32 = number(&mut parser, "--flush-timeout")?;
                 command.flush_timeout = (milliseconds > 0).then(|| Duration::from_millis(milliseconds.into()));
             }
+            Long("long") => {
+                let size = parser.optional_value().map(|size| parse_size(&size.string()?, "--long"));
+                command.options.long = Some(size.unwrap_or(Ok(internal::USUAL_WINDOW))?);
+            }
+            Long("patch-from") => command.options.patch_from = Some(parser.value()?.into()),
+            Long("rsyncable") => command.options.rsyncable = true,
             Long("block-size") => command.options.block_size = Some(size(&mut parser, "--block-size")?),
             Long("memory") => command.options.memory = size(&mut parser, "--memory")?,
             Long("max-output") => command.options.max_output = Some(size(&mut parser, "--max-output")?),
@@ -252,12 +258,20 @@ impl Command {
     }
 
     fn check(&self, flags: &Flags) -> Result<()> {
+        let Options { long, patch_from, rsyncable, .. } = &self.options;
+        require(long.is_none_or(|size| size >= 1 << 10), "--long takes a size such as 128M, and not its logarithm")?;
+        require(!(long.is_some() && *rsyncable), "--long and --rsyncable do not go together: each piece stands alone")?;
         internal::validate(&self.options).map_err(|error| error.to_string())?;
         let may_use = |stage| self.stages.is_empty() || self.stages.contains(&stage);
         require(!flags.has_bits || may_use(Stage::Z), "--bits is for the z stage: add -s z")?;
         require(
             self.options.index_bits.is_none() || may_use(Stage::Lz78Bits),
             "--index-bits is for the lz78-bits stage",
+        )?;
+
+        require(
+            long.is_none() && patch_from.is_none() && !rsyncable || self.decodes() || may_use(Stage::Text),
+            "--long, --patch-from and --rsyncable are for the text stage",
         )?;
 
         let has_one_input = self.files.len() == 1 && !self.recursive;

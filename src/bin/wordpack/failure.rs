@@ -26,6 +26,7 @@ impl Failure {
         let remedy = match Error::from_io(&error).map(Error::kind) {
             Some(ErrorKind::MemoryLimit) => "; raise --memory",
             Some(ErrorKind::OutputLimit) => "; raise --max-output",
+            Some(ErrorKind::Reference) => "; name the right file with --patch-from",
             Some(ErrorKind::Ambiguous) => "; choose one with --index-bits",
             Some(ErrorKind::Truncated) if is_in_frame => {
                 "; the file is unfinished, and --salvage rescues the intact blocks"

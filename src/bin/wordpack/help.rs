@@ -32,14 +32,14 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -3              for data that is read often: decodes about as fast as zstd
   -6              the default: smaller than xz, and faster than gzip
   -9, --best      for archives: the smallest, and ten times as slow both ways
-  -T, --threads N default: all cores   --flush-timeout MS  for slow pipes
+  --long[=SIZE], --patch-from FILE   find repeats far back (512M); in FILE too
+  -T, --threads N default: all cores   --flush-timeout MS    --rsyncable
   --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
   --memory SIZE, --max-output SIZE   refuse what needs more; default 1G, none
   --offset SIZE, --length SIZE       with -d: a part; -SIZE is from the end
   --salvage       decode what is intact      --codes FILE    the pair of words
   -b, --bits N    z: the widest code         --index-bits N  for lz78-bits
-  --stats, --explain, --compare      also print figures; the steps; a report
-  --format F            --compare: text, markdown, csv; --explain: text, dot
+  --stats, --explain, --compare      figures; steps; a report, in --format F
   -q, --quiet   -v, --verbose   -n, --no-name   -h, --help   -V, --version
 ",
         stages.join(" ")

@@ -33,7 +33,12 @@ pub fn metadata_of(path: &Path) -> Option<Metadata> {
 /// The files that the command reads, none of which it may overwrite. `found` is what its inputs are like.
 pub fn identities(command: &Command, found: impl Iterator<Item = Identity>) -> HashSet<Identity> {
     let codes = command.codes.as_deref().filter(|_| command.decodes()).and_then(metadata_of);
-    found.chain(codes.as_ref().map(identity)).collect()
+    found.chain(codes.as_ref().map(identity)).chain(reference(command)).collect()
+}
+
+/// The file of `--patch-from`, which is never written or removed.
+pub fn reference(command: &Command) -> Option<Identity> {
+    Some(identity(&fs::metadata(command.options.patch_from.as_ref()?).ok()?))
 }
 
 pub struct Input {

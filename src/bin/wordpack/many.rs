@@ -61,6 +61,7 @@ fn plain_sizes(command: &Command, found: &[Option<Metadata>]) -> Vec<Option<u64>
     let is_plain_work = matches!(command.action, Action::Compress | Action::Decompress | Action::Test)
         && command.stages.iter().all(|&stage| internal::is_framed(stage))
         && command.stages.len() <= 1
+        && (command.options.long.is_none() && command.options.patch_from.is_none())
         && !(command.salvage || command.stats || command.range().is_some() || command.codes.is_some());
     let (mut files, mut names) = (HashSet::new(), HashSet::new());
     let size_of = |(path, metadata): (&PathBuf, &Option<Metadata>)| {

@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use crate::failure::Failure;
-use crate::input::{Input, identity};
+use crate::input::{self, Input, identity};
 use crate::outcome::warn;
 use crate::route::Route;
 use crate::system::without_error_number;
@@ -33,7 +33,10 @@ pub fn remove(input: &Input, route: &Route<'_>) -> Result<(), Failure> {
         // A writer is looked for first: one that has gone by then has left its mark on the file.
         let (has_writer, is_link) = (input.has_writer(), route.path.is_symlink());
         let other_names = check_unchanged(input, route.path)?.nlink().saturating_sub(1);
-        if has_writer && !is_link && other_names == 0 {
+        if input::reference(route.command) == Some(identity(&input.metadata)) {
+            warn("kept in spite of --rm, as it is the reference of --patch-from");
+            return Ok(());
+        } else if has_writer && !is_link && other_names == 0 {
             warn("kept in spite of --rm, as a program has it open for writing, and what that adds would be lost");
             return Ok(());
         }

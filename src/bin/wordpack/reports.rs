@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use wordpack::internal::{self, ListedBlock, compare};
+use wordpack::internal::{self, ListedBlock, Reach, compare};
 
 use crate::arguments::{Command, Verbosity};
 use crate::failure::{Failure, Tally, say};
@@ -40,6 +40,21 @@ fn block_rows_of(block: &ListedBlock) -> String {
     rows
 }
 
+/// What restoring a frame needs.
+fn needs(Reach { window, reference }: &Reach) -> String {
+    let mut lines = String::new();
+    if *window > 0 {
+        lines += &format!("       --long: a window of {window} bytes\n");
+    }
+    if reference.len > 0 {
+        lines += &format!(
+            "       --patch-from: a reference of {} bytes, with the XXH3 {:016x}\n",
+            reference.len, reference.hash
+        );
+    }
+    lines
+}
+
 pub fn list(command: &Command, tally: &mut Tally) {
     let line = |stage: &str, [blocks, coded, plain]: [&str; 3], ratio: &str, name: &str| {
         format!("{stage:6} {blocks:>7} {coded:>13} {plain:>13} {ratio:>8}  {name}\n")
@@ -63,6 +78,7 @@ pub fn list(command: &Command, tally: &mut Tally) {
                     [listed.blocks, listed.coded_len, listed.plain_len].map(|count| count.to_string());
                 let ratio = percent(listed.coded_len, listed.plain_len);
                 rows += &line(&listed.stages.join(","), [&blocks, &coded, &plain], &ratio, &input.name);
+                rows.extend(listed.reaches.iter().map(needs));
                 if !block_rows.is_empty() {
                     rows += &block_line(["offset", "method", "compressed", "original", "ratio", "starts at"]);
                     rows += &block_rows;

@@ -8,7 +8,7 @@ use wordpack::Stage;
 
 use crate::arguments::{Action, Command};
 use crate::failure::{Failure, Tally};
-use crate::input::{identity, metadata_of};
+use crate::input::{identity, metadata_of, reference};
 use crate::outcome::warn;
 use crate::system::shown;
 use crate::{names, staged};
@@ -62,7 +62,10 @@ pub fn files(command: &Command, tally: &mut Tally) -> (Vec<PathBuf>, Temporaries
 fn has_work(command: &Command, path: &Path) -> bool {
     let has_suffix = |stages: &[Stage]| names::without_suffixes(path, stages).is_some();
     match command.action {
-        Action::Compress => !has_suffix(&command.stages[command.stages.len() - 1..]),
+        Action::Compress => {
+            let is_reference = |reference| metadata_of(path).is_some_and(|file| identity(&file) == reference);
+            !has_suffix(&command.stages[command.stages.len() - 1..]) && !reference(command).is_some_and(is_reference)
+        }
         Action::List => has_suffix(&[Stage::Text]),
         _ => !command.decodes() || has_suffix(&command.stages),
     }
