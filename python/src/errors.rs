@@ -32,6 +32,7 @@ pub fn to_python(error: impl Into<io::Error>) -> PyErr {
         ErrorKind::WrongFormat => "wrong format",
         ErrorKind::MemoryLimit => "memory limit",
         ErrorKind::OutputLimit => "output limit",
+        ErrorKind::Reference => "reference",
         _ => "other",
     };
     WordpackError::new_err((ours.to_string(), kind, ours.offset()))

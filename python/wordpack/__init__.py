@@ -9,6 +9,9 @@ Every function takes these keywords, or those of them that concern it:
     block_size  plain bytes in a block, which is what a seek has to decode
     memory      bytes that a stage may use; the default is 1 GiB
     max_output  the most bytes to restore. Set it for input that you do not trust.
+    long        also find repeats across blocks, this many bytes back; True is 512 MiB
+    patch_from  the path of a file to find repeats in, plain or .wpk. Restoring needs it too.
+    rsyncable   keep a small change to the input small in the output
 """
 
 from ._codec import register as _register

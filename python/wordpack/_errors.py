@@ -4,8 +4,8 @@
 class WordpackError(Exception):
     """The input is damaged, of another format, or past a limit.
 
-    `kind` is "damaged", "truncated", "unsupported", "wrong format", "memory limit", "output limit" or "other".
-    `offset` is where in the coded bytes the fault shows, if anywhere.
+    `kind` is "damaged", "truncated", "unsupported", "wrong format", "memory limit", "output limit", "reference" or
+    "other". `offset` is where in the coded bytes the fault shows, if anywhere.
     """
 
     __module__ = "wordpack"

@@ -12,6 +12,8 @@ class Settings:
         block_size: int | None,
         memory: int | None,
         max_output: int | None,
+        long_patch_from_rsyncable: tuple[int | None, str | None, bool],
+        /,
     ) -> Settings: ...
     def may_be_one_frame(self) -> bool: ...
 

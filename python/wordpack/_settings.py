@@ -1,5 +1,6 @@
 """The keywords, and other things that all parts share."""
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypedDict
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 MAGIC = b"\xb7WPK"
 _PRESET_EXTREME = 1 << 31
+_USUAL_WINDOW = 512 << 20
 
 
 class Keywords(TypedDict, total=False):
@@ -21,6 +23,9 @@ class Keywords(TypedDict, total=False):
     block_size: int | None
     memory: int | None
     max_output: int | None
+    long: bool | int | None
+    patch_from: str | bytes | os.PathLike[str] | os.PathLike[bytes] | None
+    rsyncable: bool
 
 
 def _level_of(keywords: Keywords) -> int | None:
@@ -37,6 +42,10 @@ def settings_of(keywords: Keywords) -> Settings:
         raise TypeError(f"unexpected keyword argument {name!r}")
     stages = keywords.get("stages")
     names = stages.split(",") if isinstance(stages, str) else list(stages or [])
+    long, reference = keywords.get("long"), keywords.get("patch_from")
+    window = _USUAL_WINDOW if long is True else None if long is False else long
+    # It is opened later, when the working folder may be another.
+    path = None if reference is None else os.path.join(os.getcwd(), os.fsdecode(reference))
     try:
         return Settings(
             names,
@@ -45,6 +54,7 @@ def settings_of(keywords: Keywords) -> Settings:
             keywords.get("block_size"),
             keywords.get("memory"),
             keywords.get("max_output"),
+            (window, path, bool(keywords.get("rsyncable"))),
         )
     except OverflowError as error:
         raise ValueError(f"a size or a count is out of range: {error}") from None
