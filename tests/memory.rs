@@ -107,7 +107,43 @@ fn peak_of<R: Read>(reader: impl FnOnce() -> R, output: &mut Vec<u8>) -> usize {
 }
 
 #[test]
-fn the_limit_bounds_every_sequence_of_blocks() {
+fn the_limit_is_a_bound() {
+    with_every_sequence_of_blocks();
+    with_a_history();
+}
+
+/// The least limit that is taken, within a sixteenth, must hold.
+fn with_a_history() {
+    let (block_size, mut options) = (1 << 20, Options::default());
+    let (old, mut random) = (mixture(block_size), Rng::with_seed(1));
+    // Copies are as short and as many as they can be.
+    let new: Vec<u8> = old.iter().map(|&byte| byte ^ u8::from(random.u8(..60) == 0)).collect();
+    (options.threads, options.block_size, options.level) = (64, Some(block_size as u64), 3);
+    let (packed, both) = (wordpack::compress(&old, &[Stage::Text], &options).unwrap(), [&old[..], &new].concat());
+    for (window, reference, plain) in
+        [(Some(30 << 20), None, &both), (None, Some(old), &new), (None, Some(packed), &new)]
+    {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        options.patch_from = reference.map(|bytes| std::fs::write(&file, bytes).map(|()| file.path().into()).unwrap());
+        (options.long, options.memory) = (window, 16 << 20);
+        while wordpack::compress(&plain[..block_size], &[Stage::Text], &options).is_err() {
+            options.memory += options.memory / 16;
+        }
+        assert!(options.memory < 80 << 20);
+        assert_bounded(Stage::Text, plain, &options);
+    }
+}
+
+fn assert_bounded(stage: Stage, plain: &[u8], options: &Options) {
+    let [mut coded, mut decoded] = [(); 2].map(|()| Vec::with_capacity(2 * plain.len()));
+    let encoding = peak_of(|| Reader::compress(plain, &[stage], options).unwrap(), &mut coded);
+    let decoding = peak_of(|| Reader::decompress(&coded[..], &[], options).unwrap(), &mut decoded);
+    assert!(decoded == plain);
+    let is_within = encoding.max(decoding) <= options.memory as usize + ALLOWANCE;
+    assert!(is_within, "{stage}: {encoding} and {decoding} with {options:?}");
+}
+
+fn with_every_sequence_of_blocks() {
     let text = [(1, 4 << 20, 1), (2, 4 << 20, 1), (6, 5 << 20, 1), (6, 2 << 20, 2), (9, 2 << 20, 1)]
         .map(|case| (Stage::Text, case));
     for (stage, (level, block_size, threads)) in
@@ -117,13 +153,6 @@ fn the_limit_bounds_every_sequence_of_blocks() {
         let limit = threads * if stage == Stage::Lz78 { 12 } else { 15 } * block_size + (threads - 1) * (10 << 20);
         (options.threads, options.block_size, options.memory) = (64, Some(block_size as u64), limit as u64);
         options.level = level;
-        let [mut coded, mut decoded] = [(); 2].map(|()| Vec::with_capacity(2 * plain.len()));
-        let encoding = peak_of(|| Reader::compress(&plain[..], &[stage], &options).unwrap(), &mut coded);
-        let decoding = peak_of(|| Reader::decompress(&coded[..], &[], &options).unwrap(), &mut decoded);
-        assert!(decoded == plain);
-        assert!(
-            encoding.max(decoding) <= limit + ALLOWANCE,
-            "{stage} -{level}, {block_size}: {encoding} and {decoding} of {limit}"
-        );
+        assert_bounded(stage, &plain, &options);
     }
 }

@@ -1,6 +1,7 @@
 //! Seeded inputs, and the files in `testdata/`.
 
 pub mod frames;
+pub mod nights;
 pub mod records;
 
 use std::path::PathBuf;

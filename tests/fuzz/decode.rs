@@ -11,8 +11,8 @@ use wordpack::{Options, Stage, Writer, internal};
 static SUBJECT: LazyLock<String> = LazyLock::new(|| std::env::var("SUBJECT").expect("SUBJECT names a decoder"));
 
 /// From number 2 on.
-const METHODS: [&str; 12] = [
-    "lz78", "words", "text", "records", "recoded", "lz77", "mixing", "mixed-records", "columns", "base64", "ranked-lz77", "gathered",
+const METHODS: [&str; 13] = [
+    "lz78", "words", "text", "records", "recoded", "lz77", "mixing", "mixed-records", "columns", "base64", "ranked-lz77", "gathered", "copies",
 ];
 
 /// A frame around one payload, whose plain length is the first three bytes. A block's checksum is tested

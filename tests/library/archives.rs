@@ -97,7 +97,7 @@ fn the_cuts_depend_on_neither_threads_nor_writes_and_keep_to_the_block_size() {
     for (threads, piece) in [(1, 1000), (2, 77_777), (4, 256 << 10)] {
         let mut writer = Writer::compress(Vec::new(), &[Stage::Text], &with(threads)).unwrap();
         plain.chunks(piece).for_each(|piece| writer.write_all(piece).unwrap());
-        assert!(writer.finish().unwrap() == coded, "{threads} threads");
+        assert!(writer.into_inner().unwrap() == coded, "{threads} threads");
     }
     let blocks = blocks(&coded);
     assert!(blocks.iter().all(|block| block.plain_len as u64 <= block_size));

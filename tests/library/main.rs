@@ -7,6 +7,7 @@ mod choice;
 mod common;
 mod damage;
 mod differential;
+mod far;
 #[path = "../generators/mod.rs"]
 mod generators;
 mod inputs;

@@ -14,6 +14,7 @@ mod interruptions;
 mod live_files;
 mod manuals;
 mod many_files;
+mod patches;
 mod pipes;
 mod ranges;
 mod refusals;

@@ -1,4 +1,4 @@
-//! The frame, and its `lz78`, `words`, `recoded`, `base64` and `gathered` blocks.
+//! The frame, and its `lz78`, `words`, `recoded`, `base64`, `gathered` and `copies` blocks.
 
 use std::collections::HashMap;
 
@@ -7,20 +7,41 @@ use super::range::{Model, Range};
 use super::{bit_length, columns, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
 use crate::generators::kinds;
 
-pub fn decode(mut coded: &[u8]) -> Vec<u8> {
+pub fn decode(coded: &[u8]) -> Vec<u8> {
+    decode_with(coded, &[])
+}
+
+pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     while !coded.is_empty() {
-        assert_eq!(coded.split_off(..6).unwrap()[..5], *b"\xB7WPK\x01");
-        let start = plain.len();
+        let (window, start) = (take_start(&mut coded, reference), plain.len());
         while let method @ 1.. = *coded.split_off_first().unwrap() {
             let (plain_len, coded_len) = (take_varint(&mut coded), take_varint(&mut coded));
             let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
-            plain.extend(block(method, payload, plain_len));
+            let window = &plain[start.max(plain.len().saturating_sub(window))..];
+            let bytes = match method {
+                14 => copies(payload, plain_len, reference, window),
+                _ => block(method, payload, plain_len),
+            };
+            plain.extend(bytes);
             assert_eq!(crc32fast::hash(&plain[start..]).to_le_bytes(), checksum);
         }
         assert_eq!(take_varint(&mut coded), plain.len() - start);
     }
     plain
+}
+
+/// Returns the size of the window.
+fn take_start(coded: &mut &[u8], reference: &[u8]) -> usize {
+    let start = coded.split_off(..if coded[4] == 2 { 34 } else { 6 }).unwrap();
+    assert!(start.starts_with(b"\xB7WPK") && matches!(start[4], 1 | 2));
+    if start[4] == 1 {
+        return 0;
+    }
+    let [window, len, hash] = [6, 14, 22].map(|place| u64::from_le_bytes(start[place..place + 8].try_into().unwrap()));
+    assert_eq!(crc32fast::hash(&start[..30]).to_le_bytes(), start[30..]);
+    assert!(len == 0 || (len, hash) == (reference.len() as u64, twox_hash::XxHash3_64::oneshot(reference)));
+    window as usize
 }
 
 fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
@@ -123,6 +144,38 @@ fn with_relative_calls(mut code: Vec<u8>) -> Vec<u8> {
         end += if is_call { 5 } else { 1 };
     }
     code
+}
+
+fn copies(mut payload: &[u8], plain_len: usize, reference: &[u8], window: &[u8]) -> Vec<u8> {
+    let (mut list, mut rest) = (Range::new(take_section(&mut payload)), take_part(&mut payload).into_iter());
+    let [mut gaps, mut moves, mut lens, mut highs, mut lows] = [0; 5].map(|_| vec![Model::default(); 12]);
+    let (mut plain, mut class, mut last, mut other) = (Vec::new(), 0, 0, 0);
+    for _ in 0..list.count() {
+        let gap = list.number(&mut gaps[class]);
+        plain.extend(rest.by_ref().take(gap));
+        class = [1, 2, 3, 5, 17].iter().filter(|&&bound| bound <= gap).count();
+        let step = list.symbol(&mut moves[class]);
+        let mut shift = || {
+            let high = list.number(&mut highs[0]);
+            high as i64 * (1 << 20) + list.number(&mut lows[high.min(1)]) as i64
+        };
+        let diagonal = match step {
+            0 => last,
+            1 => other,
+            2 => last - gap as i64,
+            3 => last + shift(),
+            _ => last - shift(),
+        };
+        if diagonal != last {
+            (last, other) = (diagonal, last);
+        }
+        let (len, source) = (1 + list.number(&mut lens[6 * step.min(1) + class]), plain.len() as i64 + diagonal);
+        let in_window = usize::try_from(source - (1 << 41) + window.len() as i64);
+        plain.extend(&in_window.map_or_else(|_| &reference[source as usize..], |place| &window[place..])[..len]);
+    }
+    plain.extend(rest);
+    assert!(payload.is_empty() && plain.len() == plain_len);
+    plain
 }
 
 fn lz78(payload: &[u8], plain_len: usize) -> Vec<u8> {
