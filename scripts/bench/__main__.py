@@ -10,6 +10,7 @@ from pathlib import Path
 
 import chart
 from archives import archives
+from far import far_repeats
 from many import many_files
 from measure import Result, measure
 from records import kinds, records
@@ -97,6 +98,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "records": records,
     "kinds": kinds,
     "archives": archives,
+    "far": far_repeats,
     "many": many_files,
     "scaling": scaling,
 }
