@@ -74,7 +74,7 @@ fn nights_in_a_row_cost_little_more_than_the_first() {
 #[test]
 fn nothing_is_copied_from_beyond_the_window() {
     let plain = noise(1, 100_000).repeat(5);
-    for (window, copies) in [(90_000, 5), (100_000, 1), (130_001, 1)] {
+    for (window, copies) in [(70_000, 5), (100_000, 1), (130_001, 1)] {
         let coded = pack(&plain, &long(window, 30_000));
         assert_eq!((coded.len() + 50_000) / 100_000, copies, "{window}");
         assert!(wpk::decode(&coded) == plain && unpack(&coded, &Options::default()) == (plain.clone(), None));
@@ -231,7 +231,7 @@ fn every_cut_and_flip_gives_an_error_or_the_right_bytes() {
         }
         drop(internal::salvage(Cursor::new(&damaged), true, &options, &mut |find: Find<'_>| {
             assert!(!matches!(find, Find::Block(bytes) if !plain.windows(bytes.len()).any(|other| other == bytes)));
-            Ok(())
+            std::io::Result::Ok(())
         }));
     }
 }

@@ -74,7 +74,9 @@ fn within_a_frame_a_flipped_length_or_checksum_costs_nothing() {
 #[test]
 fn blocks_that_end_with_their_content_are_mended_and_measured_too() {
     let mut frames = Frames::default();
-    let files = [prose(0, 90_000), noise(0, 70_000), prose(2, 100_000), noise(1, 80_000), vec![b'x'; 70_000]];
+    let spelt = |letters: &[u8], len| noise(1, len).iter().map(|&byte| letters[usize::from(byte) % 4]).collect();
+    let files =
+        [spelt(b"ACGT", 90_000), noise(0, 70_000), prose(2, 100_000), spelt(b"0123", 80_000), vec![b'x'; 70_000]];
     frames.add(&files.concat(), Stage::Text, 6, 1 << 20);
     let Block { header, payload, plain } = &frames.blocks[2];
     let flipped = |bit: usize| {
