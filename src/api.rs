@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, Write};
 
 use crate::{Error, Options, Reader, Stage, Writer, chain};
 
-/// Runs `input` through `stages`, one to eight of them, in order.
+/// Runs `input` through `stages`, up to eight of them, in order. None means the default stage, [`Stage::Text`].
 ///
 /// # Errors
 /// Invalid options, or a limit that the input exceeds.
@@ -22,12 +22,20 @@ pub fn decompress(input: &[u8], stages: &[Stage], options: &Options) -> Result<V
 }
 
 impl<R: Read> Reader<R> {
+    /// Reads `source` decompressed, with the default options. Its first bytes tell its format.
+    ///
+    /// # Errors
+    /// None so far. Those of the input come when it is read.
+    pub fn new(source: R) -> Result<Self, Error> {
+        Reader::decompress(source, &[], &Options::default())
+    }
+
     /// Reads `inner` compressed, with stages as for [`compress`].
     ///
     /// # Errors
     /// Invalid options.
     pub fn compress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Reader::new(inner, chain::encoder(stages, options, chain::BARE)?))
+        Ok(Reader::around(inner, chain::encoder(stages, options, chain::BARE)?))
     }
 
     /// Like [`Reader::compress`], for a file. A first stage that needs its input twice, as
@@ -49,17 +57,25 @@ impl<R: Read> Reader<R> {
     /// # Errors
     /// Invalid options.
     pub fn decompress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Reader::new(inner, chain::decoder(stages, options, chain::BARE)?))
+        Ok(Reader::around(inner, chain::decoder(stages, options, chain::BARE)?))
     }
 }
 
 impl<W: Write> Writer<W> {
+    /// Compresses into `sink` with the default stage, at a [level](Options::level) of 1 to 9. The usual one is 6.
+    ///
+    /// # Errors
+    /// Any other level.
+    pub fn new(sink: W, level: u32) -> Result<Self, Error> {
+        Writer::compress(sink, &[], &Options::default().with_level(level))
+    }
+
     /// Compresses into `inner`, with stages as for [`compress`].
     ///
     /// # Errors
     /// Invalid options.
     pub fn compress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::new(inner, chain::encoder(stages, options, chain::BARE)?))
+        Ok(Writer::around(inner, chain::encoder(stages, options, chain::BARE)?))
     }
 
     /// Decompresses into `inner`, with stages as for [`decompress`].
@@ -67,7 +83,7 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Invalid options.
     pub fn decompress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::new(inner, chain::decoder(stages, options, chain::BARE)?))
+        Ok(Writer::around(inner, chain::decoder(stages, options, chain::BARE)?))
     }
 }
 

@@ -14,7 +14,9 @@ pub(crate) type Wrap = fn(Stage, Box<dyn Coder>, &Options) -> Box<dyn Coder>;
 
 pub(crate) const BARE: Wrap = |_, coder, _| coder;
 
+/// With no stages, that of the default one.
 pub(crate) fn encoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
+    let stages = if stages.is_empty() { &[Stage::Text] } else { stages };
     join(stages.iter().map(|&stage| Ok(wrap(stage, stage_encoder(stage, options), options))), options)
 }
 
@@ -44,7 +46,7 @@ fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<
 /// Checks the options, and then makes the coders and connects them in order.
 fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>, options: &Options) -> Result<Pump> {
     options.validate()?;
-    if !(1..=MAX_STAGES).contains(&coders.len()) {
+    if coders.len() > MAX_STAGES {
         return Err(Error::invalid_options(format!("a chain has 1 to {MAX_STAGES} stages, not {}", coders.len())));
     }
     let chain = coders.reduce(|first, second| Ok(Pipe::join(first?, second?))).expect("there is a stage")?;

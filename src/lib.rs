@@ -4,36 +4,35 @@
 //! about a fifth smaller, mostly in less time than gzip takes. [`Options::level`] trades size for speed.
 //! The others are five classic coders, exactly as their course hand-outs define them, and Unix `.Z`.
 //!
-//! # A writer
+//! A [`Writer`] compresses what is written to it, and a [`Reader`] restores what it reads:
 //!
 //! ```
-//! use std::io::Write;
-//! use wordpack::{Options, Stage, Writer};
+//! use std::io::{Read, Write};
+//! use wordpack::{Reader, Writer};
 //!
-//! let mut writer = Writer::compress(Vec::new(), &[Stage::Text], &Options::default())?;
+//! let mut writer = Writer::new(Vec::new(), 6)?;
 //! writer.write_all(b"so many words, so many words")?;
 //! let packed = writer.into_inner()?;
 //!
-//! assert_eq!(wordpack::decompress(&packed, &[], &Options::default())?, b"so many words, so many words");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
-//!
-//! # A reader
-//!
-//! With no stages, a decoder knows `.wpk`, `.Z` and `mtf` by their first bytes.
-//!
-//! ```
-//! use std::io::Read;
-//! use wordpack::{Error, ErrorKind, Options, Reader};
-//!
-//! let unix_z = b"\x1F\x9D\x90\x61\xC4\x04\x1C\x28\x06";
 //! let mut text = String::new();
-//! Reader::decompress(&unix_z[..], &[], &Options::default())?.read_to_string(&mut text)?;
-//! assert_eq!(text, "abababab");
-//!
-//! let cut = Reader::decompress(&unix_z[..2], &[], &Options::default())?.read_to_string(&mut text);
-//! assert_eq!(Error::from_io(&cut.unwrap_err()).map(Error::kind), Some(ErrorKind::Truncated));
+//! Reader::new(&packed[..])?.read_to_string(&mut text)?;
+//! assert_eq!(text, "so many words, so many words");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each can also go the other way, and take stages and [`Options`]. So do [`compress`] and [`decompress`], for slices.
+//! No stages means the default one to compress. To restore, it means that the first bytes tell `.wpk`, `.Z` or `mtf`.
+//!
+//! ```
+//! use wordpack::{ErrorKind, Options};
+//!
+//! let options = Options::default().with_level(9).with_max_output(1 << 20);
+//! let packed = wordpack::compress(b"to be or not to be", &[], &options)?;
+//! assert_eq!(wordpack::decompress(&packed, &[], &options)?, b"to be or not to be");
+//!
+//! let cut = wordpack::decompress(&packed[..10], &[], &options);
+//! assert_eq!(cut.unwrap_err().kind(), ErrorKind::Truncated);
+//! # Ok::<(), wordpack::Error>(())
 //! ```
 //!
 //! To read a part of a `.wpk` file without decoding the rest, there is [`SeekableReader`].
@@ -53,7 +52,17 @@
 //! # Ok::<(), wordpack::Error>(())
 //! ```
 //!
-//! The `cli` feature, on by default, builds the programs. A library user can turn it off.
+//! # In `Cargo.toml`
+//!
+//! The `cli` feature, on by default, builds the programs, and a library user can turn it off. The coders rely on the
+//! optimiser, so have it run on them in debug builds too:
+//!
+//! ```toml
+//! [profile.dev.package.wordpack]
+//! opt-level = 3
+//! debug-assertions = false
+//! overflow-checks = false
+//! ```
 
 // The views of the programs read some of what the coders work out. With them, nothing is unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

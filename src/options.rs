@@ -14,9 +14,8 @@ const WINDOWS: RangeInclusive<u64> = 1 << 10..=1 << 40;
 /// Settings and limits. A stage ignores those that do not concern it.
 ///
 /// ```
-/// let mut options = wordpack::Options::default();
-/// options.threads = 1;
-/// options.max_output = Some(1 << 30);
+/// let mut options = wordpack::Options::default().with_level(9).with_max_output(1 << 30);
+/// options.z_bits = 12;
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -49,6 +48,9 @@ pub struct Options {
     /// Makes [`Stage::Text`](crate::Stage::Text) keep a small change to the input small in the output. It does not go
     /// with [`long`](Self::long).
     pub rsyncable: bool,
+    /// Whether blocks of up to 256 KiB are coded in 6 MiB of address space that the calling thread keeps until it ends.
+    /// That is the default, since it makes short inputs faster. Without it, no memory outlives a stream.
+    pub thread_cache: bool,
     pub(crate) codes_file: Option<CodesFile>,
     pub(crate) copies_plain_input: bool,
     pub(crate) ends_full_blocks: bool,
@@ -67,6 +69,7 @@ impl Default for Options {
             long: None,
             patch_from: None,
             rsyncable: false,
+            thread_cache: true,
             codes_file: None,
             copies_plain_input: false,
             ends_full_blocks: false,
@@ -75,6 +78,54 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Sets [`level`](Self::level).
+    #[must_use]
+    pub fn with_level(self, level: u32) -> Self {
+        Options { level, ..self }
+    }
+
+    /// Sets [`threads`](Self::threads).
+    #[must_use]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Options { threads, ..self }
+    }
+
+    /// Sets [`block_size`](Self::block_size).
+    #[must_use]
+    pub fn with_block_size(self, bytes: u64) -> Self {
+        Options { block_size: Some(bytes), ..self }
+    }
+
+    /// Sets [`memory`](Self::memory).
+    #[must_use]
+    pub fn with_memory(self, bytes: u64) -> Self {
+        Options { memory: bytes, ..self }
+    }
+
+    /// Sets [`max_output`](Self::max_output).
+    #[must_use]
+    pub fn with_max_output(self, bytes: u64) -> Self {
+        Options { max_output: Some(bytes), ..self }
+    }
+
+    /// Sets [`long`](Self::long).
+    #[must_use]
+    pub fn with_long(self, window: u64) -> Self {
+        Options { long: Some(window), ..self }
+    }
+
+    /// Sets [`patch_from`](Self::patch_from).
+    #[must_use]
+    pub fn with_patch_from(self, reference: impl Into<PathBuf>) -> Self {
+        Options { patch_from: Some(reference.into()), ..self }
+    }
+
+    /// Sets [`rsyncable`](Self::rsyncable).
+    #[must_use]
+    pub fn with_rsyncable(self, rsyncable: bool) -> Self {
+        Options { rsyncable, ..self }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         if self.block_size == Some(0) {
             return Err(Error::invalid_options("the block size must be at least 1 byte"));

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use wordpack::{Stage, Writer};
+use wordpack::Writer;
 
 use crate::errors::to_python;
 use crate::forks::Homed;
@@ -45,7 +45,7 @@ impl Coder {
     fn new(settings: &Settings, compresses: bool) -> PyResult<Self> {
         let Settings { stages, options } = settings;
         let writer = match compresses {
-            true => Writer::compress(Vec::new(), if stages.is_empty() { &[Stage::Text] } else { stages }, options),
+            true => Writer::compress(Vec::new(), stages, options),
             false => Writer::decompress(Vec::new(), stages, options),
         };
         let threadless = match options.threads {

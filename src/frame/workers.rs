@@ -117,6 +117,7 @@ pub(super) struct Workers {
     /// 0 until the number of cores is needed.
     threads: usize,
     memory: MemoryLimit,
+    thread_cache: bool,
     demand: Demand,
     extra: Extra,
     /// The plain bytes of all jobs so far.
@@ -135,6 +136,7 @@ impl Workers {
             workspace: None,
             threads: options.threads,
             memory: options.memory_limit(),
+            thread_cache: options.thread_cache,
             demand: Demand::default(),
             extra: Extra::default(),
             started: 0,
@@ -248,9 +250,10 @@ impl Workers {
         };
         let flight = match self.crew.len() {
             _ if self.borrows => Promise::kept(task()),
-            threads if is_small || threads == 0 && is_short => {
-                Promise::kept(Workspace::lend_spare(SHORT_BLOCK * MODELLING.workspace + FIXED_WORKSPACE, task))
-            }
+            threads if is_small || threads == 0 && is_short => Promise::kept(match self.thread_cache {
+                true => Workspace::lend_spare(SHORT_BLOCK * MODELLING.workspace + FIXED_WORKSPACE, task),
+                false => task(),
+            }),
             0 => Promise::kept(self.own_workspace()?.lend(task)),
             _ => self.crew.assign(task),
         };

@@ -33,7 +33,7 @@ enum Inflow {
 }
 
 impl<R: Read> Reader<R> {
-    pub(crate) fn new(inner: R, pump: Pump) -> Self {
+    pub(crate) fn around(inner: R, pump: Pump) -> Self {
         Reader { inner, pump, input: vec![0; FIRST_READ].into(), unread: 0..0, inflow: Inflow::Open }
     }
 

@@ -32,7 +32,7 @@ enum State {
 }
 
 impl<W: Write> Writer<W> {
-    pub(crate) fn new(inner: W, pump: Pump) -> Self {
+    pub(crate) fn around(inner: W, pump: Pump) -> Self {
         Writer { inner: Some(inner), pump, state: State::Open, inner_failed: false, deferred: None }
     }
 

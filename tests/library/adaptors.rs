@@ -215,3 +215,30 @@ fn the_adaptors_can_be_shared_between_threads() {
     let seen = std::thread::scope(|scope| scope.spawn(|| (reader.get_ref()[0], writer.get_ref()[0])).join().unwrap());
     assert_eq!(seen, (b'a', 1));
 }
+
+#[test]
+fn the_short_ways_in_give_the_bytes_of_the_long_ones() {
+    let plain = prose(0, 20_000);
+    for level in [1, 6, 9] {
+        let mut writer = Writer::new(Vec::new(), level).unwrap();
+        writer.write_all(&plain).unwrap();
+        let (coded, mut restored) = (writer.into_inner().unwrap(), Vec::new());
+        let mut options = Options::default().with_level(level);
+        for stages in [&[Stage::Text][..], &[]] {
+            assert!(wordpack::compress(&plain, stages, &options).unwrap() == coded);
+            options.thread_cache = false;
+        }
+        Reader::new(&coded[..]).unwrap().read_to_end(&mut restored).unwrap();
+        assert!(restored == plain);
+    }
+    assert_eq!(Writer::new(Vec::new(), 10).unwrap_err().kind(), wordpack::ErrorKind::InvalidOptions);
+}
+
+#[test]
+fn options_chain() {
+    let options = Options::default().with_level(1).with_threads(2).with_block_size(3).with_memory(4);
+    let options = options.with_max_output(5).with_long(6).with_patch_from("seven").with_rsyncable(true);
+    assert_eq!((options.level, options.threads, options.block_size, options.memory), (1, 2, Some(3), 4));
+    assert_eq!((options.max_output, options.long, options.rsyncable), (Some(5), Some(6), true));
+    assert_eq!(options.patch_from, Some("seven".into()));
+}

@@ -9,7 +9,7 @@ use crate::{encode, options};
 fn invalid_options_are_refused() {
     let refusal = |stages: &[Stage], options: Options| compress(b"abab", stages, &options).unwrap_err().kind();
     let refusals = [
-        refusal(&[], Options::default()),
+        refusal(&[], Options::default().with_level(0)),
         refusal(&[Stage::Lzw; 9], Options::default()),
         refusal(&[Stage::Z], options(|options| options.z_bits = 9)),
         refusal(&[Stage::Z], options(|options| options.z_bits = 64)),

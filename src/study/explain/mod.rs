@@ -39,14 +39,14 @@ pub fn steps<R: Read>(inner: R, stages: &[Stage], options: &Options, format: For
     for stage in if last == Stage::Z { stages } else { before }.iter().rev() {
         coder = Pipe::join(chain::stage_encoder(*stage, options), coder);
     }
-    Ok(Reader::new(inner, Pump::new(coder, options.max_output)))
+    Ok(Reader::around(inner, Pump::new(coder, options.max_output)))
 }
 
 /// Reads the steps of the decoder that `inner` meets first: that of the last of `stages`, or else the one it shows.
 pub fn decoding_steps<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
     // More than one block at a time would only wait for the narrator.
     let options = Options { threads: 1, ..options.clone() };
-    Ok(Reader::new(inner, chain::decoder(&stages[stages.len().saturating_sub(1)..], &options, decoding::narrated)?))
+    Ok(Reader::around(inner, chain::decoder(&stages[stages.len().saturating_sub(1)..], &options, decoding::narrated)?))
 }
 
 fn of_framed_stage(stage: Stage, options: &Options, format: Format) -> Box<dyn Narrator> {

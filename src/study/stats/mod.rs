@@ -13,12 +13,15 @@ use crate::{Options, Reader, Stage, chain};
 
 /// Like [`Reader::compress`], with figures to be had from [`figures`].
 pub fn compress<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
-    Ok(Reader::new(inner, chain::encoder(stages, options, |stage, coder, options| watch(stage, coder, options, true))?))
+    Ok(Reader::around(
+        inner,
+        chain::encoder(stages, options, |stage, coder, options| watch(stage, coder, options, true))?,
+    ))
 }
 
 /// Like [`Reader::decompress`], with figures to be had from [`figures`].
 pub fn decompress<R: Read>(inner: R, stages: &[Stage], options: &Options) -> Result<Reader<R>> {
-    Ok(Reader::new(
+    Ok(Reader::around(
         inner,
         chain::decoder(stages, options, |stage, coder, options| watch(stage, coder, options, false))?,
     ))
