@@ -24,14 +24,23 @@ WHEELS := $(abspath $(CARGO_TARGET_DIR))/wheels
 PROGRAMS := wordpack wpkcat wpkgrep proj1
 SHARE := $(DESTDIR)$(PREFIX)/share
 WHEEL_PROFILE := release
+SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge install
+.PHONY: all build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge install
+
+all: build
+
+ifneq ($(shell uname -s),Darwin)
+include c/rules.mk
+all: build-c
+install: install-c
+endif
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
 
 # A rule on files, so that `sudo make install` after `make` needs no cargo.
-$(CARGO_TARGET_DIR)/release/wordpack: Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+$(CARGO_TARGET_DIR)/release/wordpack: $(SOURCES)
 	@cargo build --release --locked
 	@touch "$@"
 
@@ -73,12 +82,14 @@ lint: $(VENV)
 	cargo fmt --check
 	cargo fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	cargo fmt --check --manifest-path python/Cargo.toml
+	cargo fmt --check --manifest-path c/Cargo.toml
 	cargo clippy --locked --manifest-path python/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
+	cargo clippy --locked --manifest-path c/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 	cargo clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
-	shellcheck -x .ci/run scripts/*.sh scripts/completions/wordpack.bash
+	shellcheck -x .ci/run scripts/*.sh c/tests/run.sh scripts/completions/wordpack.bash
 	ruff check
 	ruff format --check
 	mypy --strict scripts/bench
