@@ -152,7 +152,7 @@ impl Buffer {
     /// Appends `source[start..start + len]`, in one wide copy if that is short.
     #[inline(always)]
     pub(crate) fn extend_from(&mut self, source: &[u8], start: usize, len: usize) {
-        match source.get(start..start + 16) {
+        match chunk::<_, 16>(source, start) {
             Some(wide) if len <= 16 => {
                 self.room(16).copy_from_slice(wide);
                 self.len += len;
@@ -235,10 +235,28 @@ impl<T: Pod, const N: usize> DerefMut for Table<T, N> {
 /// The `N` bytes from `start` on, with zeros for those past the end.
 #[inline(always)]
 pub(crate) fn load<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
-    match bytes.get(start..start + N) {
-        Some(whole) => whole.try_into().expect("the range is N long"),
-        None => load_tail(bytes, start),
+    // As a reference, so that a wide one goes straight into registers.
+    let tail;
+    *match chunk(bytes, start) {
+        Some(whole) => whole,
+        None => {
+            tail = load_tail(bytes, start);
+            &tail
+        }
     }
+}
+
+/// The `N` items from `start` on. It takes one comparison with a bound that no loop changes, where a range takes two.
+#[inline(always)]
+pub(crate) fn chunk<T, const N: usize>(items: &[T], start: usize) -> Option<&[T; N]> {
+    // SAFETY: `start + N` is at most the length.
+    (start < items.len().saturating_sub(N - 1)).then(|| unsafe { &*items.as_ptr().add(start).cast() })
+}
+
+#[inline(always)]
+pub(crate) fn chunk_mut<T, const N: usize>(items: &mut [T], start: usize) -> Option<&mut [T; N]> {
+    // SAFETY: as in `chunk`.
+    (start < items.len().saturating_sub(N - 1)).then(|| unsafe { &mut *items.as_mut_ptr().add(start).cast() })
 }
 
 #[cold]

@@ -1,6 +1,7 @@
 //! Where the decoder writes. Its length stays in a register, and most copies are one wide move whatever their length.
 
 use super::Value;
+use crate::machine::buffer::{chunk, chunk_mut};
 
 /// The bytes past the end of the text that a copy may touch.
 pub(crate) const WIDE: usize = 32;
@@ -21,14 +22,14 @@ impl Output<'_> {
 
     #[inline(always)]
     fn next_wide(&mut self) -> Option<&mut [u8; WIDE]> {
-        self.bytes.get_mut(self.len..self.len + WIDE)?.try_into().ok()
+        chunk_mut(self.bytes, self.len)
     }
 
     #[inline(always)]
     pub(crate) fn append(&mut self, source: &[u8], start: usize, len: usize) -> Option<()> {
-        match source.get(start..start + WIDE) {
+        match chunk(source, start) {
             Some(wide) if len <= WIDE => {
-                self.next_wide()?.copy_from_slice(wide);
+                *self.next_wide()? = *wide;
                 self.len += len;
             }
             _ => self.claim(len)?.copy_from_slice(&source[start..start + len]),
@@ -42,7 +43,7 @@ impl Output<'_> {
         if !value.is_long() {
             self.next_wide()?[..8].copy_from_slice(&value.word().to_le_bytes());
         } else if len <= WIDE {
-            *self.next_wide()? = self.bytes.get(start..start + WIDE)?.try_into().ok()?;
+            *self.next_wide()? = *chunk(self.bytes, start)?;
         } else {
             self.bytes.get(self.len..self.len + len)?;
             self.bytes.copy_within(start..start + len, self.len);
