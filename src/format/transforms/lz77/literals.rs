@@ -8,7 +8,7 @@ use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::entropy::varint;
 use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::classes::Classes;
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, chunk_mut};
 use crate::machine::cpu::{Cpu, dispatch};
 
 /// Fewer literals than this cannot pay for a table in each context.
@@ -86,7 +86,7 @@ impl<S: Symbol> Literals<S> for &[S] {
     #[inline(always)]
     fn put(&mut self, _: Cpu, room: &mut [S], written: usize, run: usize) -> Option<()> {
         if run <= WIDE {
-            room.get_mut(written..written + WIDE)?.copy_from_slice(self.get(..WIDE)?);
+            *chunk_mut(room, written)? = *self.first_chunk::<WIDE>()?;
         } else {
             room.get_mut(written..written + run)?.copy_from_slice(self.get(..run)?);
         }

@@ -7,12 +7,15 @@ pub(crate) mod sequences;
 use bytemuck::{Pod, Zeroable};
 
 use super::bwt::Symbol;
-use crate::machine::buffer::Buffer;
-use crate::machine::cpu::{Cpu, dispatch};
+use crate::machine::buffer::{Buffer, chunk, chunk_mut};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
 use sequences::Sequences;
 
 /// This many symbols are copied at once, wanted or not.
-pub(crate) const WIDE: usize = 16;
+pub(crate) const WIDE: usize = 32;
+/// Sequences are read this far ahead of their copying. So a match is in the cache in time, and the copies fill the
+/// waits of the entropy decoder.
+const AHEAD: usize = 16;
 
 /// Some literals, and then a match.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -43,14 +46,22 @@ pub(crate) fn expand<S: Symbol>(
         #[inline(always)]
         move |cpu| {
             let (mut reader, mut literals, mut written) = (sequences.reader(), literals, 0);
-            // A batch at a time, so that the matches are in the cache by the time that they are copied.
-            let mut batch = [Sequence::zeroed(); 32];
-            while let batch @ [_, ..] = reader.fill(&mut batch, &room[..], written) {
-                for sequence in batch {
-                    let [run, len, distance] = [sequence.literals, sequence.len, sequence.distance].map(|n| n as usize);
-                    literals.put(cpu, room, written, run)?;
-                    copy_match(room, written + run, len, distance)?;
-                    written += run + len;
+            let (mut queue, mut read) = ([Sequence::zeroed(); AHEAD], 0);
+            for index in 0..sequences.count + AHEAD {
+                let Sequence { literals: run, len, distance } = queue[index % AHEAD];
+                if index < sequences.count {
+                    let next = reader.next();
+                    prefetch(
+                        room,
+                        usize::wrapping_sub(usize::wrapping_add(read, next.literals as usize), next.distance as usize),
+                    );
+                    (queue[index % AHEAD], read) = (next, read.wrapping_add((next.literals + next.len) as usize));
+                }
+                if index >= AHEAD {
+                    literals.put(cpu, room, written, run as usize)?;
+                    written += run as usize;
+                    copy_match(room, written, len as usize, distance as usize)?;
+                    written += len as usize;
                 }
             }
             literals.put(cpu, room, written, count - written)?;
@@ -66,10 +77,12 @@ fn copy_match<S: Symbol>(room: &mut [S], mut written: usize, len: usize, distanc
     let (mut source, end) = (written.checked_sub(distance)?, written + len);
     if end + WIDE > room.len() {
         return None;
-    } else if distance >= WIDE && len <= 16 * WIDE {
+    } else if distance >= WIDE / 2 && len <= 8 * WIDE {
         while written < end {
-            let wide: [S; WIDE] = *room[source..].first_chunk()?;
-            *room[written..].first_chunk_mut()? = wide;
+            for half in [0, WIDE / 2] {
+                let wide: [S; WIDE / 2] = *chunk(room, source + half)?;
+                *chunk_mut(room, written + half)? = wide;
+            }
             (source, written) = (source + WIDE, written + WIDE);
         }
     }

@@ -6,7 +6,7 @@ use super::Sequence;
 use crate::entropy::ans::{self, Alphabet, CONTEXTS, Cursor, MAX_SYMBOLS};
 use crate::entropy::range::{RangeDecoder, RangeEncoder};
 use crate::machine::buffer::Buffer;
-use crate::machine::cpu::prefetch;
+use crate::machine::cpu::dispatch;
 
 /// Every number is below 2^24.
 pub(crate) const FARTHEST: usize = (1 << 24) - 1 - RECENT;
@@ -117,31 +117,38 @@ pub(crate) fn encode(mut sequences: Buffer<Sequence>, side: &mut RangeEncoder) -
     side.put_count(sequences.len());
     let next_contexts: [[u8; MAX_SYMBOLS]; 3] =
         [0, 4, 10].map(|context| std::array::from_fn(|code| context_after(context, code) as u8));
-    let (mut counts, mut context, mut recent) = ([[0; MAX_SYMBOLS]; CONTEXTS], 0, RepeatOffsets::START);
-    // Each sequence becomes its three events, in place.
-    for events in bytemuck::cast_slice_mut::<Sequence, [u32; 3]>(&mut sequences) {
-        let Sequence { literals, len, distance } = bytemuck::cast(*events);
-        let offset = recent.offset_of(distance);
-        for ((event, number), next_contexts) in events.iter_mut().zip([literals, offset, len - 1]).zip(&next_contexts) {
-            let code = code_of(number);
-            *event = (number - RANGES[code][0]) << SHIFT | (context * MAX_SYMBOLS + code) as u32;
-            counts[context % CONTEXTS][code] += 1;
-            context = next_contexts[code].into();
-        }
-    }
+    let mut counts = [[0; MAX_SYMBOLS]; CONTEXTS];
+    dispatch(
+        #[inline(always)]
+        |_| {
+            let (mut context, mut recent) = (0, RepeatOffsets::START);
+            // Each sequence becomes its three events, in place.
+            for events in bytemuck::cast_slice_mut::<Sequence, [u32; 3]>(&mut sequences) {
+                let Sequence { literals, len, distance } = bytemuck::cast(*events);
+                let offset = recent.offset_of(distance);
+                for ((event, number), next_contexts) in
+                    events.iter_mut().zip([literals, offset, len - 1]).zip(&next_contexts)
+                {
+                    let code = code_of(number);
+                    *event = (number - RANGES[code][0]) << SHIFT | (context * MAX_SYMBOLS + code) as u32;
+                    counts[context % CONTEXTS][code] += 1;
+                    context = next_contexts[code].into();
+                }
+            }
+        },
+    );
     ans::Encoder::new(&counts, &alphabet(), side).encode::<SHIFT>(bytemuck::cast_slice(&sequences))
 }
 
 pub(crate) struct Sequences<'a> {
     decoder: ans::Decoder,
     start: Cursor<'a>,
-    count: usize,
+    pub(super) count: usize,
 }
 
 pub(super) struct Reader<'a> {
     decoder: &'a ans::Decoder,
     cursor: Cursor<'a>,
-    left: usize,
     recent: RepeatOffsets,
 }
 
@@ -153,7 +160,7 @@ impl<'a> Sequences<'a> {
 
     #[inline(always)]
     pub(super) fn reader(&self) -> Reader<'_> {
-        Reader { decoder: &self.decoder, cursor: self.start, left: self.count, recent: RepeatOffsets::START }
+        Reader { decoder: &self.decoder, cursor: self.start, recent: RepeatOffsets::START }
     }
 }
 
@@ -164,23 +171,10 @@ impl Reader<'_> {
         RANGES[code][0] + bits
     }
 
-    /// Reads the next sequences, and starts to fetch their matches from `symbols`, of which `written` are known.
     #[inline(always)]
-    pub(super) fn fill<'b, S>(
-        &mut self,
-        batch: &'b mut [Sequence],
-        symbols: &[S],
-        mut written: usize,
-    ) -> &'b [Sequence] {
-        let count = batch.len().min(self.left);
-        for sequence in &mut batch[..count] {
-            let (literals, offset, len) = (self.number(), self.number(), self.number() + 1);
-            *sequence = Sequence { literals, len, distance: self.recent.distance(offset) };
-            prefetch(symbols, (written + literals as usize).wrapping_sub(sequence.distance as usize));
-            written += (literals + len) as usize;
-        }
-        self.left -= count;
-        &batch[..count]
+    pub(super) fn next(&mut self) -> Sequence {
+        let (literals, offset, len) = (self.number(), self.number(), self.number() + 1);
+        Sequence { literals, len, distance: self.recent.distance(offset) }
     }
 
     #[inline(always)]
