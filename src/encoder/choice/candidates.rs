@@ -42,7 +42,8 @@ const fn row(name: &'static str, from_level: u32, parts_level: u32, approach: Ap
 }
 
 #[rustfmt::skip]
-pub(super) static CANDIDATES: [Candidate; 22] = [
+pub(super) static CANDIDATES: [Candidate; 23] = [
+    row("lz77, quick",         1, 0, Lz77(Search::BytesQuickly)),
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
     row("columns, quick",      1, 3, Columns(Gluing::Ready, Care::QUICK)),
@@ -113,6 +114,7 @@ impl Approach {
     pub(super) fn family(self) -> Approach {
         match self {
             Lz77(Search::TokensClosely | Search::FlowingTokens) => Lz77(Search::Tokens),
+            Lz77(Search::BytesQuickly) => Lz77(Search::Bytes),
             Lz77(Search::BytesOptimally) => Lz77(Search::BytesThoroughly),
             Ranked(_) => Ranked(1),
             Text(Sorting::Words) | Mixing => Text(Sorting::Phrases),

@@ -1,7 +1,9 @@
 //! `lz77`: parses the bytes or the tokens into matches and literals.
 
 use super::opening::{self, RARE_REACH, Symbols, Unit};
-use crate::encoder::finders::matches::{parse_bytes, parse_chained, parse_closely, parse_optimally, parse_tokens};
+use crate::encoder::finders::matches::{
+    parse_bytes, parse_chained, parse_closely, parse_optimally, parse_quickly, parse_tokens,
+};
 use crate::encoder::finders::{classes, repeats};
 use crate::format::methods::lz77::{self, Literals};
 use crate::format::methods::{Coded, Ledger};
@@ -13,6 +15,7 @@ const DEPTH: usize = 12;
 /// What is matched, and how hard matches are looked for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Search {
+    BytesQuickly,
     Bytes,
     BytesClosely,
     BytesThoroughly,
@@ -25,7 +28,11 @@ pub(crate) enum Search {
 
 pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Option<Coded> {
     let unit = match search {
-        Search::Bytes | Search::BytesClosely | Search::BytesThoroughly | Search::BytesOptimally => Unit::Bytes,
+        Search::BytesQuickly
+        | Search::Bytes
+        | Search::BytesClosely
+        | Search::BytesThoroughly
+        | Search::BytesOptimally => Unit::Bytes,
         Search::Tokens | Search::TokensClosely => Unit::Tokens,
         Search::FlowingTokens => Unit::FlowingTokens,
     };
@@ -41,7 +48,8 @@ pub(crate) fn encode(plain: &[u8], search: Search, ledger: &mut Ledger) -> Optio
         }
         (payload, Symbols::Bytes(text)) => {
             let parsed = match search {
-                Search::Bytes | Search::Tokens => parse_bytes(&text),
+                Search::BytesQuickly | Search::Tokens => parse_quickly(&text),
+                Search::Bytes => parse_bytes(&text),
                 Search::BytesClosely | Search::TokensClosely | Search::FlowingTokens => parse_closely(&text),
                 Search::BytesThoroughly => parse_chained(&text, DEPTH),
                 Search::BytesOptimally => parse_optimally(&text),

@@ -79,6 +79,12 @@ impl Cpu {
         kernel!(self, gather_flags(flags))
     }
 
+    /// The [`mask`](Self::mask) of those that are `wanted`.
+    #[inline(always)]
+    pub(crate) fn equal(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+        self.mask(bytes, |byte| byte == wanted)
+    }
+
     /// Bits `2 * i` and `2 * i + 1` tell whether `values[i]` passes `test`, which is as for [`mask`](Self::mask).
     #[inline(always)]
     pub(crate) fn lanes(self, values: &[u16; 16], test: impl Fn(u16) -> bool) -> u32 {
@@ -87,6 +93,16 @@ impl Cpu {
             *flag = if test(value) { 0xFFFF } else { 0 };
         }
         kernel!(self, gather_flags(bytemuck::cast(flags))) as u32
+    }
+
+    /// Bit `i` tells whether `a[i]` and `b[i]` differ.
+    #[inline(always)]
+    pub(crate) fn mismatches(self, a: &[u8; 32], b: &[u8; 32]) -> u32 {
+        let mut flags = [0u8; 64];
+        for (flag, (a, b)) in flags.iter_mut().zip(a.iter().zip(b)) {
+            *flag = if a == b { 0xFF } else { 0 };
+        }
+        !kernel!(self, gather_flags(flags)) as u32
     }
 
     /// How many of `values` are at most `limit`. All are below 2^31.

@@ -11,6 +11,7 @@ mod links;
 mod optimal;
 mod priced_tokens;
 mod prices;
+mod quick;
 mod tokens;
 
 pub(crate) use bytes::parse_bytes;
@@ -18,12 +19,14 @@ pub(crate) use chained::parse_chained;
 pub(crate) use close::parse_closely;
 pub(crate) use optimal::parse_optimally;
 pub(crate) use priced_tokens::parse_for_ranking;
+pub(crate) use quick::parse_quickly;
 pub(crate) use tokens::parse_tokens;
 
 use crate::format::transforms::bwt::Symbol;
 use crate::format::transforms::lz77::sequences::FARTHEST;
 use crate::format::transforms::lz77::{Sequence, WIDE};
-use crate::machine::buffer::{Buffer, common_prefix};
+use crate::machine::buffer::{Buffer, chunk, common_prefix};
+use crate::machine::cpu::{Cpu, prefetch};
 
 pub(crate) struct Parsed<S> {
     pub(crate) literals: Buffer<S>,
@@ -37,6 +40,19 @@ impl<S: Symbol> Parsed<S> {
         self.sequences
     }
 
+    /// Gathers the literals that `sequences` leave.
+    fn of(symbols: &[S], mut sequences: Buffer<Sequence>) -> Self {
+        sequences.release_spare();
+        let matched: usize = sequences.iter().map(|sequence| sequence.len as usize).sum();
+        let mut parsed =
+            Parsed { literals: Buffer::with_capacity(symbols.len() - matched + WIDE), sequences, covered: 0 };
+        for sequence in parsed.sequences.iter() {
+            append(&mut parsed.literals, &symbols[parsed.covered..], sequence.literals as usize);
+            parsed.covered += (sequence.literals + sequence.len) as usize;
+        }
+        parsed.finish(symbols)
+    }
+
     /// For `count` symbols, in matches of at least `shortest` on average.
     fn with_room(count: usize, shortest: usize) -> Self {
         let (literals, sequences) = (Buffer::with_capacity(count + WIDE), Buffer::with_capacity(count / shortest + 1));
@@ -48,13 +64,7 @@ impl<S: Symbol> Parsed<S> {
     fn add(&mut self, symbols: &[S], found: Match) -> usize {
         let Match { start, len, distance } = self.absorb(symbols, found);
         let run = start - self.covered;
-        match symbols[self.covered..].first_chunk::<WIDE>() {
-            Some(wide) if run <= WIDE => {
-                self.literals.room(WIDE).copy_from_slice(wide);
-                self.literals.advance(run);
-            }
-            _ => self.literals.extend(&symbols[self.covered..start]),
-        }
+        append(&mut self.literals, &symbols[self.covered..], run);
         self.sequences.push(Sequence { literals: run as u32, len: len as u32, distance: distance as u32 });
         self.covered = start + len;
         self.covered
@@ -88,6 +98,18 @@ impl<S: Symbol> Parsed<S> {
     }
 }
 
+/// Adds the first `run` of `symbols`.
+#[inline(always)]
+fn append<S: Symbol>(literals: &mut Buffer<S>, symbols: &[S], run: usize) {
+    match symbols.first_chunk::<WIDE>() {
+        Some(wide) if run <= WIDE => {
+            literals.room(WIDE).copy_from_slice(wide);
+            literals.advance(run);
+        }
+        _ => literals.extend(&symbols[..run]),
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Match {
     start: usize,
@@ -102,6 +124,21 @@ impl Match {
         let same =
             common_prefix(bytemuck::cast_slice(&symbols[start - distance..]), bytemuck::cast_slice(&symbols[start..]));
         Match { start, len: same / size_of::<S>(), distance }
+    }
+
+    /// The same, with no turn that depends on a length below 32.
+    #[inline(always)]
+    fn in_vectors(cpu: Cpu, text: &[u8], start: usize, distance: usize) -> Match {
+        let mut end = start;
+        while let (Some(ours), Some(theirs)) = (chunk(text, end), chunk(text, end - distance)) {
+            let mismatches = cpu.mismatches(ours, theirs);
+            if mismatches != 0 {
+                end += mismatches.trailing_zeros() as usize;
+                break;
+            }
+            end += 32;
+        }
+        Match { start, len: end - start, distance }
     }
 
     /// With all that matches before it, back to `covered`.
@@ -128,11 +165,33 @@ impl Table {
     /// Notes `position` for `key`, and returns how far back the key was last.
     #[inline(always)]
     fn exchange(&mut self, key: u64, position: usize) -> Option<usize> {
-        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let (slot, entry) =
-            ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32 | position as u32);
-        // With another check, the difference wraps round or is more than the position.
-        let distance = entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize;
+        let distance = self.difference(key, position);
         (distance.wrapping_sub(1) < position.min(FARTHEST)).then_some(distance)
+    }
+
+    /// The same without a branch, and with 0 for none.
+    #[inline(always)]
+    fn distance_of(&mut self, key: u64, position: usize) -> usize {
+        let distance = self.difference(key, position);
+        std::hint::select_unpredictable(distance <= position.min(FARTHEST), distance, 0)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, key: u64) {
+        prefetch(&self.places, self.slot_and_check(key).0);
+    }
+
+    #[inline(always)]
+    fn slot_and_check(&self, key: u64) -> (usize, u32) {
+        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32)
+    }
+
+    /// With another check, it wraps round or is more than the position.
+    #[inline(always)]
+    fn difference(&mut self, key: u64, position: usize) -> usize {
+        let (slot, check) = self.slot_and_check(key);
+        let entry = check | position as u32;
+        entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize
     }
 }
