@@ -15,9 +15,8 @@ use crate::machine::buffer::Buffer;
 /// The piles to start from: one for each of the longest stretches, and one for all others of each kind.
 const FIRST_PILES: usize = 64;
 const LONG: u32 = 16 << 10;
-/// Of a stretch's bytes, a run of this many in every `SAMPLING` runs is counted.
+/// Of a stretch's bytes, a run of this many is counted in every few runs. A longer text can spare more.
 const RUN: usize = 64;
-const SAMPLING: usize = 8;
 
 /// What coding two piles as one wastes, in thousandths of each: this share of their divergence, and at most so much.
 const WASTE_OF_DIVERGENCE: i64 = 700;
@@ -83,12 +82,13 @@ fn set_long_ones_apart(stretches: &mut [Stretch]) {
 fn survey(text: &[u8], stretches: &[Stretch]) -> Vec<Pile> {
     let mut piles = vec![Pile::zeroed(); FIRST_PILES];
     let rarity = (text.len() >> 16).next_power_of_two().clamp(16, 256);
+    let sampling = (text.len() >> 17).clamp(8, 40) | 1;
     // By string: a check, and the last pile to which it was new; and all piles that have it.
     let mut seen = Buffer::filled((2 * text.len() / rarity).next_power_of_two(), [0u64; 2]);
     for (pile, place) in placed(stretches) {
         text[place.clone()]
-            .chunks(SAMPLING * RUN)
-            .for_each(|runs| kinds::count(&runs[..runs.len().div_ceil(SAMPLING)], &mut piles[pile].histogram));
+            .chunks(sampling * RUN)
+            .for_each(|runs| kinds::count(&runs[..runs.len().div_ceil(sampling)], &mut piles[pile].histogram));
         novelty::each_sampled_string(&text[place], rarity, |hash| {
             let (slot, check) = ((hash >> 40) as usize & (seen.len() - 1), hash >> 8 << 8);
             let [last, owners] = &mut seen[slot];

@@ -10,7 +10,7 @@ use crate::machine::cpu::dispatch;
 /// The kind is decided for this many bytes at a time, which also caps the number of stretches.
 const CELL: usize = 256;
 /// What a change of kind must save. It costs an entry in the list, and the context of the bytes after it.
-const SWITCH: u16 = 400 * PRICE_OF_A_BIT as u16;
+const SWITCH: u16 = 220 * PRICE_OF_A_BIT as u16;
 /// What an end of a line is worth as the place for a seam.
 const LINE_END: i32 = 48 * PRICE_OF_A_BIT as i32;
 
@@ -43,7 +43,8 @@ fn cheapest_path(text: &[u8], kinds: &[Prices]) -> Buffer {
             let mut totals = [0u16; MAX_KINDS];
             for ((cell, cheapest), switches) in text.chunks(CELL).zip(path.iter_mut()).zip(switches.iter_mut()) {
                 let mut halves = [totals, [0; MAX_KINDS]];
-                for pair in cell.as_chunks::<2>().0 {
+                // Half of the bytes tell nearly as much.
+                for pair in cell.as_chunks::<16>().0.iter().flat_map(|run| run[..8].as_chunks::<2>().0) {
                     for (half, &byte) in halves.iter_mut().zip(pair) {
                         *half = std::array::from_fn(|kind| half[kind] + by_byte[usize::from(byte)][kind]);
                     }

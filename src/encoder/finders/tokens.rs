@@ -138,10 +138,15 @@ fn ends_cell(byte: u8) -> bool {
 /// Whether they are about as dense as the workspace allows, or denser.
 fn has_tiny_tokens(text: &[u8], is_utf8: bool) -> bool {
     const WINDOWS: usize = 64;
-    let count: u32 = dispatch(|cpu| {
-        let starts_at = |place| Kinds::default().advance(cpu, &load(text, place), 0, is_utf8) >> 1;
-        (0..WINDOWS).map(|window| starts_at(window * (text.len() / WINDOWS)).count_ones()).sum()
-    });
+    let mut count = 0;
+    dispatch(
+        #[inline(always)]
+        |cpu| {
+            for place in (0..WINDOWS).map(|window| window * (text.len() / WINDOWS)) {
+                count += (Kinds::default().advance(cpu, &load(text, place), 0, is_utf8) >> 1).count_ones();
+            }
+        },
+    );
     3 * count as usize >= 2 * 63 * WINDOWS
 }
 

@@ -98,6 +98,11 @@ pub(crate) fn spell_number(mut number: u64, room: &mut [u8]) {
 /// Whether both have the same bytes around their runs of digits, and at least one run.
 #[inline(always)]
 pub(crate) fn have_same_shape(a: &[u8], b: &[u8]) -> bool {
+    let outline =
+        |bytes: &[u8]| [bytes.first(), bytes.last()].map(|end| end.filter(|byte| !byte.is_ascii_digit()).copied());
+    if outline(a) != outline(b) {
+        return false;
+    }
     let start = a[..common_prefix(a, b)].iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1);
     let (mut i, mut j) = (start, start);
     let run_len = |bytes: &[u8]| bytes.iter().take(MAX_DIGITS).take_while(|byte| byte.is_ascii_digit()).count();

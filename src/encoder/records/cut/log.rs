@@ -38,14 +38,15 @@ impl Window {
     #[inline(always)]
     fn at(cpu: Cpu, text: &[u8], start: usize) -> Window {
         let bytes = &load(text, start);
-        let all = |wanted: u8| cpu.mask(bytes, |byte| byte == wanted);
         let (parts, letters) = (cpu.mask(bytes, is_in_word), cpu.mask(bytes, is_letter));
-        let (digits, joiners, colons) = (cpu.mask(bytes, is_digit), cpu.mask(bytes, is_joiner), all(b':'));
+        let (digits, joiners, colons) = (cpu.mask(bytes, is_digit), cpu.mask(bytes, is_joiner), cpu.equal(bytes, b':'));
         let after_three_letters = letters << 1 & letters << 2 & letters << 3;
         // A colon links in a time, an address and a URL, but not in `count:5`. A comma links a time's milliseconds.
-        let links = all(b'.') | colons & (!after_three_letters | joiners >> 1) | all(b',') & colons << 3 & digits >> 1;
+        let links = cpu.equal(bytes, b'.')
+            | colons & (!after_three_letters | joiners >> 1)
+            | cpu.equal(bytes, b',') & colons << 3 & digits >> 1;
         let links = links & parts << 1 & parts >> 1;
-        let (words, equals) = (parts | links, all(b'='));
+        let (words, equals) = (parts | links, cpu.equal(bytes, b'='));
         // Adding a bit within a word carries to the byte after it.
         let ends_of = |signs: u64| words.wrapping_add(signs & words) & !words;
         let values = equals << 1 | u64::from(start > 0 && text[start - 1] == b'=');
