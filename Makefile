@@ -96,7 +96,7 @@ lint: $(VENV)
 	mypy --strict --python-executable "$(VENV)/bin/python" scripts/fit
 	cd python && mypy wordpack bench.py
 
-bench: build
+bench: all
 	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" --kinds "$(KINDS)" \
 		--archives "$(ARCHIVES)" --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 import chart
 from archives import archives
 from far import far_repeats
+from library import library
 from many import many_files
 from measure import Result, measure
 from records import kinds, records
@@ -99,6 +100,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "kinds": kinds,
     "archives": archives,
     "far": far_repeats,
+    "library": library,
     "many": many_files,
     "scaling": scaling,
 }
