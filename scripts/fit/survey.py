@@ -29,7 +29,7 @@ class Block:
     length: int
     codings: dict[str, Coding]
     features: list[int]
-    trials: list[int]
+    trials: dict[str, int]
 
     @property
     def is_whole_file(self) -> bool:

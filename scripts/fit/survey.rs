@@ -11,7 +11,8 @@ fn main() -> io::Result<()> {
         let block = fs::read(&path)?;
         if only_looks {
             let (features, trials) = survey::look(&block).unwrap_or_default();
-            println!(r#"{{"path": {path:?}, "features": {features:?}, "trials": {trials:?}}}"#);
+            let trials: Vec<String> = trials.iter().map(|(name, size)| format!("{name:?}: {size}")).collect();
+            println!(r#"{{"path": {path:?}, "features": {features:?}, "trials": {{{}}}}}"#, trials.join(", "));
             continue;
         }
         let codings = survey::code(&block, path.ends_with(".part"));

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from survey import Block
 
 Array = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 # How hard weights are drawn to 0: those that all candidates share, those by which one differs, and those by which
 # a variant such as "columns, quick" differs from its method.
 COMMON_RIDGE = 1
@@ -16,9 +17,9 @@ VARIANT_RIDGE = 400
 OUTLIER = 0.08
 # A candidate that loses by more than this, or declines, need only be known to lose by as much.
 HOPELESS = 0.35
-# As in bid.rs.
-TRUST_IN_TRIALS = 0.8
 LEAST_DOUBT = 0.02
+# An error counts as at most this many times its doubt.
+WILDEST = 4
 # A shorter block counts for less, and a longer one for up to twice as much.
 LONG = 300_000
 # Work is counted in thousandths of about what gzip takes: the geometric mean of its time on the block, for which this
@@ -33,6 +34,8 @@ class Data:
     """By block, and then by candidate. Sizes and times are logarithms, and NaN where one may not code a part."""
 
     names: list[str]
+    # The candidates that have a trial.
+    families: list[str]
     features: Array
     importance: Array
     trials: Array
@@ -48,16 +51,17 @@ class Data:
         sizes, encoding, decoding = (figures[..., column] / lengths for column in (1, 2, 3))
         return Data(
             names,
+            list(blocks[0].trials),
             np.array([block.features for block in blocks]) / 1000,
             np.minimum(2, np.sqrt(lengths[:, 0] / LONG)),
-            np.array([block.trials for block in blocks]) / 1000,
+            np.array([list(block.trials.values()) for block in blocks]) / 1000,
             np.log(np.where(sizes == 0, np.inf, sizes)),
             np.log(np.where(sizes == 0, np.nan, encoding)),
             np.log(np.where(sizes == 0, np.nan, decoding)),
         )
 
 
-def regress(data: Data, targets: Array, ridge: float, are_floors: NDArray[np.bool_] | bool = False) -> Array:
+def regress(data: Data, targets: Array, ridge: float, are_floors: Flags | bool = False) -> Array:
     """A target that is a floor is met by any higher value."""
     known = np.isfinite(targets)
     features, targets, importance = data.features[known], targets[known], data.importance[known]
@@ -82,50 +86,85 @@ def mean_of(data: Data, values: Array) -> Array:
     return weights
 
 
-def fit(data: Data) -> dict[str, list[Array]]:
-    """For each candidate: its size without a trial and with one, the doubt, and its work both ways."""
-    plain = np.array([name.startswith(("lz77", "ranked", "text")) for name in data.names])
-    floors = data.sizes[:, plain].min(axis=1, keepdims=True) + HOPELESS
-    are_floors = ~plain & (data.sizes > floors)
-    rows: dict[str, list[Array]] = {name: [] for name in data.names}
-    for trust in 0, TRUST_IN_TRIALS:
-        sizes = np.where(are_floors, floors, data.sizes) - trust * data.trials
-        # What all candidates have in common is fitted once, so that its error drops out of their differences.
-        typical = sizes[:, plain].mean(axis=1)
-        common, errors = regress(data, typical, COMMON_RIDGE), np.zeros_like(sizes)
-        own = [regress(data, column - typical, RIDGE, each) for column, each in zip(sizes.T, are_floors.T, strict=True)]
-        for index, (name, row) in enumerate(rows.items()):
-            weights = own[index]
-            if not plain[index] and (usual := name.removeprefix("mixed-").split(",")[0]) != name:
-                other = data.names.index(usual)
-                gaps = np.where(are_floors[:, index] & are_floors[:, other], np.nan, sizes[:, index] - sizes[:, other])
-                weights = own[other] + regress(data, gaps, VARIANT_RIDGE)
-            errors[:, index] = sizes[:, index] - typical - data.features @ weights
-            row.append(common + weights)
-    errors = np.where(are_floors, np.maximum(0, errors), abs(errors))
+@dataclass
+class Model:
+    """What beliefs.rs and auction.rs read."""
+
+    # By candidate, then by trial, and then for the errors that all candidates and all trials have in common.
+    names: list[str]
+    sizes: Array
+    doubts: Array
+    # The mean products of their errors, each over its doubt.
+    moments: Array
+    # By candidate: to encode and to decode.
+    work: list[list[Array]]
+
+
+def cuts_records(names: list[str]) -> Flags:
+    return np.array([name.removeprefix("mixed-").startswith(("columns", "records")) for name in names])
+
+
+def fit_sizes(data: Data, names: list[str], sizes: Array, are_floors: Flags) -> tuple[Array, Array, Array]:
+    """The weights, the errors that all have in common, and each one's own."""
+    plain = ~cuts_records(names)
+    # What all have in common is fitted once, so that its error drops out of their differences.
+    typical = sizes[:, plain].mean(axis=1)
+    own = [regress(data, column - typical, RIDGE, each) for column, each in zip(sizes.T, are_floors.T, strict=True)]
+    for index, name in enumerate(names):
+        if not plain[index] and (usual := name.removeprefix("mixed-").split(",")[0]) != name:
+            other = names.index(usual)
+            gaps = np.where(are_floors[:, index] & are_floors[:, other], np.nan, sizes[:, index] - sizes[:, other])
+            own[index] = own[other] + regress(data, gaps, VARIANT_RIDGE)
+    weights = regress(data, typical, COMMON_RIDGE) + np.array(own)
+    errors = sizes - data.features @ weights.T
+    errors = np.where(are_floors, np.maximum(0, errors), errors)
+    common = errors[:, plain].mean(axis=1, keepdims=True)
+    return weights, common, errors - common
+
+
+def fit_work(data: Data) -> list[list[Array]]:
     on_block = data.encoding[:, data.names.index(YARDSTICK)]
     usual = np.nanmedian(on_block[data.importance >= 1])
-    yardstick = (np.logaddexp(on_block, usual + np.log(LEAST_TIME)) + usual) / 2
-    for index, row in enumerate(rows.values()):
-        row.append(mean_of(data, 1000 * (errors[:, index] + LEAST_DOUBT)))
-        row += [
-            regress(data, work[:, index] - yardstick + np.log(1000), RIDGE / 8)
-            for work in (data.encoding, data.decoding)
-        ]
-    return rows
+    yardstick = (np.logaddexp(on_block, usual + np.log(LEAST_TIME)) + usual) / 2 - np.log(1000)
+    both = zip(data.encoding.T, data.decoding.T, strict=True)
+    return [[regress(data, work - yardstick, RIDGE / 8) for work in pair] for pair in both]
 
 
-def as_rust(bids: dict[str, list[Array]]) -> str:
+def fit(data: Data) -> Model:
+    cuts = cuts_records(data.names)
+    floors = data.sizes[:, ~cuts].min(axis=1, keepdims=True) + HOPELESS
+    are_floors = cuts & (data.sizes > floors)
+    codings = fit_sizes(data, data.names, np.where(are_floors, floors, data.sizes), are_floors)
+    trials = fit_sizes(data, data.families, data.trials, np.zeros_like(data.trials, bool))
+    errors = np.hstack([codings[2], trials[2], codings[1], trials[1]])
+    doubts = np.array([mean_of(data, 1000 * (abs(column) + LEAST_DOUBT)) for column in errors.T])
+    whole = np.isfinite(errors).all(axis=1)
+    scaled = np.clip(1000 * errors / np.exp(data.features @ doubts.T), -WILDEST, WILDEST)[whole]
+    return Model(
+        [*data.names, *(f"trial of {name}" for name in data.families), "all codings", "all trials"],
+        np.vstack([codings[0], trials[0], np.zeros((2, data.features.shape[1]))]),
+        doubts,
+        (scaled.T * data.importance[whole]) @ scaled / data.importance[whole].sum(),
+        fit_work(data),
+    )
+
+
+def as_rust(model: Model) -> str:
     def row(weights: Array) -> str:
         return f"&[{', '.join(str(round(1000 * weight)) for weight in weights)}]"
 
-    lines = ["//! `make fit` writes this. A row has a weight for each feature, and gives a logarithm.", ""]
-    lines += [
-        "use super::look::Weights;",
-        "",
-        "/// For each candidate: size, size beside a trial, doubt, encoding and decoding.",
+    def table(purpose: str, name: str, kind: str, rows: list[str]) -> str:
+        return "\n".join([f"/// {purpose}", f"pub(super) static {name}: [{kind}; {len(rows)}] = [", *rows, "];\n"])
+
+    estimates = zip(model.names, model.sizes, model.doubts, strict=True)
+    sizes = [f'    ("{name}", [\n        {row(size)},\n        {row(doubt)},\n    ]),' for name, size, doubt in estimates]
+    work = [f"    [\n        {row(encoding)},\n        {row(decoding)},\n    ]," for encoding, decoding in model.work]
+    moments = [f"    {row(line)}," for line in model.moments]
+    parts = [
+        "//! `make fit` writes this. Weights are one for each feature, and give a logarithm.\n",
+        "use super::look::Weights;\n",
+        table("The size of each subject, and the doubt about it.", "SIZES", "(&str, [Weights; 2])", sizes),
+        table("By candidate: encoding and decoding.", "WORK", "[Weights; 2]", work),
+        table("The mean products of the errors, each over its doubt, in thousandths.", "MOMENTS", "&[i16]", moments),
     ]
-    lines += [f"pub(super) static BIDS: [(&str, [Weights; 5]); {len(bids)}] = ["]
-    for name, rows in bids.items():
-        lines += [f'    ("{name}", [', *(f"        {row(weights)}," for weights in rows), "    ]),"]
-    return "\n".join([*lines, "];", ""])
+    return "\n".join(parts)

@@ -46,7 +46,7 @@ pub(super) static CANDIDATES: [Candidate; 23] = [
     row("lz77, quick",         1, 0, Lz77(Search::BytesQuickly)),
     row("lz77",                1, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
-    row("columns, quick",      1, 3, Columns(Gluing::Ready, Care::QUICK)),
+    row("columns, quick",      2, 3, Columns(Gluing::Ready, Care::QUICK)),
     row("lz77 of sequences",   3, 0, Lz77(Search::BytesClosely)),
     row("lz77 of code",        3, 0, Lz77(Search::TokensClosely)),
     row("lz77 of prose",       3, 0, Lz77(Search::FlowingTokens)),
@@ -55,8 +55,8 @@ pub(super) static CANDIDATES: [Candidate; 23] = [
     row("text",                4, 0, Text(Sorting::Phrases)),
     row("columns",             4, 8, Columns(Gluing::Sparing, Care::USUAL)),
     row("records",             4, 8, Records(Gluing::Ready, Care::USUAL)),
-    row("text of words",       5, 0, Text(Sorting::Words)),
-    row("text of bytes",       5, 0, Text(Sorting::Bytes)),
+    row("text of words",       4, 0, Text(Sorting::Words)),
+    row("text of bytes",       4, 0, Text(Sorting::Bytes)),
     row("records, careful",    7, 8, Records(Gluing::None, Care::CAREFUL)),
     row("ranked-lz77, deep",   7, 0, Ranked(8)),
     row("lz77, optimal",       8, 0, Lz77(Search::BytesOptimally)),
@@ -68,7 +68,18 @@ pub(super) static CANDIDATES: [Candidate; 23] = [
     row("base64",              1, 9, Base64),
 ];
 
+/// The first of each [family](Approach::family), in the order of their trials' weights.
+pub(super) fn families() -> impl Iterator<Item = Approach> {
+    let fitted = CANDIDATES.iter().filter(|candidate| !candidate.is_wrapper()).map(|candidate| candidate.approach);
+    fitted.filter(|approach| approach.family() == *approach)
+}
+
 impl Candidate {
+    /// Those have too few real files for a fit, and come last.
+    pub(super) fn is_wrapper(&self) -> bool {
+        matches!(self.approach, Base64 | Recoded)
+    }
+
     pub(super) fn encode_part(&self, part: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
         super::encode(part, level.min(self.parts_level), Some(self.approach.method()), ledger)
     }
@@ -122,6 +133,11 @@ impl Approach {
             Records(..) | MixedRecords => Records(Gluing::Ready, Care::USUAL),
             _ => self,
         }
+    }
+
+    /// Whether it matches bytes, so that it makes about what gzip would, or less.
+    pub(super) fn is_like_gzip(self) -> bool {
+        matches!(self.family(), Lz77(search) if search != Search::Tokens)
     }
 
     /// Whether, on a text with no tokens, it would only do what another of its level or a lower one does.

@@ -1,41 +1,43 @@
 //! The nine levels. Each has the candidates of those below it, and asks less for time.
 
-use super::bid::{Bid, expected_gain};
-
 /// A price is what as much work as gzip's must save, in ten thousandths of the size.
+#[derive(Clone, Copy)]
 pub(super) struct Level {
+    /// It first does all that the levels from this one on do, and so never makes more than they.
+    pub(super) starts_as: u32,
+    /// The level for parts. A second coding of one seldom pays.
+    pub(super) parts: u32,
     encoding: i64,
     decoding: i64,
-    net: Net,
+    pub(super) net: Net,
     /// For the bids that stand for gzip and for the fast levels, so that neither makes less.
-    floor: Net,
+    pub(super) floor: Net,
 }
 
-/// The price of coding a block once more, and how far from a bid it looks for a gain, in percent of the bid's doubt.
-struct Net(i64, i64);
+/// The price of coding a block once more, and how far from a bid it looks for a gain, in percent of the doubt.
+#[derive(Clone, Copy)]
+pub(super) struct Net(pub(super) i64, pub(super) i64);
 
-/// From level 1 on.
 #[rustfmt::skip]
-pub(super) const LEVELS: [Level; 9] = [
-    Level { encoding: 16000, decoding: 12000, net: Net(20000,  80), floor: Net(20000, 160) },
-    Level { encoding:  5000, decoding:  4000, net: Net( 7000,  80), floor: Net( 1500, 160) },
-    Level { encoding:  2300, decoding:  1700, net: Net( 4000,  80), floor: Net(  700, 160) },
-    Level { encoding:  1300, decoding:  1000, net: Net( 2000,  85), floor: Net(  400, 170) },
-    Level { encoding:   900, decoding:   500, net: Net( 1200,  85), floor: Net(  250, 170) },
-    Level { encoding:   500, decoding:   400, net: Net(  625,  85), floor: Net(  140, 170) },
-    Level { encoding:   150, decoding:   150, net: Net(  250, 170), floor: Net(   60, 340) },
-    Level { encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
-    Level { encoding:    15, decoding:     2, net: Net(   20, 480), floor: Net(   30, 400) },
+const LEVELS: [Level; 9] = [
+    Level { starts_as: 1, parts: 1, encoding: 14000, decoding:  6000, net: Net(40000, 100), floor: Net(40000, 150) },
+    Level { starts_as: 2, parts: 2, encoding:  6000, decoding:  5000, net: Net(12000, 100), floor: Net( 3000, 150) },
+    Level { starts_as: 3, parts: 3, encoding:  2300, decoding:  4000, net: Net( 6000, 100), floor: Net( 1500, 150) },
+    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 5000, 100), floor: Net( 1000, 150) },
+    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 1300, 100), floor: Net(  800, 150) },
+    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  800, 100), floor: Net(  600, 150) },
+    Level { starts_as: 4, parts: 7, encoding:   150, decoding:   150, net: Net(  150, 200), floor: Net(  100, 300) },
+    Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
+    Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(   30, 400) },
 ];
 
 impl Level {
-    pub(super) fn score(&self, bid: &Bid) -> i64 {
-        bid.size + (self.encoding * bid.encoding + self.decoding * bid.decoding) / 10_000
+    pub(super) fn of(level: u32) -> Level {
+        LEVELS[level as usize - 1]
     }
 
-    /// What it is worth to code `bid` too, beside a result of the size `best`. A part needs no floor: its block has one.
-    pub(super) fn worth_as_net(&self, bid: &Bid, best: i64, is_part: bool) -> i64 {
-        let Net(price, spread) = if bid.is_like_gzip() && !is_part { &self.floor } else { &self.net };
-        10_000 * expected_gain(best - bid.size, bid.doubt * spread / 100) - price * (bid.encoding + bid.decoding)
+    /// Of work in thousandths of gzip's.
+    pub(super) fn price(&self, encoding: i64, decoding: i64) -> i64 {
+        (self.encoding * encoding + self.decoding * decoding) / 10_000
     }
 }

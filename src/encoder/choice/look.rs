@@ -27,7 +27,6 @@ const JOINTS: [&[u8]; 12] =
 pub(super) type Weights = &'static [i16];
 
 pub(super) struct Look {
-    pub(super) sample: Buffer,
     /// Shares, and logarithms of shares, in thousandths.
     pub(super) features: Vec<i64>,
 }
@@ -39,7 +38,7 @@ impl Look {
         if text.is_empty() || !novelty.has_repeats && noise::is_noise(text) {
             return None;
         }
-        let sample = sample(text);
+        let sample = sample(text, SAMPLING * len.isqrt(), STRETCHES.max(SAMPLING * len.isqrt() / LONGEST_STRETCH));
         let share = |count: usize| (1000 * count / sample.len()) as i64;
         // Below one in 256, a count says little.
         let rate = |count: usize| log(256 * count + sample.len()) - log(256 * sample.len());
@@ -114,7 +113,7 @@ impl Look {
             code * has_words,
             short_gain.pow(2) / 300,
         ];
-        Some(Look { sample, features })
+        Some(Look { features })
     }
 
     pub(super) fn weigh(&self, weights: Weights) -> i64 {
@@ -122,10 +121,18 @@ impl Look {
     }
 }
 
-/// Whole records from all over the text.
-fn sample(text: &[u8]) -> Buffer {
-    let count = STRETCHES.max(SAMPLING * text.len().isqrt() / LONGEST_STRETCH);
-    let (mut sample, len) = (Buffer::default(), SAMPLING * text.len().isqrt() / count);
+/// A trial needs more than a look, and longer stretches, before its method has learned anything.
+pub(super) fn trial_len(len: usize) -> usize {
+    (SAMPLING * len.isqrt() + len / 64).min(len / 2).max(3)
+}
+
+pub(super) fn trial_sample(text: &[u8]) -> Buffer {
+    sample(text, trial_len(text.len()), 3)
+}
+
+/// Whole records from all over the text: about `total` bytes, in `count` stretches.
+fn sample(text: &[u8], total: usize, count: usize) -> Buffer {
+    let (mut sample, len) = (Buffer::default(), total / count);
     for stretch in text.chunks(text.len().div_ceil(count)) {
         let middle = &stretch[stretch.len().saturating_sub(len) / 2..][..stretch.len().min(len)];
         let between = |joint: &&[u8]| {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
 use super::candidates::{CANDIDATES, Candidate};
-use super::look::Look;
+use super::look::{self, Look};
 use crate::Options;
 use crate::encoder::methods::records::Cut;
 use crate::format::methods::{Ledger, MAX_BLOCK, MODELLING, records};
@@ -27,15 +27,17 @@ pub struct Coding {
     pub parts: Vec<Vec<u8>>,
 }
 
-/// The features of a block, and each candidate's trial. `None` for noise.
-pub fn look(block: &[u8]) -> Option<(Vec<i64>, Vec<i64>)> {
-    let look = Look::at(block)?;
-    let trials = fitted().map(|candidate| candidate.approach.trial(&look.sample)).collect();
-    Some((look.features, trials))
+type Trial = (&'static str, i64);
+
+/// The features of a block, and the name and the trial of the first candidate of each family. `None` for noise.
+pub fn look(block: &[u8]) -> Option<(Vec<i64>, Vec<Trial>)> {
+    let (look, sample) = (Look::at(block)?, look::trial_sample(block));
+    let heads = fitted().filter(|candidate| candidate.approach.family() == candidate.approach);
+    Some((look.features, heads.map(|head| (head.name, head.approach.trial(&sample))).collect()))
 }
 
 fn fitted() -> impl Iterator<Item = &'static Candidate> {
-    CANDIDATES.iter().filter(|candidate| candidate.approach.unwraps(&[]).is_none())
+    CANDIDATES.iter().filter(|candidate| !candidate.is_wrapper())
 }
 
 /// Codes a block with each candidate that has weights, or with those that may code the strings of records.

@@ -1,11 +1,12 @@
 use fastrand::Rng;
 
-use super::bid::{Bid, expected_gain};
-use super::candidates::CANDIDATES;
-use super::levels::LEVELS;
+use super::auction::Auction;
+use super::beliefs::{Beliefs, expected_gain};
+use super::candidates::{CANDIDATES, Candidate, families};
+use super::levels::Level;
 use super::logarithms::{exp, log};
 use super::look::Look;
-use super::weights::BIDS;
+use super::weights::{MOMENTS, SIZES, WORK};
 use crate::encoder::methods::records::Cut;
 use crate::format::methods::Ledger;
 
@@ -24,9 +25,26 @@ fn noise(len: usize) -> Vec<u8> {
     bytes
 }
 
+struct Bid {
+    candidate: &'static Candidate,
+    size: i64,
+    encoding: i64,
+    decoding: i64,
+}
+
 fn bid(name: &str, text: &[u8]) -> Bid {
-    let candidate = CANDIDATES.iter().find(|candidate| candidate.name == name).unwrap();
-    Bid::of(candidate, &Look::at(text).unwrap(), text.len()).unwrap()
+    let auction = Auction::new(text, &Look::at(text).unwrap(), 9, |candidate| candidate.name == name);
+    let bid = &auction.bids[0];
+    Bid {
+        candidate: bid.candidate,
+        size: log(text.len()) + auction.size(bid),
+        encoding: bid.encoding,
+        decoding: bid.decoding,
+    }
+}
+
+fn subject(name: &str) -> usize {
+    SIZES.iter().position(|row| row.0 == name).unwrap()
 }
 
 #[test]
@@ -39,10 +57,14 @@ fn logarithms_are_in_thousandths_and_can_be_undone() {
 
 #[test]
 fn every_candidate_but_the_wrappers_has_weights() {
-    let fitted = CANDIDATES.iter().filter(|candidate| candidate.approach.unwraps(&[]).is_none());
-    assert!(fitted.map(|candidate| candidate.name).eq(BIDS.iter().map(|row| row.0)));
+    let (fitted, wrappers) = CANDIDATES.split_at(WORK.len());
+    assert!(!fitted.iter().any(Candidate::is_wrapper) && wrappers.iter().all(Candidate::is_wrapper));
+    let head = |family| fitted.iter().find(|head| head.approach == family).unwrap().name;
+    let names = fitted.iter().map(|candidate| candidate.name.into());
+    let names: Vec<String> = names.chain(families().map(|family| format!("trial of {}", head(family)))).collect();
+    assert!(SIZES[..SIZES.len() - 2].iter().map(|row| row.0).eq(&names) && MOMENTS.len() == SIZES.len());
     let features = Look::at(b"any text").unwrap().features;
-    assert!(BIDS.iter().flat_map(|row| row.1).all(|weights| weights.len() == features.len()));
+    assert!(SIZES.iter().map(|row| row.1).chain(WORK).flatten().all(|weights| weights.len() == features.len()));
 }
 
 #[test]
@@ -109,7 +131,20 @@ fn doubt_makes_a_bid_that_is_behind_worth_something() {
 }
 
 #[test]
+fn a_result_corrects_close_kin_more_than_strangers() {
+    let mut beliefs = Beliefs::of(&Look::at(&log_lines(900_000)).unwrap());
+    let subjects = ["lz77", "lz77, quick", "records"].map(subject);
+    let before = subjects.map(|subject| (beliefs.size(subject), beliefs.doubt(subject)));
+    beliefs.learn(subjects[0], before[0].0 + 50, 1);
+    let [own, kin, stranger] = [0, 1, 2].map(|index| beliefs.size(subjects[index]) - before[index].0);
+    assert!((48..=50).contains(&own) && (35..65).contains(&kin) && stranger < kin, "{own} {kin} {stranger}");
+    let [own, kin, stranger] = [0, 1, 2].map(|index| 100 * beliefs.doubt(subjects[index]) / before[index].1);
+    assert!(own < 10 && kin < stranger, "{own} {kin} {stranger}");
+}
+
+#[test]
 fn each_level_charges_less_for_the_same_work() {
-    let mixing = bid("mixing", &log_lines(900_000));
-    assert!(LEVELS.windows(2).all(|pair| pair[0].score(&mixing) > pair[1].score(&mixing)));
+    let Bid { encoding, decoding, .. } = bid("mixing", &log_lines(900_000));
+    let charges = (1..=9).map(Level::of).map(|level| level.price(encoding, decoding) + level.net.0);
+    assert!(charges.is_sorted_by(|lower, higher| lower > higher));
 }
