@@ -8,16 +8,17 @@ cd "$(dirname "$0")/.."
 seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
 work=$PWD/target/fuzz
 
-decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered}-block)
-decoders+=(frame lzw z huffman mtf lz78-tags lz78-bits codes)
-round_trips=(text fast best words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
+decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered,copies}-block)
+decoders+=(frame far-frame lzw z huffman mtf lz78-tags lz78-bits codes)
+round_trips=(level-{1..9} dealt far words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
 # Prints the plain length in three bytes and the payload of a .wpk file of one block.
+# A second argument says how much longer its start is than that of version 1.
 bare_block() {
     local header plain coded
     read -r _ _ coded plain _ < <(wordpack -l "$1" | tail -n 1)
     for ((header = 1; plain >> 7 * header; header++)); do :; done
-    coded=$((coded - 12 - 2 * header))
+    coded=$((coded - 12 - ${2:-0} - 2 * header))
     printf '%b' "$(printf '\\x%02x' $((plain & 255)) $((plain >> 8 & 255)) $((plain >> 16)))"
     head -c -$((1 + header)) "$1" | tail -c $((coded - (coded > 128 ? (coded > 16385 ? 3 : 2) : 1)))
 }
@@ -40,6 +41,15 @@ seed() {
         ;;
     parts-*)
         for byte in 0 1 2 3; do printf '%b' "\x0$byte\x2$byte\x4$byte\x0$byte\x0$byte\x06" >"$corpus/$byte"; done
+        ;;
+    c_streams-*) for file in testdata/examples/*; do { printf '\2\0\6\7\1\1\77\77\0' && cat "$file"; } >"$corpus/${file##*/}"; done ;;
+    *-copies-block)
+        sed 's/the/a/' "$text" | wordpack --patch-from "$text" >"$work/patch.wpk"
+        bare_block "$work/patch.wpk" 28 >"$corpus/patch"
+        ;;
+    *-far-frame)
+        cat "$text" "$text" | wordpack --long=64K --block-size 600 >"$corpus/long"
+        sed 's/the/a/' "$text" | wordpack --patch-from "$text" --long=1K --block-size 600 >"$corpus/patch"
         ;;
     *-block)
         for sample in testdata/wpk-v1*/good-"${subject%-block}"*.wpk; do
@@ -69,6 +79,7 @@ fuzz() {
 host=$(rustc -vV | sed -n 's/^host: //p')
 cargo +nightly fuzz build --fuzz-dir tests/fuzz/.crate --target-dir "$work" --release --debug-assertions
 subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }" records\ {1,3,6,7,8,9} parts\ {range,salvage})
+subjects+=("c_streams all")
 mapfile -t subjects < <(printf '%s\n' "${subjects[@]}" | grep -E "${3:-.}")
 for subject in "${subjects[@]}"; do
     read -ra words <<<"$subject"

@@ -1,4 +1,5 @@
-//! Any bytes, through the stage that `SUBJECT` names and back. `fast` and `best` are levels of the default stage.
+//! Any bytes, through the stage that `SUBJECT` names and back. `level-1` to `level-9` are the default stage,
+//! `dealt` is that on a text of several kinds, and `far` with a history or cut for rsync.
 
 #![no_main]
 
@@ -24,21 +25,37 @@ fn grown(data: &[u8]) -> Vec<u8> {
     text
 }
 
+/// Each three bytes of the start name a stretch: its length, where in `data` it starts, and what is done to its bytes.
+fn of_many_kinds(data: &[u8]) -> Vec<u8> {
+    let stretch = |&[len, start, mask]: &[u8; 3]| {
+        let bytes = data.iter().skip(start.into()).chain(data).cycle().take(usize::from(len).pow(2) + 1);
+        bytes.zip(0u32..).map(move |(byte, place)| byte ^ mask ^ ((place.wrapping_mul(place) >> 9) as u8 & (mask % 4)))
+    };
+    data.as_chunks().0.iter().take(40).flat_map(stretch).take(200_000).collect()
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let (plain, mut options) = (grown(data), Options::default());
+    let (plain, mut options) =
+        (if *SUBJECT == "dealt" { of_many_kinds(data) } else { grown(data) }, Options::default());
     options.threads = 1;
     options.z_bits = 10 + data.len() as u32 % 7;
     let stage = match SUBJECT.as_str() {
         "codes" => Stage::Words,
-        "fast" | "best" => Stage::Text,
+        "dealt" | "far" => Stage::Text,
+        name if name.starts_with("level-") => Stage::Text,
         name => name.parse().expect("a stage"),
     };
     match SUBJECT.as_str() {
         "codes" => drop(internal::use_codes_file(&mut options)),
         "lz78-bits" => options.index_bits = Some(20),
-        "fast" => options.level = 1 + data.len() as u32 % 3,
-        "best" => options.level = 9,
-        _ => {}
+        "dealt" => (options.level, options.block_size) = (2, Some(100_000 + 30_000 * (data.len() as u64 % 5))),
+        "far" => {
+            (options.level, options.block_size) = (1, Some(plain.len() as u64 / (2 + data.len() as u64 % 5) + 1));
+            options.long = (!data.len().is_multiple_of(3)).then_some(1024 << (data.len() % 7));
+            options.rsyncable = options.long.is_none();
+            options.patch_from = data.len().is_multiple_of(2).then(|| "testdata/examples/lighthouse.txt".into());
+        }
+        name => options.level = name.strip_prefix("level-").map_or(6, |level| level.parse().expect("a level")),
     }
     let coded = compress(&plain, &[stage], &options).expect("every stage takes any input");
     assert!(decompress(&coded, &[stage], &options).expect("and restores it") == plain);
