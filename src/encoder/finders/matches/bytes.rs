@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Match, Parsed, Table};
+use super::{Match, Parsed, Table, after_literal};
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::load;
 use crate::machine::cpu::dispatch;
@@ -15,7 +15,6 @@ const LONG_KEY: usize = 16;
 const LITERAL_BITS: i32 = 5;
 const SEQUENCE_BITS: i32 = 9;
 const RECENT_BITS: i32 = 4;
-const BURST: usize = 32;
 /// No better match is waited for after one of this length.
 const AMPLE: usize = 2048;
 
@@ -29,9 +28,7 @@ pub(crate) fn parse_bytes(text: &[u8]) -> Parsed<u8> {
             let mut position = 1;
             while position + LONG_KEY < text.len() {
                 let Some((mut found, mut gain)) = finder.best(position) else {
-                    // Faster through what does not repeat, but in bursts, which find the matches once there are some.
-                    let run = position - parsed.covered;
-                    position += 1 + if position % BURST == 0 { (run / 16).min(16 * BURST) & !(BURST - 1) } else { 0 };
+                    position = after_literal(position, parsed.covered);
                     continue;
                 };
                 while found.len < AMPLE

@@ -28,6 +28,8 @@ use crate::format::transforms::lz77::{Sequence, WIDE};
 use crate::machine::buffer::{Buffer, chunk, common_prefix};
 use crate::machine::cpu::{Cpu, prefetch};
 
+const BURST: usize = 32;
+
 pub(crate) struct Parsed<S> {
     pub(crate) literals: Buffer<S>,
     pub(crate) sequences: Buffer<Sequence>,
@@ -96,6 +98,14 @@ impl<S: Symbol> Parsed<S> {
         self.sequences.release_spare();
         self
     }
+}
+
+/// The next place to look at. It goes faster through what does not repeat, but in bursts, which find the matches once
+/// there are some.
+#[inline(always)]
+fn after_literal(position: usize, covered: usize) -> usize {
+    let leap = ((position - covered) / 16).min(16 * BURST) & !(BURST - 1);
+    position + 1 + if position.is_multiple_of(BURST) { leap } else { 0 }
 }
 
 /// Adds the first `run` of `symbols`.

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Match, Parsed, Table};
+use super::{BURST, Match, Parsed, Table, after_literal};
 use crate::format::transforms::lz77::Sequence;
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch};
@@ -20,6 +20,9 @@ const DISTANCE_BITS: i32 = 5;
 const FARTHEST_BACK: usize = 256;
 /// What is left of a match is given up for literals if it is no longer.
 const STUB: usize = 2;
+/// After this many literals, half of the keys are so many bytes shorter. A list of numbers has no longer repeats.
+const DRY_RUN: usize = 128;
+const SHORTENING: usize = 3;
 /// The table outgrows the cache, so it is fetched this many places ahead.
 const AHEAD: usize = 3;
 
@@ -35,11 +38,12 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
             let (mut position, mut covered, mut count, mut recent) = (1, 0, 0, [1; 2]);
             while position + VECTOR < text.len() {
                 table.prefetch(key(position + AHEAD));
-                let (hashed, next) = (table.distance_of(key(position), position), load::<SHORTEST>(text, position + 1));
+                let is_parched = (position - covered > DRY_RUN) & (position & BURST != 0);
+                let sought = key(position) << (8 * SHORTENING * usize::from(is_parched));
+                let (hashed, next) = (table.distance_of(sought, position), load::<SHORTEST>(text, position + 1));
                 let [latest, earlier] = recent.map(|distance| load(text, position + 1 - distance) == next);
                 if (hashed == 0) & !latest & !earlier {
-                    // Faster through what does not repeat.
-                    position += 1 + (position - covered) / 256;
+                    position = after_literal(position, covered);
                     continue;
                 }
                 let repeated = select_unpredictable(latest, recent[0], recent[1]);
