@@ -7,7 +7,8 @@ import wordpack
 
 
 @pytest.mark.parametrize(
-    ("keywords", "flag"), [({"long": True}, "--long"), ({"long": 1 << 22}, "--long=4M"), ({"rsyncable": True}, "--rsyncable")]
+    ("keywords", "flag"),
+    [({"long": True}, "--long"), ({"long": 1 << 22}, "--long=4M"), ({"rsyncable": True}, "--rsyncable")],
 )
 def test_the_bytes_are_the_commands(table, keywords, flag):
     command = ["wordpack", flag, "--block-size=200000"]

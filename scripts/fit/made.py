@@ -109,7 +109,11 @@ def table(random: Random) -> Iterator[bytes]:
 
 def matrix(random: Random) -> Iterator[bytes]:
     """A wide table whose cells have nothing to do with each other."""
-    width, separator, mean = random.choice([300, 1500, 4000, 9000]), random.choice("\t, "), random.choice([2, 9, 40, 300])
+    width, separator, mean = (
+        random.choice([300, 1500, 4000, 9000]),
+        random.choice("\t, "),
+        random.choice([2, 9, 40, 300]),
+    )
     digits = random.choice([0, 0, 0, 1])
     while True:
         cells = (f"{random.expovariate(1 / mean):.{digits}f}" for _ in range(width))
@@ -143,9 +147,13 @@ def readings(random: Random) -> Iterator[bytes]:
     steps = [random.choice([2, 6, 20, 60]) for _ in layout.format[1:]]
     values, falls = [random.randrange(10**7) for _ in steps], random.random() < 0.3
     while True:
-        values = [value + random.randint(-step if falls else 0, step) for value, step in zip(values, steps, strict=True)]
+        values = [
+            value + random.randint(-step if falls else 0, step) for value, step in zip(values, steps, strict=True)
+        ]
         kinds = layout.format[1:]
-        yield layout.pack(*(value % 30_000 if kind == "h" else value for kind, value in zip(kinds, values, strict=True)))
+        yield layout.pack(
+            *(value % 30_000 if kind == "h" else value for kind, value in zip(kinds, values, strict=True))
+        )
 
 
 def symbols(random: Random) -> Iterator[bytes]:
@@ -169,7 +177,13 @@ def relatives(random: Random) -> Iterator[bytes]:
 
 def files() -> Iterator[tuple[str, bytes]]:
     kinds = [log, json_lines, table, near_copies, table, log, array, symbols] * 9
-    kinds += [offsets, relatives, near_copies] * 6 + [trace, trace, joined_table] * 10 + [relatives] * 18 + [readings] * 24 + [matrix] * 14
+    kinds += (
+        [offsets, relatives, near_copies] * 6
+        + [trace, trace, joined_table] * 10
+        + [relatives] * 18
+        + [readings] * 24
+        + [matrix] * 14
+    )
     for seed, kind in enumerate(kinds):
         random, length = Random(seed), 0
         pieces: list[bytes] = []

@@ -157,7 +157,9 @@ def as_rust(model: Model) -> str:
         return "\n".join([f"/// {purpose}", f"pub(super) static {name}: [{kind}; {len(rows)}] = [", *rows, "];\n"])
 
     estimates = zip(model.names, model.sizes, model.doubts, strict=True)
-    sizes = [f'    ("{name}", [\n        {row(size)},\n        {row(doubt)},\n    ]),' for name, size, doubt in estimates]
+    sizes = [
+        f'    ("{name}", [\n        {row(size)},\n        {row(doubt)},\n    ]),' for name, size, doubt in estimates
+    ]
     work = [f"    [\n        {row(encoding)},\n        {row(decoding)},\n    ]," for encoding, decoding in model.work]
     moments = [f"    {row(line)}," for line in model.moments]
     parts = [

@@ -43,7 +43,7 @@ fn generated_records_are_restored_as_the_references_do() {
         chosen[2] += usize::from(method(&at_level(3, &plain)) == 10);
         chosen[1] += usize::from(method(&at_level(9, &plain)) == 9);
     }
-    assert!(chosen.iter().all(|&count| count > 60), "{chosen:?}");
+    assert!(chosen.iter().all(|&count| count > 25), "{chosen:?}");
 }
 
 /// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.

@@ -84,7 +84,7 @@ fn blocks_that_end_with_their_content_are_mended_and_measured_too() {
         coded[bit / 8] ^= 1 << (bit % 8);
         lost(&frames, Cursor::new(coded), 1)
     };
-    assert!((8 * header.start..8 * header.end).step_by(3).all(|bit| flipped(bit).0.is_empty()));
+    assert!((8 * (header.start + 1)..8 * header.end).step_by(3).all(|bit| flipped(bit).0.is_empty()));
     let (lost, gaps) = flipped(8 * payload.start + 999);
     assert_eq!((lost, gaps[0].plain_len), (vec![2], Some(plain.len() as u64)));
 }

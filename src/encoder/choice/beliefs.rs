@@ -12,6 +12,8 @@ pub(super) type Subject = usize;
 const MOST_DOUBT: i64 = 2000;
 /// The errors have heavy tails: the degrees of freedom of Student's distribution.
 const FREEDOM: i64 = 4;
+/// Good news is little reason to look further, so it counts as at most five times the doubt: squared, in thousandths.
+const BEST_NEWS: i64 = 25_000;
 
 pub(super) struct Beliefs {
     sizes: Vec<i64>,
@@ -45,7 +47,8 @@ impl Beliefs {
         let covariances: Vec<i64> = (0..SIZES.len() - 2).map(|other| self.covariance(subject, other)).collect();
         let (miss, variance) = (size - self.sizes[subject], covariances[subject].max(0) + doubt * doubt);
         self.sizes.iter_mut().zip(&covariances).for_each(|(size, covariance)| *size += miss * covariance / variance);
-        self.wariness = (FREEDOM * self.wariness + 1000 * miss * miss / variance) / (FREEDOM + 1);
+        let surprise = (1000 * miss * miss / variance).min(if miss < 0 { BEST_NEWS } else { i64::MAX });
+        self.wariness = (FREEDOM * self.wariness + surprise) / (FREEDOM + 1);
         self.lessons.push((variance, covariances));
     }
 

@@ -17,10 +17,13 @@ pub fn decode(mut payload: &[u8], plain_len: usize, is_ranked: bool) -> Vec<u8> 
     })
 }
 
+/// Appends a run of that many to the symbols.
+type AddLiterals<'a> = Box<dyn FnMut(&mut Vec<usize>, usize) + 'a>;
+
 fn symbols(count: usize, side: &mut Range, mut coded: &[u8], tags: &[usize], is_ranked: bool) -> Vec<usize> {
     let (sequences, classes) = (sequences(side, take_section(&mut coded)), Classes::new(tags));
     let (mut symbols, mut distances, bits) = (Vec::new(), vec![1; 4], unpack(coded));
-    let mut add_literals: Box<dyn FnMut(&mut Vec<usize>, usize)> = if is_ranked {
+    let mut add_literals: AddLiterals<'_> = if is_ranked {
         Box::new(ranked_literals(side, &bits, &classes))
     } else {
         let mut literals = literals(side, [take_section(&mut coded), coded], &classes).into_iter();
