@@ -25,14 +25,14 @@ impl Settings {
         block_size: Option<u64>,
         memory: Option<u64>,
         max_output: Option<u64>,
-        (long, patch_from, rsyncable): (Option<u64>, Option<PathBuf>, bool),
+        far: (Option<u64>, Option<PathBuf>, bool),
     ) -> PyResult<Self> {
         let stage = |name: &String| name.parse::<Stage>().map_err(|error| PyValueError::new_err(error.to_string()));
         let mut options = Options::default();
         options.level = level.map_or(options.level, |level| level.try_into().unwrap_or(0));
         options.memory = memory.unwrap_or(options.memory);
         (options.threads, options.block_size, options.max_output) = (threads, block_size, max_output);
-        (options.long, options.patch_from, options.rsyncable) = (long, patch_from, rsyncable);
+        (options.long, options.patch_from, options.rsyncable) = far;
         let stages: Vec<Stage> = stages.iter().map(stage).collect::<PyResult<_>>()?;
         // Before any file is made or emptied.
         wordpack::Reader::decompress(std::io::empty(), &stages, &options).map_err(to_python)?;
