@@ -7,6 +7,7 @@ use std::hint::select_unpredictable;
 
 use super::{BURST, Match, Parsed, Table, after_literal};
 use crate::format::transforms::lz77::Sequence;
+use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch};
 
@@ -35,18 +36,21 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
         #[inline(always)]
         move |cpu| {
             let key = |position: usize| u64::from_le_bytes(load(text, position));
-            let (mut position, mut covered, mut count, mut recent) = (1, 0, 0, [1; 2]);
+            let (mut position, mut covered, mut count, mut recent) = (1, 0, 0, RepeatOffsets::START);
             while position + VECTOR < text.len() {
                 table.prefetch(key(position + AHEAD));
                 let is_parched = (position - covered > DRY_RUN) & (position & BURST != 0);
                 let sought = key(position) << (8 * SHORTENING * usize::from(is_parched));
                 let (hashed, next) = (table.distance_of(sought, position), load::<SHORTEST>(text, position + 1));
-                let [latest, earlier] = recent.map(|distance| load(text, position + 1 - distance) == next);
-                if (hashed == 0) & !latest & !earlier {
+                let mut repeated = 0;
+                for distance in recent.0.into_iter().rev().map(|distance| distance as usize) {
+                    repeated = select_unpredictable(load(text, position + 1 - distance) == next, distance, repeated);
+                }
+                if hashed | repeated == 0 {
                     position = after_literal(position, covered);
                     continue;
                 }
-                let repeated = select_unpredictable(latest, recent[0], recent[1]);
+                let repeated = repeated.max(1);
                 let candidates = [
                     (position + 1, repeated),
                     (position, hashed),
@@ -69,8 +73,8 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
                 let start = start.max(covered);
                 let [literals, len] = [start - covered, end - start].map(|number| number as u32);
                 (room[count], count) = (Sequence { literals, len, distance: distance as u32 }, count + 1);
-                recent = [distance, select_unpredictable(distance == recent[0], recent[1], recent[0])];
-                for inner in [position + 2, end - 2] {
+                recent.offset_of(distance as u32);
+                for inner in [position + 2, position.midpoint(end), end - 2, end - 1] {
                     table.distance_of(key(inner), inner);
                 }
                 (position, covered) = (end, end);
