@@ -25,7 +25,7 @@ const LEVELS: [Level; 9] = [
     Level { starts_as: 3, parts: 3, encoding:  2300, decoding:  4000, net: Net( 6000, 100), floor: Net( 1500, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 5000, 100), floor: Net( 1000, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 1300, 100), floor: Net(  800, 150) },
-    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  900, 100), floor: Net(  600, 150) },
+    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  800, 100), floor: Net(  600, 150) },
     Level { starts_as: 4, parts: 7, encoding:   150, decoding:   150, net: Net(  150, 200), floor: Net(  100, 300) },
     Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
     Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(   30, 400) },
