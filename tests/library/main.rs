@@ -1,12 +1,16 @@
-//! The library, through its public API alone.
+//! The library, through its public API. Two modules also list blocks, which takes what the programs use.
+
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 mod adaptors;
+#[cfg(feature = "cli")]
 mod archives;
 mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;
 mod differential;
+#[cfg(feature = "cli")]
 mod far;
 #[path = "../generators/mod.rs"]
 mod generators;
