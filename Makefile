@@ -24,6 +24,8 @@ WHEELS := $(abspath $(CARGO_TARGET_DIR))/wheels
 PROGRAMS := wordpack wpkcat wpkgrep proj1
 SHARE := $(DESTDIR)$(PREFIX)/share
 WHEEL_PROFILE := release
+# Cargo locks the folder of a build, so checks that run side by side each have their own.
+LINTED := --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
@@ -56,9 +58,10 @@ wheel: $(VENV)
 	cd python && CARGO_TARGET_DIR="$(abspath $(CARGO_TARGET_DIR))" "$(VENV)/bin/maturin" build --profile $(WHEEL_PROFILE) --locked --out "$(WHEELS)"
 	"$(VENV)/bin/pip" install --quiet --force-reinstall --no-deps --no-index --find-links "$(WHEELS)" wordpack
 
-test-python: WHEEL_PROFILE := dev
+test-python: WHEEL_PROFILE := quick
 test-python: checked-build wheel
-	cd "$(VENV)" && $(CHECKED) bin/pytest --quiet -p no:cacheprovider --import-mode=importlib "$(CURDIR)/python/tests"
+	cd "$(VENV)" && PYTHONDONTWRITEBYTECODE= PYTHONPYCACHEPREFIX="$(VENV)/bytecode" $(CHECKED) \
+		bin/pytest --quiet -p no:cacheprovider --import-mode=importlib "$(CURDIR)/python/tests"
 
 $(VENV): python/tests/requirements.txt
 	python3 -m venv "$@"
@@ -73,7 +76,7 @@ recipes: checked-build
 	$(CHECKED) scripts/recipes.sh
 
 cross: checked-build
-	$(CHECKED) scripts/cross.sh
+	$(CHECKED) CARGO_TARGET_DIR="$(CARGO_TARGET_DIR)/cross" scripts/cross.sh
 
 miri:
 	cargo +nightly miri test --locked --no-default-features --lib -- machine::workspace machine::buffer
@@ -83,12 +86,12 @@ lint: $(VENV)
 	cargo fmt --check --manifest-path tests/fuzz/.crate/Cargo.toml
 	cargo fmt --check --manifest-path python/Cargo.toml
 	cargo fmt --check --manifest-path c/Cargo.toml
-	cargo clippy --locked --manifest-path python/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
-	cargo clippy --locked --manifest-path c/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
-	cargo clippy --locked --all-targets -- -D warnings
-	cargo clippy --locked --all-targets --no-default-features -- -D warnings
-	cargo clippy --locked --manifest-path tests/fuzz/.crate/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" -- -D warnings
-	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps --document-private-items
+	cargo clippy $(LINTED) --manifest-path python/Cargo.toml -- -D warnings
+	cargo clippy $(LINTED) --manifest-path c/Cargo.toml -- -D warnings
+	cargo clippy $(LINTED) --all-targets -- -D warnings
+	cargo clippy $(LINTED) --all-targets --no-default-features -- -D warnings
+	cargo clippy $(LINTED) --manifest-path tests/fuzz/.crate/Cargo.toml -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc $(LINTED) --no-deps --document-private-items
 	shellcheck -x .ci/run scripts/*.sh c/tests/run.sh scripts/completions/wordpack.bash
 	ruff check
 	ruff format --check

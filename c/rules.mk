@@ -6,7 +6,7 @@ SONAME := libwordpack.so.0
 SYSTEM_LIBRARIES := -pthread -ldl -lm
 C_FILES := libwordpack.a libwordpack.so
 C_SOURCES := c/Cargo.toml c/Cargo.lock $(wildcard c/src/*.rs) $(SOURCES)
-# The tests take the debug build.
+# The tests take the quick build.
 C_BUILD := $(CARGO_TARGET_DIR)/release
 C_PREFIX := $(abspath $(CARGO_TARGET_DIR))/c-prefix
 LIB := $(DESTDIR)$(PREFIX)/lib
@@ -18,7 +18,7 @@ OBJCOPY ?= objcopy
 build-c: $(C_FILES:%=$(C_BUILD)/%)
 
 $(CARGO_TARGET_DIR)/%/libwpk.a: $(C_SOURCES)
-	@cargo build --locked --manifest-path c/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" --profile $(subst debug,dev,$*)
+	@cargo build --locked --manifest-path c/Cargo.toml --target-dir "$(CARGO_TARGET_DIR)" --profile $*
 	@touch "$@"
 
 # One object in which only the header's names are global, so that no other clashes with a host's own Rust or libsais.
@@ -46,5 +46,5 @@ install-c: build-c
 
 test-c: checked-build
 	rm -rf "$(C_PREFIX)"
-	$(MAKE) --no-print-directory install-c C_BUILD="$(CARGO_TARGET_DIR)/debug" DESTDIR="$(C_PREFIX)" PREFIX=/opt/wordpack
+	$(MAKE) --no-print-directory install-c C_BUILD="$(CARGO_TARGET_DIR)/quick" DESTDIR="$(C_PREFIX)" PREFIX=/opt/wordpack
 	$(CHECKED) c/tests/run.sh "$(C_PREFIX)" /opt/wordpack
