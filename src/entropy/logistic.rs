@@ -80,7 +80,7 @@ pub(crate) fn weigh<const N: usize>(inputs: [i32; N], [a, b, c]: [[i32; N]; 3]) 
 #[inline(always)]
 pub(crate) fn train<const N: usize>(mut weights: [i32; N], inputs: [i32; N], error: i32) -> [i32; N] {
     for (weight, input) in weights.iter_mut().zip(inputs) {
-        *weight = weight.wrapping_add((input * error + (1 << 15)) >> 16);
+        *weight = weight.wrapping_add(input.wrapping_mul(error).wrapping_add(1 << 15) >> 16);
     }
     weights
 }

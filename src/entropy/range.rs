@@ -50,9 +50,10 @@ pub(super) fn rate(seen: u8) -> i32 {
     RATES[usize::from(seen)].into()
 }
 
+/// Nothing wraps, but checks for that would keep a loop over the starts from becoming vector instructions.
 #[inline(always)]
 fn moved(start: i16, target: i16, seen: u8) -> i16 {
-    start + ((i32::from(target - start) * rate(seen)) >> 16) as i16
+    start.wrapping_add((i32::from(target.wrapping_sub(start)).wrapping_mul(rate(seen)) >> 16) as i16)
 }
 
 #[inline(always)]
@@ -128,7 +129,7 @@ impl Model {
 /// Where a symbol's interval starts under the mean of two models.
 #[inline(always)]
 fn blended_start(a: &Model, b: &Model, symbol: usize) -> u16 {
-    (a.starts[symbol % SYMBOLS] as u16 + b.starts[symbol % SYMBOLS] as u16) / 2
+    (a.starts[symbol % SYMBOLS] as u16).wrapping_add(b.starts[symbol % SYMBOLS] as u16) / 2
 }
 
 /// The start and the size of a symbol's interval.
