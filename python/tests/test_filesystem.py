@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import dask.dataframe
-import distributed
 import duckdb
 import fsspec
 import pandas
@@ -65,15 +64,8 @@ def test_duckdb(frame, path):
             assert found == [(len(frame), frame.amount.sum())]
 
 
-def test_dask_splits_one_file_and_each_worker_decodes_its_own_blocks(frame, path):
-    options = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "processes": True,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster):
+def test_dask_splits_one_file_and_each_worker_decodes_its_own_blocks(frame, path, cluster):
+    with cluster.get_client():
         parts = dask.dataframe.read_csv(f"wpk://{path}", blocksize=200_000, sample=1000)
         assert parts.npartitions == 5
         assert parts.amount.sum().compute() == frame.amount.sum()

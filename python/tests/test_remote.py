@@ -5,7 +5,6 @@ import re
 import threading
 
 import dask.dataframe
-import distributed
 import fsspec
 import pytest
 import wordpack
@@ -75,11 +74,10 @@ def test_headers_are_not_believed_of_a_file_that_has_changed(table, server):
 
 
 @pytest.mark.parametrize("block_size", [100_000, 400_000])
-def test_dask_fetches_little_more_than_the_file(table, server, block_size):
+def test_dask_fetches_little_more_than_the_file(table, server, cluster, block_size):
     header, rows = table.split(b"\n", 1)
     server.body = wordpack.compress(header + b"\n" + rows * 7, block_size=block_size)
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster):
+    with cluster.get_client():
         parts = dask.dataframe.read_csv(f"wpk://::{server.url}", blocksize=4 * block_size)
         assert parts.npartitions == 7 * len(rows) // (4 * block_size)
         assert parts.id.sum().compute() == 7 * sum(range(50_000))

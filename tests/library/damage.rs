@@ -25,8 +25,9 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
     for (name, _) in samples::all().into_iter().filter(|(name, _)| !name.ends_with("good-frames.wpk")) {
         let coded = read(&name);
         let plain = decode(Stage::Text, &coded).unwrap();
-        // The larger samples are probed at some hundreds of places, and the rest at all.
-        let stride = if coded.len() > 2000 { (coded.len() / 50) | 1 } else { 1 };
+        // The larger samples are probed at some hundreds of places, and the rest at all. Mixing is far slower.
+        let short = if name.contains("-mix") { 1000 } else { 2000 };
+        let stride = if coded.len() > short { (coded.len() / 50) | 1 } else { 1 };
         for len in (0..coded.len()).step_by(stride) {
             assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
         }

@@ -89,8 +89,10 @@ fn z_reads_every_dialect_as_gzip_does() {
     let plain = [prose(0, 100_000), vec![b'z'; 3000], noise(0, 90_000)].concat();
     for widest in 9..=16 {
         for (block_mode, clear_every) in [(false, usize::MAX), (true, usize::MAX), (true, 1001), (true, 3)] {
+            // gzip takes long over each clear code, and a thousand show as much as more would.
+            let plain = &plain[..plain.len().min(clear_every.saturating_mul(1000))];
             let coded =
-                z::encode(&plain, &z::Dialect { widest, block_mode, clear_every, padding: true, stays_narrow: false });
+                z::encode(plain, &z::Dialect { widest, block_mode, clear_every, padding: true, stays_narrow: false });
             assert!(gzip("-d", &coded) == plain, "the twin is wrong at {widest} {block_mode} {clear_every}");
             assert!(decode(Stage::Z, &coded).unwrap() == plain, "{widest} {block_mode} {clear_every}");
         }

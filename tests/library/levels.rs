@@ -18,12 +18,14 @@ pub fn method(coded: &[u8]) -> u8 {
     coded[6]
 }
 
-pub fn assert_restored(name: &str, plain: &[u8], by_reference_too: bool) {
-    for level in LEVELS {
+/// Returns the method at each of [`LEVELS`].
+pub fn assert_restored(name: &str, plain: &[u8], by_reference_too: bool) -> [u8; 4] {
+    LEVELS.map(|level| {
         let coded = at_level(level, plain);
         assert!(decode(Stage::Text, &coded).unwrap() == plain, "{name} at -{level}");
         assert!(!by_reference_too || wpk::decode(&coded) == plain, "{name} at -{level}");
-    }
+        method(&coded)
+    })
 }
 
 #[test]
@@ -38,10 +40,10 @@ fn generated_records_are_restored_as_the_references_do() {
     let mut chosen = [0; 3];
     for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
         let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
-        assert_restored(&format!("{shape:?} {seed}"), &plain, true);
-        chosen[0] += usize::from(method(&at_level(6, &plain)) == 5);
-        chosen[2] += usize::from(method(&at_level(3, &plain)) == 10);
-        chosen[1] += usize::from(method(&at_level(9, &plain)) == 9);
+        let [_, fast, usual, best] = assert_restored(&format!("{shape:?} {seed}"), &plain, true);
+        chosen[0] += usize::from(fast == 10);
+        chosen[1] += usize::from(usual == 5);
+        chosen[2] += usize::from(best == 9);
     }
     assert!(chosen.iter().all(|&count| count > 25), "{chosen:?}");
 }

@@ -95,7 +95,8 @@ fn the_lz78_figures_are_exactly_the_hand_outs_six_lines() {
 
 #[test]
 fn the_hand_outs_table_doubles_for_a_large_vocabulary() {
-    let numbers = |count: u32| (0..count).map(|number| format!("{number} ")).collect::<String>();
+    // Consecutive ones would cluster under the hand-out's hash, and take seconds to probe.
+    let numbers = |count: u64| (0..count).map(|number| format!("{} ", number * 2_654_435_761)).collect::<String>();
     assert_figures("words", &numbers(29_490), &["Number of Entries: 29491", "Number of Buckets: 32768"]);
     assert_figures("words", &numbers(29_491), &["Number of Entries: 29492", "Number of Buckets: 65536"]);
 }

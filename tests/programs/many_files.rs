@@ -12,7 +12,8 @@ fn folder_of(count: u64, len: usize) -> Folder {
 
 #[test]
 fn all_is_as_if_they_had_been_done_in_order() {
-    let prepare = "wordpack f00[1-6]; head -c -9 f002.wpk >cut.wpk; seq 3000000 | wordpack >long.wpk; mkdir folder";
+    let prepare = "wordpack f00[1-6]; head -c -9 f002.wpk >cut.wpk; mkdir folder";
+    let long = Folder::with(&[]).run("seq 3000000 | wordpack").succeeds();
     for (options, files) in [
         ("-c", "f0?? missing f001 folder f00?"),
         ("-dc", "f001.wpk cut.wpk f003 f004.wpk long.wpk f005.wpk f006.wpk"),
@@ -26,6 +27,7 @@ fn all_is_as_if_they_had_been_done_in_order() {
         ]
         .map(|line| {
             let folder = folder_of(30, 20_000);
+            folder.write("long.wpk", &long);
             folder.run(prepare).succeeds();
             let outcome = folder.run(&line);
             (outcome.status, outcome.stderr, folder.names(), crc32fast::hash(&outcome.stdout))
