@@ -1,9 +1,16 @@
 //! `survey look FILE...` and `survey code FILE...` print a line of JSON for each file, which is one block.
 //! `code` leaves the strings of its records beside it, as `FILE.part`.
 
+use std::time::Duration;
 use std::{env, fs, io};
 
+use rustix::time::{ClockId, clock_gettime};
 use wordpack::internal::survey::{self, Coding};
+
+/// Unlike the time of day, it holds on a busy machine.
+fn cpu_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().expect("it is never negative")
+}
 
 fn main() -> io::Result<()> {
     let only_looks = env::args().nth(1).is_some_and(|command| command == "look");
@@ -15,7 +22,7 @@ fn main() -> io::Result<()> {
             println!(r#"{{"path": {path:?}, "features": {features:?}, "trials": {{{}}}}}"#, trials.join(", "));
             continue;
         }
-        let codings = survey::code(&block, path.ends_with(".part"));
+        let codings = survey::code(&block, path.ends_with(".part"), cpu_time);
         if let Some(part) = codings
             .iter()
             .filter(|coding| coding.name == "columns")

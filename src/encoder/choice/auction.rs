@@ -47,19 +47,21 @@ pub(super) struct Auction<'a> {
     /// The families that have had a trial or a coding.
     tried: Vec<Approach>,
     /// The strings of records need none, and what is unwrapped: their block has one.
-    pub(super) has_floor: bool,
+    has_floor: bool,
 }
 
 impl<'a> Auction<'a> {
-    pub(super) fn new(text: &'a [u8], look: &Look, level: u32, may_bid: impl Fn(&Candidate) -> bool) -> Self {
-        let mut auction =
-            Auction { text, bids: Vec::new(), beliefs: Beliefs::of(look), tried: Vec::new(), has_floor: true };
+    pub(super) fn new(
+        text: &'a [u8],
+        look: &Look,
+        level: u32,
+        has_floor: bool,
+        may_bid: impl Fn(&Candidate) -> bool,
+    ) -> Self {
+        let mut auction = Auction { text, bids: Vec::new(), beliefs: Beliefs::of(look), tried: Vec::new(), has_floor };
         for (subject, candidate) in CANDIDATES.iter().enumerate().filter(|(_, candidate)| may_bid(candidate)) {
-            let subject = match candidate.approach.unwraps(text) {
-                None => subject,
-                Some(true) => auction.leader(level).map_or(0, |leader| leader.subject),
-                Some(false) => continue,
-            };
+            let undercut = || auction.leader(level).map_or(0, |leader| leader.subject);
+            let subject = if candidate.is_wrapper() { undercut() } else { subject };
             let [encoding, decoding] = WORK[subject].map(|weights| exp(look.weigh(weights)));
             auction.bids.push(Bid { candidate, subject, encoding, decoding, outcome: Outcome::Open, offer: 0 });
         }
@@ -122,7 +124,7 @@ impl<'a> Auction<'a> {
     }
 
     fn run_trial(&mut self, family: Approach) {
-        let subject = WORK.len() + families().take_while(|&other| other != family).count();
+        let subject = WORK.len() + families().take_while(|head| head.approach != family).count();
         self.beliefs.learn(subject, family.trial(&look::trial_sample(self.text)), LEAST_DOUBT);
         self.tried.push(family);
     }

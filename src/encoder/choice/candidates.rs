@@ -68,10 +68,14 @@ pub(super) static CANDIDATES: [Candidate; 23] = [
     row("base64",              1, 9, Base64),
 ];
 
+/// Those that have weights, in their order.
+pub(super) fn fitted() -> impl Iterator<Item = &'static Candidate> {
+    CANDIDATES.iter().filter(|candidate| !candidate.is_wrapper())
+}
+
 /// The first of each [family](Approach::family), in the order of their trials' weights.
-pub(super) fn families() -> impl Iterator<Item = Approach> {
-    let fitted = CANDIDATES.iter().filter(|candidate| !candidate.is_wrapper()).map(|candidate| candidate.approach);
-    fitted.filter(|approach| approach.family() == *approach)
+pub(super) fn families() -> impl Iterator<Item = &'static Candidate> {
+    fitted().filter(|candidate| candidate.approach.family() == candidate.approach)
 }
 
 impl Candidate {
@@ -140,11 +144,6 @@ impl Approach {
         matches!(self.family(), Lz77(search) if search != Search::Tokens)
     }
 
-    /// Whether, on a text with no tokens, it would only do what another of its level or a lower one does.
-    pub(super) fn needs_tokens(self) -> bool {
-        matches!(self, Lz77(Search::Tokens | Search::TokensClosely | Search::FlowingTokens) | Text(Sorting::Words))
-    }
-
     /// The logarithm of the share that is left of a sample.
     pub(super) fn trial(self, sample: &[u8]) -> i64 {
         let sort = |text: &[u8], ledger: &mut Ledger| text::encode(text, Sorting::Bytes, ledger);
@@ -152,12 +151,13 @@ impl Approach {
         log(coded.map_or(sample.len(), |coded| coded.payload.len())) - log(sample.len())
     }
 
-    /// For a wrapper, whether it has something to unwrap.
-    pub(super) fn unwraps(self, text: &[u8]) -> Option<bool> {
+    /// Whether it has anything to work on. `has_tokens` is whether the text may be cut into some.
+    pub(super) fn applies_to(self, text: &[u8], has_tokens: bool) -> bool {
         match self {
-            Base64 => Some(finders::base64::is_common(text)),
-            Recoded => Some(code_units::form_of(text).is_some()),
-            _ => None,
+            Lz77(Search::Tokens | Search::TokensClosely | Search::FlowingTokens) | Text(Sorting::Words) => has_tokens,
+            Base64 => finders::base64::is_common(text),
+            Recoded => code_units::form_of(text).is_some(),
+            _ => true,
         }
     }
 }

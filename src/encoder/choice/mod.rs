@@ -33,11 +33,11 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
     let (level, has_tokens) = (if owner.is_some() { Level::of(level).parts } else { level }, tokens::may_cut(text));
     let may_bid = |candidate: &Candidate| {
         candidate.from_level <= level
-            && (has_tokens || !candidate.approach.needs_tokens())
             && owner.is_none_or(|owner| owner.may_hand_to(candidate.approach.method()))
+            && candidate.approach.applies_to(text, has_tokens)
     };
-    let (mut auction, mut best) = (Auction::new(text, &Look::at(text)?, level, may_bid), None);
-    auction.has_floor = owner.is_none_or(|owner| owner.id == gathered::METHOD.id);
+    let has_floor = owner.is_none_or(|owner| owner.id == gathered::METHOD.id);
+    let (mut auction, mut best) = (Auction::new(text, &Look::at(text)?, level, has_floor, may_bid), None);
     let size = |result: &(Coded, Ledger)| result.0.payload.len();
     for prices in Level::of(level).starts_as..=level {
         while let Some(candidate) = auction.next(prices) {

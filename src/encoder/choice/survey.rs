@@ -1,9 +1,9 @@
 //! What the fit in `scripts/fit` needs to know of a block. No choice goes through here.
 
 use std::cell::RefCell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::candidates::{CANDIDATES, Candidate};
+use super::candidates::{families, fitted};
 use super::look::{self, Look};
 use crate::Options;
 use crate::encoder::methods::records::Cut;
@@ -32,16 +32,11 @@ type Trial = (&'static str, i64);
 /// The features of a block, and the name and the trial of the first candidate of each family. `None` for noise.
 pub fn look(block: &[u8]) -> Option<(Vec<i64>, Vec<Trial>)> {
     let (look, sample) = (Look::at(block)?, look::trial_sample(block));
-    let heads = fitted().filter(|candidate| candidate.approach.family() == candidate.approach);
-    Some((look.features, heads.map(|head| (head.name, head.approach.trial(&sample))).collect()))
-}
-
-fn fitted() -> impl Iterator<Item = &'static Candidate> {
-    CANDIDATES.iter().filter(|candidate| !candidate.is_wrapper())
+    Some((look.features, families().map(|head| (head.name, head.approach.trial(&sample))).collect()))
 }
 
 /// Codes a block with each candidate that has weights, or with those that may code the strings of records.
-pub fn code(block: &[u8], is_part: bool) -> Vec<Coding> {
+pub fn code(block: &[u8], is_part: bool, clock: fn() -> Duration) -> Vec<Coding> {
     thread_local!(static WORKSPACE: Option<Workspace> = Workspace::try_new(MODELLING.workspace * MAX_BLOCK));
     let allowed = fitted().filter(|candidate| !is_part || records::METHOD.may_hand_to(candidate.approach.method()));
     let codings = allowed.map(|candidate| {
@@ -50,11 +45,11 @@ pub fn code(block: &[u8], is_part: bool) -> Vec<Coding> {
             parts.borrow_mut().push(part.to_vec());
             candidate.encode_part(part, level.max(Options::default().level), ledger)
         };
-        let start = Instant::now();
+        let start = clock();
         let coded = candidate.approach.encode(block, Cut::new, &encode_part, &mut Ledger::default());
-        let (encoding, mut plain) = (start.elapsed(), Buffer::default());
+        let (encoding, mut plain) = (clock() - start, Buffer::default());
         let decoded = coded.as_ref().map(|coded| coded.method.decode(&coded.payload, block.len(), &mut plain));
-        let (decoding, size) = (start.elapsed() - encoding, coded.map(|coded| coded.payload.len()));
+        let (decoding, size) = (clock() - start - encoding, coded.map(|coded| coded.payload.len()));
         assert!(decoded.is_none() || *plain == *block, "{} has changed the block", candidate.name);
         Coding { name: candidate.name, level, size, encoding, decoding, parts: parts.take() }
     });

@@ -33,7 +33,7 @@ struct Bid {
 }
 
 fn bid(name: &str, text: &[u8]) -> Bid {
-    let auction = Auction::new(text, &Look::at(text).unwrap(), 9, |candidate| candidate.name == name);
+    let auction = Auction::new(text, &Look::at(text).unwrap(), 9, true, |candidate| candidate.name == name);
     let bid = &auction.bids[0];
     Bid {
         candidate: bid.candidate,
@@ -59,9 +59,8 @@ fn logarithms_are_in_thousandths_and_can_be_undone() {
 fn every_candidate_but_the_wrappers_has_weights() {
     let (fitted, wrappers) = CANDIDATES.split_at(WORK.len());
     assert!(!fitted.iter().any(Candidate::is_wrapper) && wrappers.iter().all(Candidate::is_wrapper));
-    let head = |family| fitted.iter().find(|head| head.approach == family).unwrap().name;
     let names = fitted.iter().map(|candidate| candidate.name.into());
-    let names: Vec<String> = names.chain(families().map(|family| format!("trial of {}", head(family)))).collect();
+    let names: Vec<String> = names.chain(families().map(|head| format!("trial of {}", head.name))).collect();
     assert!(SIZES[..SIZES.len() - 2].iter().map(|row| row.0).eq(&names) && MOMENTS.len() == SIZES.len());
     let features = Look::at(b"any text").unwrap().features;
     assert!(SIZES.iter().map(|row| row.1).chain(WORK).flatten().all(|weights| weights.len() == features.len()));
