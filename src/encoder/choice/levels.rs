@@ -36,6 +36,11 @@ impl Level {
         LEVELS[level as usize - 1]
     }
 
+    /// What the quickest coding of noise must save to pay for itself, in thousandths. The bounds are those of the estimate.
+    pub(super) fn worthwhile(&self) -> i64 {
+        self.price(200, 50).clamp(4, 30)
+    }
+
     /// Of work in thousandths of gzip's.
     pub(super) fn price(&self, encoding: i64, decoding: i64) -> i64 {
         (self.encoding * encoding + self.decoding * decoding) / 10_000

@@ -32,10 +32,10 @@ pub(super) struct Look {
 }
 
 impl Look {
-    /// `None` for noise, on which nothing can bid below storing it.
-    pub(super) fn at(text: &[u8]) -> Option<Look> {
+    /// `None` if storing outbids all others, as none can save the `worthwhile` thousandths that would pay for its work.
+    pub(super) fn at(text: &[u8], worthwhile: i64) -> Option<Look> {
         let (novelty, len) = (novelty::of(text), text.len());
-        if text.is_empty() || !novelty.has_repeats && noise::is_noise(text) {
+        if text.is_empty() || noise::saves_less(text, worthwhile - novelty.repeats) {
             return None;
         }
         let sample = sample(text, SAMPLING * len.isqrt(), STRETCHES.max(SAMPLING * len.isqrt() / LONGEST_STRETCH));

@@ -37,7 +37,8 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
             && candidate.approach.applies_to(text, has_tokens)
     };
     let has_floor = owner.is_none_or(|owner| owner.id == gathered::METHOD.id);
-    let (mut auction, mut best) = (Auction::new(text, &Look::at(text)?, level, has_floor, may_bid), None);
+    let look = Look::at(text, Level::of(level).worthwhile())?;
+    let (mut auction, mut best) = (Auction::new(text, &look, level, has_floor, may_bid), None);
     let size = |result: &(Coded, Ledger)| result.0.payload.len();
     for prices in Level::of(level).starts_as..=level {
         while let Some(candidate) = auction.next(prices) {

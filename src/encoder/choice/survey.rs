@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use super::candidates::{families, fitted};
+use super::levels::Level;
 use super::look::{self, Look};
 use crate::Options;
 use crate::encoder::methods::records::Cut;
@@ -31,7 +32,7 @@ type Trial = (&'static str, i64);
 
 /// The features of a block, and the name and the trial of the first candidate of each family. `None` for noise.
 pub fn look(block: &[u8]) -> Option<(Vec<i64>, Vec<Trial>)> {
-    let (look, sample) = (Look::at(block)?, look::trial_sample(block));
+    let (look, sample) = (Look::at(block, Level::of(9).worthwhile())?, look::trial_sample(block));
     Some((look.features, families().map(|head| (head.name, head.approach.trial(&sample))).collect()))
 }
 

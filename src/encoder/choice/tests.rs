@@ -25,6 +25,10 @@ fn noise(len: usize) -> Vec<u8> {
     bytes
 }
 
+fn look(text: &[u8]) -> Look {
+    Look::at(text, 0).unwrap()
+}
+
 struct Bid {
     candidate: &'static Candidate,
     size: i64,
@@ -33,7 +37,7 @@ struct Bid {
 }
 
 fn bid(name: &str, text: &[u8]) -> Bid {
-    let auction = Auction::new(text, &Look::at(text).unwrap(), 9, true, |candidate| candidate.name == name);
+    let auction = Auction::new(text, &look(text), 9, true, |candidate| candidate.name == name);
     let bid = &auction.bids[0];
     Bid {
         candidate: bid.candidate,
@@ -62,7 +66,7 @@ fn every_candidate_but_the_wrappers_has_weights() {
     let names = fitted.iter().map(|candidate| candidate.name.into());
     let names: Vec<String> = names.chain(families().map(|head| format!("trial of {}", head.name))).collect();
     assert!(SIZES[..SIZES.len() - 2].iter().map(|row| row.0).eq(&names) && MOMENTS.len() == SIZES.len());
-    let features = Look::at(b"any text").unwrap().features;
+    let features = look(b"any text").features;
     assert!(SIZES.iter().map(|row| row.1).chain(WORK).flatten().all(|weights| weights.len() == features.len()));
 }
 
@@ -98,11 +102,16 @@ fn records_bid_low_on_a_log_and_mixing_asks_for_the_most_work() {
 }
 
 #[test]
-fn nothing_bids_on_noise_unless_it_repeats() {
-    let mut text = noise(300_000);
-    assert!(Look::at(&text).is_none());
-    (0..200).for_each(|place| text.copy_within(1000 * place..1000 * place + 100, 1000 * place + 90_500));
-    assert!(Look::at(&text).is_some());
+fn noise_is_stored_unless_its_repeats_or_its_flaws_would_pay_for_a_coding() {
+    let is_stored = |text: &[u8]| [1, 6, 9].map(|level| Look::at(text, Level::of(level).worthwhile()).is_none());
+    let (mut repeating, mut flawed) = (noise(300_000), noise(300_000));
+    assert_eq!(is_stored(&repeating), [true; 3]);
+    (0..200).for_each(|place| repeating.copy_within(1000 * place..1000 * place + 100, 1000 * place + 90_500));
+    assert_eq!(is_stored(&repeating), [false; 3]);
+    for (len, expected) in [(2048, [true, true, false]), (6144, [true, false, false]), (20_480, [false; 3])] {
+        flawed[..len].iter_mut().for_each(|byte| *byte %= 16);
+        assert_eq!(is_stored(&flawed), expected, "{len}");
+    }
 }
 
 #[test]
@@ -131,7 +140,7 @@ fn doubt_makes_a_bid_that_is_behind_worth_something() {
 
 #[test]
 fn a_result_corrects_close_kin_more_than_strangers() {
-    let mut beliefs = Beliefs::of(&Look::at(&log_lines(900_000)).unwrap());
+    let mut beliefs = Beliefs::of(&look(&log_lines(900_000)));
     let subjects = ["lz77", "lz77, quick", "records"].map(subject);
     let before = subjects.map(|subject| (beliefs.size(subject), beliefs.doubt(subject)));
     beliefs.learn(subjects[0], before[0].0 + 50, 1);

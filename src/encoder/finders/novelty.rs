@@ -21,7 +21,8 @@ const LONG: [usize; 6] = [0, 5, 9, 14, 19, 23];
 pub(crate) struct Novelty {
     /// Of the short strings, and of the long ones.
     pub(crate) distinct: [usize; 2],
-    pub(crate) has_repeats: bool,
+    /// The short ones that came before, in thousandths.
+    pub(crate) repeats: i64,
 }
 
 pub(crate) fn of(text: &[u8]) -> Novelty {
@@ -40,7 +41,10 @@ pub(crate) fn of(text: &[u8]) -> Novelty {
             long += is_new([0, 8, 16].iter().fold(1, |hash, &skip| mix(hash, word(string, skip))));
         });
     }
-    Novelty { distinct: [short, long].map(|count| count * rarity), has_repeats: 256 * (total - short) > total }
+    Novelty {
+        distinct: [short, long].map(|count| count * rarity),
+        repeats: (1000 * (total - short) / total.max(1)) as i64,
+    }
 }
 
 /// Shows `see` the hashes of about one in `rarity` of the strings of 10 bytes, and of all copies of those.

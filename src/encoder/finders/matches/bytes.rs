@@ -1,9 +1,7 @@
 //! The parse of bytes. It tries the recent distances and keys of two lengths, and waits while the next place does
 //! better. In records, most places lie within long matches and are never looked at.
 
-use std::hint::select_unpredictable;
-
-use super::{Match, Parsed, Table, after_literal};
+use super::{Match, Parsed, Table, after_literal, repeated_at};
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::load;
 use crate::machine::cpu::dispatch;
@@ -67,11 +65,8 @@ impl Finder<'_> {
     /// The best match at `position`, and about how many bits it saves.
     #[inline(always)]
     fn best(&mut self, position: usize) -> Option<(Match, i32)> {
-        let (text, mut best, mut recent) = (self.text, None, 0);
-        let (hashed, start) = (self.exchange(position), load::<SHORTEST>(text, position));
-        for distance in self.recent.0.into_iter().rev().map(|distance| distance as usize) {
-            recent = select_unpredictable(load(text, position - distance) == start, distance, recent);
-        }
+        let (text, mut best) = (self.text, None);
+        let (hashed, recent) = (self.exchange(position), repeated_at(text, position, self.recent));
         if recent > 0 {
             let found = Match::at(text, position, recent);
             best = Some((found, LITERAL_BITS * found.len as i32 - RECENT_BITS));

@@ -22,10 +22,12 @@ pub(crate) use priced_tokens::parse_for_ranking;
 pub(crate) use quick::parse_quickly;
 pub(crate) use tokens::parse_tokens;
 
+use std::hint::select_unpredictable;
+
 use crate::format::transforms::bwt::Symbol;
-use crate::format::transforms::lz77::sequences::FARTHEST;
+use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::format::transforms::lz77::{Sequence, WIDE};
-use crate::machine::buffer::{Buffer, chunk, common_prefix};
+use crate::machine::buffer::{Buffer, chunk, common_prefix, load};
 use crate::machine::cpu::{Cpu, prefetch};
 
 const BURST: usize = 32;
@@ -108,6 +110,16 @@ fn after_literal(position: usize, covered: usize) -> usize {
     position + 1 + if position.is_multiple_of(BURST) { leap } else { 0 }
 }
 
+/// The latest of the `recent` distances at which the four bytes at `position` came before, or 0.
+#[inline(always)]
+fn repeated_at(text: &[u8], position: usize, recent: RepeatOffsets) -> usize {
+    let (start, mut found) = (load::<4>(text, position), 0);
+    for distance in recent.0.into_iter().rev().map(|distance| distance as usize) {
+        found = select_unpredictable(load(text, position - distance) == start, distance, found);
+    }
+    found
+}
+
 /// Adds the first `run` of `symbols`.
 #[inline(always)]
 fn append<S: Symbol>(literals: &mut Buffer<S>, symbols: &[S], run: usize) {
@@ -183,7 +195,7 @@ impl Table {
     #[inline(always)]
     fn distance_of(&mut self, key: u64, position: usize) -> usize {
         let distance = self.difference(key, position);
-        std::hint::select_unpredictable(distance <= position.min(FARTHEST), distance, 0)
+        select_unpredictable(distance <= position.min(FARTHEST), distance, 0)
     }
 
     #[inline(always)]

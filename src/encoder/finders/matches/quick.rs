@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{BURST, Match, Parsed, Table, after_literal};
+use super::{BURST, Match, Parsed, Table, after_literal, repeated_at};
 use crate::format::transforms::lz77::Sequence;
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::{Buffer, load};
@@ -41,11 +41,7 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
                 table.prefetch(key(position + AHEAD));
                 let is_parched = (position - covered > DRY_RUN) & (position & BURST != 0);
                 let sought = key(position) << (8 * SHORTENING * usize::from(is_parched));
-                let (hashed, next) = (table.distance_of(sought, position), load::<SHORTEST>(text, position + 1));
-                let mut repeated = 0;
-                for distance in recent.0.into_iter().rev().map(|distance| distance as usize) {
-                    repeated = select_unpredictable(load(text, position + 1 - distance) == next, distance, repeated);
-                }
+                let (hashed, repeated) = (table.distance_of(sought, position), repeated_at(text, position + 1, recent));
                 if hashed | repeated == 0 {
                     position = after_literal(position, covered);
                     continue;
