@@ -11,8 +11,9 @@ use super::weights::WORK;
 const TRIAL_SLOWNESS: i64 = 200;
 const TRIAL_FEE: i64 = 20;
 /// How much further from a bid it looks for a gain than a coding does, in percent. It is for the bids that are far off.
-const TRIAL_SPREAD: i64 = 250;
-/// No other method shows what a search for matches would find, so its bid stays in this much doubt at least.
+const TRIAL_SPREAD: i64 = 300;
+/// No other method shows what a search for matches would find, so its bid stays in this much doubt at least, unless
+/// the block has hardly shrunk at all.
 const LEAST_SPREAD_OF_FLOORS: i64 = 350;
 /// What a candidate that declines is taken to have missed its bid by.
 const HOPELESS: i64 = 350;
@@ -114,7 +115,7 @@ impl<'a> Auction<'a> {
         let Net(price, usual_spread) = if is_floor { prices.floor } else { prices.net };
         let (mut size, mut spread) = (self.size(bid), self.beliefs.doubt(bid.subject) * usual_spread * spread / 10_000);
         if is_floor && self.coded().all(|(_, coded)| coded.family() != bid.family()) {
-            spread = spread.max(LEAST_SPREAD_OF_FLOORS);
+            spread = spread.max(LEAST_SPREAD_OF_FLOORS.min(-2 * self.share(bytes)));
         }
         if is_floor && self.coded().all(|(_, coded)| !coded.family().is_like_gzip()) {
             size = size.min(bid.offer);

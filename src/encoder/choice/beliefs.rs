@@ -12,10 +12,6 @@ pub(super) type Subject = usize;
 const MOST_DOUBT: i64 = 2000;
 /// The errors have heavy tails: the degrees of freedom of Student's distribution.
 const FREEDOM: i64 = 4;
-/// How many times its doubt a miss must be to count as half gross: if it is bad news, and if it is good.
-const GROSS: [i64; 2] = [2, 12];
-/// Good news is little reason to look further, so it counts as at most five times the doubt: squared, in thousandths.
-const BEST_NEWS: i64 = 25_000;
 
 pub(super) struct Beliefs {
     sizes: Vec<i64>,
@@ -48,14 +44,8 @@ impl Beliefs {
     pub(super) fn learn(&mut self, subject: Subject, size: i64, doubt: i64) {
         let covariances: Vec<i64> = (0..SIZES.len() - 2).map(|other| self.covariance(subject, other)).collect();
         let (miss, variance) = (size - self.sizes[subject], covariances[subject].max(0) + doubt * doubt);
-        // A gross miss is mostly one method's own, so it spreads only to those that go closely with it. In percent.
-        let grossness = 100 * miss * miss / (miss * miss + GROSS[usize::from(miss < 0)].pow(2) * variance);
-        for (other, &covariance) in covariances.iter().enumerate() {
-            let kinship = (100 * covariance.pow(2) / variance / self.covariance(other, other).max(1)).min(100);
-            self.sizes[other] += miss * covariance / variance * (100 - grossness * (100 - kinship) / 100) / 100;
-        }
-        let surprise = (1000 * miss * miss / variance).min(if miss < 0 { BEST_NEWS } else { i64::MAX });
-        self.wariness = (FREEDOM * self.wariness + surprise) / (FREEDOM + 1);
+        self.sizes.iter_mut().zip(&covariances).for_each(|(size, covariance)| *size += miss * covariance / variance);
+        self.wariness = (FREEDOM * self.wariness + 1000 * miss * miss / variance) / (FREEDOM + 1);
         self.lessons.push((variance, covariances));
     }
 
