@@ -19,6 +19,10 @@ use kinds::{Histogram, Kinds};
 const SHORTEST_TEXT: usize = 48 << 10;
 /// A shorter stretch is cheaper as a pile than as a block.
 const SHORTEST_BLOCK: usize = 64 << 10;
+/// From this length on, a digest of short pieces is dealt first. Most logs have several kinds of line and yet end as one
+/// pile, and finding that out on the whole would take a tenth of their time.
+const LONG_TEXT: usize = 1 << 20;
+const PIECE: usize = 8 << 10;
 
 /// One block.
 pub(crate) struct Deal {
@@ -51,12 +55,29 @@ impl Deal {
 
 /// Each with its pile.
 fn stretches_of(text: &[u8]) -> Buffer<Stretch> {
-    let Some(kinds) = kinds_of(text) else { return Deal::whole(text.len()).stretches };
+    match kinds_of(text) {
+        Some(kinds) if text.len() < LONG_TEXT || has_piles(&digest(text), &kinds) => piled(text, &kinds),
+        _ => Deal::whole(text.len()).stretches,
+    }
+}
+
+fn piled(text: &[u8], kinds: &Kinds) -> Buffer<Stretch> {
     let mut stretches = stretches::of(text, &kinds.prices);
     if stretches.len() > 1 {
         merging::merge(text, &mut stretches);
     }
     stretches
+}
+
+fn has_piles(text: &[u8], kinds: &Kinds) -> bool {
+    piled(text, kinds).windows(2).any(|pair| pair[0].pile != pair[1].pile)
+}
+
+/// Its pieces share fewer strings than the whole does, so it errs towards piles.
+fn digest(text: &[u8]) -> Buffer {
+    let (mut digest, count) = (Buffer::default(), (LONG_TEXT / 4 + text.len() / 32) / PIECE);
+    text.chunks(text.len() / count).for_each(|stretch| digest.extend(&stretch[..PIECE.min(stretch.len())]));
+    digest
 }
 
 /// For a text that may not be cut into blocks.
