@@ -8,13 +8,20 @@ from survey import Block
 
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# How hard weights are drawn to 0: those that all candidates share, those by which one differs, and those by which
-# a variant such as "columns, quick" differs from its method.
+# How hard weights are drawn to 0: those that all candidates share, and those by which one differs.
 COMMON_RIDGE = 1
 RIDGE = 15
-VARIANT_RIDGE = 400
+# A look shows little of how the methods for records differ. So each is fitted as its gap from another, with this ridge.
+GAPS = {
+    "records": ("columns", 400),
+    "columns, quick": ("columns", 4000),
+    "columns, careful": ("columns", 4000),
+    "records, careful": ("records", 4000),
+    "records, glued": ("records", 4000),
+    "mixed-records": ("records", 4000),
+}
 # A residual beyond this counts for its length, and not for its square.
-OUTLIER = 0.08
+OUTLIER = 0.3
 # A candidate that loses by more than this, or declines, need only be known to lose by as much.
 HOPELESS = 0.35
 LEAST_DOUBT = 0.02
@@ -101,7 +108,7 @@ class Model:
 
 
 def cuts_records(names: list[str]) -> Flags:
-    return np.array([name.removeprefix("mixed-").startswith(("columns", "records")) for name in names])
+    return np.array([name == "columns" or name in GAPS for name in names])
 
 
 def fit_sizes(data: Data, names: list[str], sizes: Array, are_floors: Flags) -> tuple[Array, Array, Array]:
@@ -110,11 +117,11 @@ def fit_sizes(data: Data, names: list[str], sizes: Array, are_floors: Flags) -> 
     # What all have in common is fitted once, so that its error drops out of their differences.
     typical = sizes[:, plain].mean(axis=1)
     own = [regress(data, column - typical, RIDGE, each) for column, each in zip(sizes.T, are_floors.T, strict=True)]
-    for index, name in enumerate(names):
-        if not plain[index] and (usual := name.removeprefix("mixed-").split(",")[0]) != name:
-            other = names.index(usual)
+    for name, (usual, ridge) in GAPS.items():
+        if name in names:
+            index, other = names.index(name), names.index(usual)
             gaps = np.where(are_floors[:, index] & are_floors[:, other], np.nan, sizes[:, index] - sizes[:, other])
-            own[index] = own[other] + regress(data, gaps, VARIANT_RIDGE)
+            own[index] = own[other] + regress(data, gaps, ridge)
     weights = regress(data, typical, COMMON_RIDGE) + np.array(own)
     errors = sizes - data.features @ weights.T
     errors = np.where(are_floors, np.maximum(0, errors), errors)

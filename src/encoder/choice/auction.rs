@@ -11,7 +11,7 @@ use super::weights::WORK;
 const TRIAL_SLOWNESS: i64 = 200;
 const TRIAL_FEE: i64 = 20;
 /// How much further from a bid it looks for a gain than a coding does, in percent. It is for the bids that are far off.
-const TRIAL_SPREAD: i64 = 300;
+const TRIAL_SPREAD: i64 = 250;
 /// No other method shows what a search for matches would find, so its bid stays in this much doubt at least, unless
 /// the block has hardly shrunk at all.
 const LEAST_SPREAD_OF_FLOORS: i64 = 350;

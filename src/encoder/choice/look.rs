@@ -7,7 +7,8 @@ use crate::encoder::finders::matches::{Parsed, parse_bytes, parse_chained};
 use crate::encoder::finders::{noise, novelty, tokens};
 use crate::encoder::records::cut::{self, Gluing};
 use crate::encoder::records::plan::cost::{BIT, entropy};
-use crate::format::records::Records;
+use crate::format::context_map::mix;
+use crate::format::records::{Records, Value};
 use crate::format::transforms::lz77::Sequence;
 use crate::format::transforms::tokens::Tokens;
 use crate::machine::buffer::{Buffer, common_prefix};
@@ -50,7 +51,11 @@ impl Look {
         let matches = parsed.sequences.iter().map(|found| found.distance.ilog2() as usize + 10).sum::<usize>() / 8;
         let aligned = parsed.sequences.windows(2).filter(|pair| pair[0].distance == pair[1].distance).count();
         let records = cut::cut(&sample, 512, Gluing::None).unwrap_or_default();
-        let [stems, rests] = changes(&records, &sample);
+        let changes = Changes::of(&records, &sample);
+        // About what the fields would take, and the root of a count over what the matches do.
+        let fields = 20 + changes.followed / 8 + changes.listed + changes.new / 2 + 2 * changes.new_bytes / 5;
+        let beside_matches =
+            |count: usize| (1_000_000 * count as u64 / (20 + literals + matches) as u64).isqrt().min(2800) as i64;
         // Short strings of a small alphabet come again by chance, which saves nothing.
         let (echo, fresh) = (rate(near_short) - rate(short), share(long).min(1000));
         let (wide, words) = (share(of(|byte| !byte.is_ascii())), tokens::cut(&sample).map(|tokens| census(&tokens)));
@@ -96,9 +101,15 @@ impl Look {
             rate(records.values.len()),
             rate(records.starts.len()),
             rate(records.texts.len()),
-            share(stems),
-            rate(stems),
-            rate(rests + records.texts.len() / 4),
+            share(changes.stems),
+            rate(changes.stems),
+            rate(changes.rests + records.texts.len() / 4),
+            rate(changes.followed_templates),
+            rate(changes.new),
+            (1000 * changes.borrowed_bytes / fields).min(8000) as i64,
+            beside_matches(changes.borrowed),
+            beside_matches(changes.followed),
+            beside_matches(fields),
             // What is not linear. A long text, or one of wide characters, runs out of short strings without repeating.
             (log(len) - log(50_000)).max(0).pow(2) / 4000,
             wide * rate(short) / 1000,
@@ -182,13 +193,53 @@ fn histogram(bytes: &[u8]) -> [u32; 256] {
     counts
 }
 
-/// Of the values that differ from the one before in their column: the bytes that they start with alike, and the rest.
-fn changes(records: &Records, sample: &[u8]) -> [usize; 2] {
-    let (mut latest, [mut stems, mut rests]) = (vec![&sample[..0]; records.counts.len()], [0; 2]);
-    for (&column, value) in records.iter().flat_map(|(_, columns, values)| columns.iter().zip(values)) {
-        let value = value.bytes(sample);
-        let stem = common_prefix(std::mem::replace(&mut latest[usize::from(column)], value), value);
-        (stems, rests) = (stems + if stem < value.len() { stem } else { 0 }, rests + value.len() - stem);
+/// What becomes of the values that differ from the one before in their column, and of the templates likewise.
+#[derive(Default)]
+struct Changes {
+    /// The bytes that they start with alike, and the rest.
+    stems: usize,
+    rests: usize,
+    /// They came after the same change before.
+    followed: usize,
+    followed_templates: usize,
+    /// Of the others: those that their column has had, that only another has, and that none has.
+    listed: usize,
+    borrowed: usize,
+    new: usize,
+    borrowed_bytes: usize,
+    new_bytes: usize,
+}
+
+impl Changes {
+    fn of(records: &Records, sample: &[u8]) -> Changes {
+        let (mut changes, mut latest, mut last) = (Changes::default(), vec![Value::default(); records.counts.len()], 0);
+        let mut seen = Buffer::filled((4 * records.values.len()).next_power_of_two(), 0u16);
+        let mut is_known = |key: u64| {
+            let (slot, check) = ((key >> 40) as usize & (seen.len() - 1), (key >> 24) as u16 | 1);
+            std::mem::replace(&mut seen[slot], check) == check
+        };
+        for (template, columns, values) in records.iter() {
+            for (&column, &value) in [&0].into_iter().chain(columns).zip([&template].into_iter().chain(values)) {
+                let old = std::mem::replace(&mut latest[usize::from(column)], value);
+                if value.reads_as(old, sample) {
+                    continue;
+                }
+                let (bytes, anywhere) = (value.bytes(sample), value.fingerprint(sample));
+                let (stem, here) = (common_prefix(old.bytes(sample), bytes), mix(anywhere, column.into()));
+                let after = mix(std::mem::replace(&mut last, here), here);
+                (changes.stems, changes.rests) = (changes.stems + stem, changes.rests + bytes.len() - stem);
+                match [after, here, anywhere].map(&mut is_known) {
+                    [true, ..] if column == 0 => changes.followed_templates += 1,
+                    [true, ..] => changes.followed += 1,
+                    [_, true, _] => changes.listed += 1,
+                    [.., true] if bytes.len() > 2 => {
+                        (changes.borrowed, changes.borrowed_bytes) =
+                            (changes.borrowed + 1, changes.borrowed_bytes + bytes.len())
+                    }
+                    _ => (changes.new, changes.new_bytes) = (changes.new + 1, changes.new_bytes + bytes.len() - stem),
+                }
+            }
+        }
+        changes
     }
-    [stems, rests]
 }
