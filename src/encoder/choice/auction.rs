@@ -2,7 +2,7 @@
 
 use super::beliefs::{Beliefs, Subject, expected_gain};
 use super::candidates::{Approach, CANDIDATES, Candidate, families};
-use super::levels::{Level, Net};
+use super::levels::{FAST, Level, Net};
 use super::logarithms::{exp, log};
 use super::look::{self, Look};
 use super::weights::WORK;
@@ -49,6 +49,8 @@ pub(super) struct Auction<'a> {
     tried: Vec<Approach>,
     /// The strings of records need none, and what is unwrapped: their block has one.
     has_floor: bool,
+    /// What a fast level below this one would take.
+    from_below: Option<Approach>,
 }
 
 impl<'a> Auction<'a> {
@@ -59,13 +61,16 @@ impl<'a> Auction<'a> {
         has_floor: bool,
         may_bid: impl Fn(&Candidate) -> bool,
     ) -> Self {
-        let mut auction = Auction { text, bids: Vec::new(), beliefs: Beliefs::of(look), tried: Vec::new(), has_floor };
+        let (bids, beliefs, tried) = (Vec::new(), Beliefs::of(look), Vec::new());
+        let mut auction = Auction { text, bids, beliefs, tried, has_floor, from_below: None };
         for (subject, candidate) in CANDIDATES.iter().enumerate().filter(|(_, candidate)| may_bid(candidate)) {
             let undercut = || auction.leader(level).map_or(0, |leader| leader.subject);
             let subject = if candidate.is_wrapper() { undercut() } else { subject };
             let [encoding, decoding] = WORK[subject].map(|weights| exp(look.weigh(weights)));
             auction.bids.push(Bid { candidate, subject, encoding, decoding, outcome: Outcome::Open, offer: 0 });
         }
+        let below = auction.leader((level - 1).min(FAST)).filter(|_| has_floor);
+        auction.from_below = below.map(|bid| bid.candidate.approach);
         auction
     }
 
@@ -112,7 +117,8 @@ impl<'a> Auction<'a> {
     fn worth(&self, bid: &Bid, level: u32, work: i64, spread: i64) -> i64 {
         let (bytes, best) = self.coded().min_by_key(|&(bytes, _)| bytes).expect("one has been coded");
         let (prices, is_floor) = (Level::of(level), bid.family().is_like_gzip() && self.has_floor);
-        let Net(price, usual_spread) = if is_floor { prices.floor } else { prices.net };
+        let is_from_below = self.from_below == Some(bid.candidate.approach);
+        let Net(price, usual_spread) = if is_floor || is_from_below { prices.floor } else { prices.net };
         let (mut size, mut spread) = (self.size(bid), self.beliefs.doubt(bid.subject) * usual_spread * spread / 10_000);
         if is_floor && self.coded().all(|(_, coded)| coded.family() != bid.family()) {
             spread = spread.max(LEAST_SPREAD_OF_FLOORS.min(-2 * self.share(bytes)));

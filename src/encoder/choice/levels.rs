@@ -1,5 +1,8 @@
 //! The nine levels. Each has the candidates of those below it, and asks less for time.
 
+/// The highest of the fast levels.
+pub(super) const FAST: u32 = 3;
+
 /// A price is what as much work as gzip's must save, in ten thousandths of the size.
 #[derive(Clone, Copy)]
 pub(super) struct Level {
