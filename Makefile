@@ -17,7 +17,7 @@ SUBJECTS ?= .
 
 CARGO_TARGET_DIR ?= target
 BIN := $(abspath $(CARGO_TARGET_DIR))/release
-# The checks share one build, which is optimised and keeps its assertions.
+# The tests' build, which is optimised and keeps its assertions.
 CHECKED := PATH="$(abspath $(CARGO_TARGET_DIR))/debug:$$PATH"
 VENV := $(abspath $(CARGO_TARGET_DIR))/venv
 WHEELS := $(abspath $(CARGO_TARGET_DIR))/wheels
