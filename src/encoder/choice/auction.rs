@@ -14,7 +14,7 @@ const TRIAL_FEE: i64 = 20;
 const TRIAL_SPREAD: i64 = 250;
 /// No other method shows what a search for matches would find, so its bid stays in this much doubt at least, unless
 /// the block has hardly shrunk at all.
-const LEAST_SPREAD_OF_FLOORS: i64 = 350;
+const LEAST_SPREAD_OF_FLOORS: i64 = 250;
 /// What a candidate that declines is taken to have missed its bid by.
 const HOPELESS: i64 = 350;
 /// How far a wrapper bids below the best bid for the block as it is.
@@ -49,7 +49,7 @@ pub(super) struct Auction<'a> {
     tried: Vec<Approach>,
     /// The strings of records need none, and what is unwrapped: their block has one.
     has_floor: bool,
-    /// What a fast level below this one would take.
+    /// The family that a fast level below this one would take.
     from_below: Option<Approach>,
 }
 
@@ -70,7 +70,7 @@ impl<'a> Auction<'a> {
             auction.bids.push(Bid { candidate, subject, encoding, decoding, outcome: Outcome::Open, offer: 0 });
         }
         let below = auction.leader((level - 1).min(FAST)).filter(|_| has_floor);
-        auction.from_below = below.map(|bid| bid.candidate.approach);
+        auction.from_below = below.map(Bid::family);
         auction
     }
 
@@ -106,21 +106,26 @@ impl<'a> Auction<'a> {
         let work = TRIAL_FEE + TRIAL_SLOWNESS * look::trial_len(len) as i64 / len as i64;
         while work < 100
             && let untried = self.open(level).filter(|bid| !self.tried.contains(&bid.family()))
-            && let Some(rival) = best_of(untried, |bid| self.worth(bid, level, work, TRIAL_SPREAD))
+            && let rivals = untried.map(|bid| (self.worth(bid, level, work, TRIAL_SPREAD), bid.family()))
+            && let Some((1.., family)) = rivals.max_by_key(|&(worth, _)| worth)
         {
-            self.run_trial(rival.family());
+            self.run_trial(family);
         }
-        best_of(self.open(level), |bid| self.worth(bid, level, 100, 100)).map(|bid| bid.candidate)
+        // The likeliest winner goes first, since its result may spare the others.
+        let Net(price, _) = Level::of(level).net;
+        let worthwhile = self.open(level).filter(|bid| self.worth(bid, level, 100, 100) > 0);
+        worthwhile.min_by_key(|bid| self.score(bid, level) + price * bid.encoding / 10_000).map(|bid| bid.candidate)
     }
 
     /// What it gains to learn more of `bid`, less what that costs. Its `work` and `spread` are in percent of a coding's.
     fn worth(&self, bid: &Bid, level: u32, work: i64, spread: i64) -> i64 {
         let (bytes, best) = self.coded().min_by_key(|&(bytes, _)| bytes).expect("one has been coded");
         let (prices, is_floor) = (Level::of(level), bid.family().is_like_gzip() && self.has_floor);
-        let is_from_below = self.from_below == Some(bid.candidate.approach);
+        let is_stranger = self.coded().all(|(_, coded)| coded.family() != bid.family());
+        let is_from_below = is_stranger && self.from_below == Some(bid.family());
         let Net(price, usual_spread) = if is_floor || is_from_below { prices.floor } else { prices.net };
         let (mut size, mut spread) = (self.size(bid), self.beliefs.doubt(bid.subject) * usual_spread * spread / 10_000);
-        if is_floor && self.coded().all(|(_, coded)| coded.family() != bid.family()) {
+        if is_floor && is_stranger {
             spread = spread.max(LEAST_SPREAD_OF_FLOORS.min(-2 * self.share(bytes)));
         }
         if is_floor && self.coded().all(|(_, coded)| !coded.family().is_like_gzip()) {
@@ -176,14 +181,6 @@ impl<'a> Auction<'a> {
         }
         table
     }
-}
-
-/// The one that is worth the most, if any is worth something.
-fn best_of<'b>(bids: impl Iterator<Item = &'b Bid>, worth: impl Fn(&Bid) -> i64) -> Option<&'b Bid> {
-    bids.map(|bid| (worth(bid), bid))
-        .filter(|&(worth, _)| worth > 0)
-        .max_by_key(|&(worth, _)| worth)
-        .map(|(_, bid)| bid)
 }
 
 impl Bid {

@@ -108,6 +108,9 @@ fn noise_is_stored_unless_its_repeats_or_its_flaws_would_pay_for_a_coding() {
     assert_eq!(is_stored(&repeating), [true; 3]);
     (0..200).for_each(|place| repeating.copy_within(1000 * place..1000 * place + 100, 1000 * place + 90_500));
     assert_eq!(is_stored(&repeating), [false; 3]);
+    let mut echoing = noise(300_000);
+    (200..12_000).for_each(|place| echoing.copy_within(25 * place - 4990..25 * place - 4984, 25 * place));
+    assert_eq!(is_stored(&echoing), [false; 3]);
     for (len, expected) in [(2048, [true, true, false]), (6144, [true, false, false]), (20_480, [false; 3])] {
         flawed[..len].iter_mut().for_each(|byte| *byte %= 16);
         assert_eq!(is_stored(&flawed), expected, "{len}");

@@ -1,5 +1,7 @@
 //! Tells from samples that a block is all but noise, as packed or encrypted data is, so that it is stored at once.
 
+use crate::machine::buffer::Buffer;
+
 const SAMPLE: usize = 2048;
 /// A compressible share of 2% is missed by all of these once in 30,000 blocks.
 const MOST_SAMPLES: usize = 512;
@@ -15,8 +17,13 @@ pub(crate) fn saves_less(text: &[u8], worthwhile: i64) -> bool {
         let start = stretch.len().checked_sub(SAMPLE).map(|spare| scattered as usize % (spare + 1));
         start.and_then(|start| stretch[start..].first_chunk().copied()).unwrap_or(*last)
     });
+    // Text is soon known, and pays for no table of pairs. That is kept, to see the short repeats that gzip would.
+    let mut after_pair = None;
     samples.all(|sample| {
-        allowed -= (unevenness(&sample) + predictability(&sample)).min(1000);
+        allowed -= (unevenness(&sample) + predictability(&sample, &mut [0; 1 << 8])).min(1000);
+        if allowed > 0 {
+            allowed -= predictability(&sample, after_pair.get_or_insert_with(|| Buffer::filled(1 << 16, 0)));
+        }
         allowed > 0
     })
 }
@@ -30,10 +37,12 @@ fn unevenness(sample: &[u8; SAMPLE]) -> i64 {
     (256_000 * equal_pairs / (SAMPLE * (SAMPLE - 1)) as i64 - 1000) / 11
 }
 
-/// The bytes that the byte before would have predicted, beyond those that chance does.
-fn predictability(sample: &[u8; SAMPLE]) -> i64 {
-    let mut follower = [0u8; 256];
-    let predicted =
-        sample.windows(2).filter(|pair| std::mem::replace(&mut follower[usize::from(pair[0])], pair[1]) == pair[1]);
+/// The bytes that follow their context as they last did, beyond those that do by chance. The length of `followers` says
+/// whether that is a byte or two.
+fn predictability(sample: &[u8; SAMPLE], followers: &mut [u8]) -> i64 {
+    let predicted = sample.array_windows().filter(|&&[first, second, byte]| {
+        let context = usize::from(u16::from_be_bytes([first, second])) & (followers.len() - 1);
+        std::mem::replace(&mut followers[context], byte) == byte
+    });
     1000 * (predicted.count() as i64 - SAMPLE as i64 / 256) / SAMPLE as i64
 }
