@@ -112,7 +112,7 @@ impl<'a> Auction<'a> {
             self.run_trial(family);
         }
         // The likeliest winner goes first, since its result may spare the others.
-        let Net(price, _) = Level::of(level).net;
+        let Net(price, _) = Level::of(level).floor;
         let worthwhile = self.open(level).filter(|bid| self.worth(bid, level, 100, 100) > 0);
         worthwhile.min_by_key(|bid| self.score(bid, level) + price * bid.encoding / 10_000).map(|bid| bid.candidate)
     }

@@ -24,8 +24,8 @@ pub(super) struct Net(pub(super) i64, pub(super) i64);
 #[rustfmt::skip]
 static LEVELS: [Level; 9] = [
     Level { starts_as: 1, parts: 1, encoding: 14000, decoding:  6000, net: Net(40000, 100), floor: Net(40000, 150) },
-    Level { starts_as: 2, parts: 2, encoding:  6000, decoding:  5000, net: Net(12000, 100), floor: Net( 3000, 150) },
-    Level { starts_as: 3, parts: 3, encoding:  2300, decoding:  4000, net: Net( 6000, 100), floor: Net( 1500, 150) },
+    Level { starts_as: 2, parts: 2, encoding:  6000, decoding:  6000, net: Net(12000, 100), floor: Net( 3000, 150) },
+    Level { starts_as: 3, parts: 3, encoding:  2300, decoding:  6000, net: Net( 6000, 100), floor: Net( 2500, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 5000, 100), floor: Net( 1000, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 1300, 100), floor: Net(  800, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  800, 100), floor: Net(  600, 150) },
