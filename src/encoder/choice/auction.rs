@@ -15,7 +15,7 @@ const TRIAL_SPREAD: i64 = 250;
 /// No other method shows what a search for matches would find, so its bid stays in this much doubt at least, unless
 /// the block has hardly shrunk at all.
 const LEAST_SPREAD_OF_FLOORS: i64 = 250;
-/// What a candidate that declines is taken to have missed its bid by.
+/// What a candidate that declines is taken to have missed its bid by, give or take as much.
 const HOPELESS: i64 = 350;
 /// How far a wrapper bids below the best bid for the block as it is.
 const GAIN_OF_WRAPPERS: i64 = 250;
@@ -149,7 +149,7 @@ impl<'a> Auction<'a> {
         match (bytes.map(|bytes| self.share(bytes)), candidate.is_wrapper()) {
             (Some(share), false) => self.beliefs.learn(subject, share, LEAST_DOUBT),
             (Some(share), true) => self.beliefs.learn(subject, share + GAIN_OF_WRAPPERS, GAIN_OF_WRAPPERS / 2),
-            (None, false) => self.beliefs.learn(subject, self.beliefs.size(subject) + HOPELESS, LEAST_DOUBT),
+            (None, false) => self.beliefs.learn(subject, self.beliefs.size(subject) + HOPELESS, HOPELESS),
             (None, true) => {}
         }
         let peers = self.bids.iter_mut().filter(|bid| bytes.is_none() && bid.family() == family);
