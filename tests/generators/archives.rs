@@ -11,16 +11,28 @@ pub fn source(seed: u64, len: usize) -> Vec<u8> {
         let names: Vec<String> =
             (0..9).map(|_| format!("{}_{}", name(random.u64(..300)), name(random.u64(..300)))).collect();
         let statement = |_| {
-            let [a, b, c] = [3, 6, 9].map(|most| &names[random.usize(most - 3..most)]);
+            let [a, b, c] = [0, 2, 3].map(|depth| expression(random, &names, depth));
             match random.u8(..4) {
-                0 => format!("\tif ({a}->{b} == NULL)\n\t\treturn {c};\n"),
-                1 => format!("\t{a}->{b} = {c}({b}, {});\n", random.u8(..9)),
-                2 => format!("\twhile ({b} < {a}->{c})\n\t\t{b}++;\n"),
-                _ => format!("\t{c}(&{a}->{b});\n"),
+                0 => format!("\tif ({b} == NULL)\n\t\treturn {c};\n"),
+                1 => format!("\t{a} = {c};\n"),
+                2 => format!("\twhile ({a} < {b})\n\t\t{a}++;\n"),
+                _ => format!("\t{a}(&{b}, {});\n", random.u8(..9)),
             }
         };
         format!("static int {}(void)\n{{\n{}}}\n\n", names[8], (0..25).map(statement).collect::<String>())
     })
+}
+
+fn expression(random: &mut Rng, names: &[String], depth: u8) -> String {
+    let name = random.choice(names).unwrap();
+    let Some(depth) = depth.checked_sub(1) else { return name.clone() };
+    match random.u8(..6) {
+        0 => format!("{name}({}, {})", expression(random, names, depth), expression(random, names, depth)),
+        1 => format!("{name}[{}]", expression(random, names, depth)),
+        2 => format!("{name}->{}", expression(random, names, depth)),
+        3 => format!("({name} + {})", expression(random, names, depth)),
+        _ => name.clone(),
+    }
 }
 
 /// Instructions of x86-64, with relative calls of a few functions.

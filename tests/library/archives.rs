@@ -57,7 +57,7 @@ fn a_tar_is_restored_when_it_is_cut_or_lies() {
 
 #[test]
 fn source_code_has_its_literals_ranked() {
-    for (level, len) in [(7, 300_000), (8, 300_000), (8, 12_000)] {
+    for (level, len) in [(6, 300_000), (7, 300_000), (8, 300_000), (8, 12_000)] {
         let (plain, coded) = (source(2, len), at_level(level, &source(2, len)));
         assert!(wpk::decode(&coded) == plain && decode(Stage::Text, &coded).unwrap() == plain);
         assert!(len < 100_000 || method(&coded) == 12, "{} at -{level}", method(&coded));

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::common::records::{SHAPES, records};
+use crate::common::records::{SHAPES, Shape, records};
 use crate::common::{noise, prose};
 use crate::folder::{Folder, feed};
 
@@ -172,7 +172,7 @@ fn words() {
 
 #[test]
 fn text() {
-    let folder = Folder::with(&[("a", &[prose(0, 100_000), prose(0, 100_000)].concat())]);
+    let folder = Folder::with(&[("a", &prose(0, 200_000).repeat(2)[..230_000])]);
     let costs: Vec<usize> =
         rows("", &folder.read("a")).iter().take_while(|row| !row.is_empty()).map(|row| number(&row[16..], 0)).collect();
     assert!(costs.len() == 5 && !costs.contains(&0), "{costs:?}");
@@ -272,9 +272,7 @@ fn the_views_name_the_method_and_the_column_to_blame() {
 
 #[test]
 fn a_short_block_of_json_lines_is_coded_once() {
-    let line =
-        |number: u64| format!("{{\"id\":{number},\"user\":{},\"path\":\"/shelf/{}\"}}\n", number * 7 % 31, number % 9);
-    let steps = feed("wordpack --explain", (0..8000).map(line).collect::<String>().as_bytes()).prints();
+    let steps = feed("wordpack --explain", &records(Shape::Json, 1, 300_000, 1000)).prints();
     assert!(steps.contains("cut as JSON") && coded_bids(&steps).len() == 1, "{steps}");
 }
 
