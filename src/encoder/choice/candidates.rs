@@ -55,7 +55,7 @@ pub(super) static CANDIDATES: [Candidate; 23] = [
     row("text",                4, 0, Text(Sorting::Phrases)),
     row("columns",             4, 8, Columns(Gluing::Sparing, Care::USUAL)),
     row("records",             4, 8, Records(Gluing::Ready, Care::USUAL)),
-    row("text of words",       4, 0, Text(Sorting::Words)),
+    row("text of words",       7, 0, Text(Sorting::Words)),
     row("text of bytes",       4, 0, Text(Sorting::Bytes)),
     row("records, careful",    7, 8, Records(Gluing::None, Care::CAREFUL)),
     row("ranked-lz77, deep",   7, 0, Ranked(8)),
