@@ -1,5 +1,9 @@
 //! The nine levels. Each has the candidates of those below it, and asks less for time.
 
+use super::candidates::Approach;
+use crate::encoder::methods::lz77::Search;
+use crate::encoder::methods::text::Sorting;
+
 /// The highest of the fast levels.
 pub(super) const FAST: u32 = 3;
 
@@ -33,6 +37,15 @@ static LEVELS: [Level; 9] = [
     Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
     Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(   30, 400) },
 ];
+
+/// What wins on nearly all blocks that are too short to pay for a look. The careful levels look anyway.
+pub(super) fn unseen_winner(level: u32) -> Option<Approach> {
+    match level {
+        ..=FAST => Some(Approach::Lz77(Search::Bytes)),
+        4..=6 => Some(Approach::Text(Sorting::Bytes)),
+        _ => None,
+    }
+}
 
 impl Level {
     pub(super) fn of(level: u32) -> Level {

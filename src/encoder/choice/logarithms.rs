@@ -1,9 +1,9 @@
 //! Natural logarithms in thousandths, so that 10 more is 1% larger.
 
-use crate::entropy::bits::log2;
+use crate::entropy::bits::tabled_log2;
 
 pub(super) fn log(count: usize) -> i64 {
-    (log2(count.max(1) as u64) * 69_315 / 100) >> 16
+    (tabled_log2(count.max(1) as u64) * 69_315 / 100) >> 16
 }
 
 /// The inverse of [`log`], to within 1%.

@@ -24,9 +24,12 @@ use crate::encoder::finders::tokens;
 use crate::encoder::methods::records::Cut;
 use crate::format::methods::{Coded, Ledger, Method, gathered};
 use auction::Auction;
-use candidates::Candidate;
+use candidates::{CANDIDATES, Candidate};
 use levels::Level;
 use look::Look;
+
+/// A look at a shorter block takes longer than coding it.
+const WORTH_A_LOOK: usize = 4 << 10;
 
 /// Codes `text` at a `level` of 1 to 9, as a block or as a part of what `owner` codes. `None` if it is best stored.
 pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
@@ -36,6 +39,12 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
             && owner.is_none_or(|owner| owner.may_hand_to(candidate.approach.method()))
             && candidate.approach.applies_to(text, has_tokens)
     };
+    if let Some(approach) = levels::unseen_winner(level).filter(|_| owner.is_none())
+        && (1..WORTH_A_LOOK).contains(&text.len())
+        && !CANDIDATES.iter().any(|candidate| candidate.is_wrapper() && may_bid(candidate))
+    {
+        return approach.encode(text, Cut::new, &|_: &[u8], _: &mut Ledger| None, ledger);
+    }
     let has_floor = owner.is_none_or(|owner| owner.id == gathered::METHOD.id);
     let look = Look::at(text, Level::of(level).worthwhile())?;
     let (mut auction, mut best) = (Auction::new(text, &look, level, has_floor, may_bid), None);

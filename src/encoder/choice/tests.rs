@@ -136,6 +136,19 @@ fn a_wrapper_wins_only_where_it_has_something_to_unwrap_and_keeps_its_bid() {
 }
 
 #[test]
+fn a_short_block_has_no_auction_below_the_careful_levels() {
+    let has_bids = |len: usize, level: u32| {
+        let ledger = &mut Ledger::kept();
+        super::encode(&log_lines(len), level, None, ledger).unwrap();
+        ledger.reasons().contains("score")
+    };
+    assert_eq!(
+        [(2000, 1), (2000, 6), (2000, 7), (9000, 6)].map(|(len, level)| has_bids(len, level)),
+        [false, false, true, true]
+    );
+}
+
+#[test]
 fn doubt_makes_a_bid_that_is_behind_worth_something() {
     assert_eq!([-300, 0, 300].map(|ahead| expected_gain(ahead, 0)), [0, 0, 300]);
     assert_eq!([-100, -50, 0, 50, 100].map(|ahead| expected_gain(ahead, 100)), [0, 6, 25, 56, 100]);
