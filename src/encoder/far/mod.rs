@@ -13,6 +13,8 @@ pub(crate) mod lines;
 mod runs;
 mod search;
 
+use std::ops::Range;
+
 use crate::error::Result;
 use crate::format::history::{BLOCK, History};
 use crate::format::transforms::copies::Copied;
@@ -53,6 +55,9 @@ impl Finder {
 
     /// The copies for the frame's next block, in order.
     pub(crate) fn find(&mut self, block: &[u8], history: &mut impl History, is_last: bool) -> Result<Buffer<Copied>> {
+        if is_last && history.spans().iter().all(Range::is_empty) {
+            return Ok(Buffer::default());
+        }
         let (anchors, [_, window]) = (anchors::of(block, self.rarity), history.spans());
         let runs = Runs::of(&anchors, self.rarity, |hash| {
             let behind = self.window.get(hash).map(|place| BLOCK - index::distance(place, self.position));

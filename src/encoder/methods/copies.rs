@@ -5,7 +5,7 @@ use crate::format::methods::{Coded, Encode, Ledger, copies};
 use crate::format::transforms::copies::{Copied, rest_len};
 
 /// Copies of less than one part in this many gain less than the block's cuts would.
-const LEAST_SHARE: usize = 256;
+const LEAST_SHARE: usize = 64;
 /// Bits of lines are worth a second coding if they are one part in this many of what whole lines leave.
 const LEAST_SHARE_OF_BITS: usize = 8;
 
