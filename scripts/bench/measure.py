@@ -11,8 +11,8 @@ from pathlib import Path
 
 from tools import Tool
 
-# A command that takes this long is steady enough after one run.
-LONG_SECONDS = 1.5
+# A command that takes this long is steady enough after one run. A first run can lose half a second to fresh pages.
+LONG_SECONDS = 4
 # One that is shorter than this is timed on a second run, since whichever tool comes after a slow one starts cold.
 SHORT_SECONDS = 0.3
 
