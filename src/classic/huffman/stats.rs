@@ -27,9 +27,33 @@ impl Tally for Huffman {
             "{}Symbols: {}\nEntropy: {:.4} bits per byte\nCode: {} bits per byte\nHeader size: {} bytes\n",
             SizesOnly.report(sizes)?,
             used.count(),
-            shares.fold(0.0, |entropy, share| entropy + share * share.recip().log2()),
+            shares.fold(0.0, |entropy, share| entropy + share * log2(share.recip())),
             ratio(bits, sizes.plain, 4),
             12 + header,
         ))
+    }
+}
+
+/// Of a `number` from 1 on. `f64::log2` would have every program load the C library for mathematics, which takes a
+/// tenth of its start.
+fn log2(number: f64) -> f64 {
+    let whole = (number as u64).ilog2();
+    let (mut mantissa, mut log, mut place) = (number / (1u64 << whole) as f64, f64::from(whole), 1.0);
+    for _ in 0..f64::MANTISSA_DIGITS {
+        (mantissa, place) = (mantissa * mantissa, place / 2.0);
+        if mantissa >= 2.0 {
+            (mantissa, log) = (mantissa / 2.0, log + place);
+        }
+    }
+    log
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_logarithm_is_the_librarys() {
+        for number in [1.0, 1.000_001, 1.5, 2.0, 3.0, 255.9, 1e9, 4e18] {
+            assert!((super::log2(number) - number.log2()).abs() < 1e-13, "{number}");
+        }
     }
 }
