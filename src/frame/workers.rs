@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::format::headers::BlockHeader;
 use crate::format::methods::{MODELLING, Needs, SLACK};
 use crate::machine::buffer::Buffer;
-use crate::machine::pages::{map_ahead, system_could_give};
+use crate::machine::pages::{in_huge_pages, map_ahead, system_could_give};
 use crate::machine::workspace::Workspace;
 use crate::machine::{container, refusal};
 use crate::options::{MemoryLimit, Options};
@@ -238,7 +238,9 @@ impl Workers {
             // It has no room for a second output.
             self.idle.clear();
         }
-        reserve(&mut job.output, job.header.plain_len + SLACK)?;
+        // A stream of one block has the room of a second job to spare.
+        let spare = if is_last && self.started == 0 { 2 * job.header.plain_len } else { 0 };
+        reserve(&mut job.output, in_huge_pages(job.header.plain_len + SLACK, spare))?;
         self.started += job.header.plain_len as u64;
         let [is_small, is_short] = [WORTH_A_THREAD, SHORT_BLOCK + 1].map(|bound| job.header.plain_len < bound);
         if !is_small && (self.crew.len() > 0 || !is_last) {
@@ -329,7 +331,7 @@ pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
 impl Job {
     /// Appends to an input that may grow to `full_len` bytes. Short inputs get short buffers.
     pub(super) fn append(&mut self, bytes: &[u8], full_len: usize) -> Result<()> {
-        let is_long = self.input.len() + bytes.len() > SHORT_BLOCK;
+        let is_long = self.header.coded_len.max(self.input.len() + bytes.len()) > SHORT_BLOCK;
         if is_long {
             reserve(&mut self.input, full_len)?;
         }

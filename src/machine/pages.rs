@@ -15,6 +15,12 @@ pub fn mapped_bytes() -> usize {
     MAPPED.load(Ordering::Relaxed)
 }
 
+/// `len` in whole huge pages, if that adds at most `spare`. One takes as long to map as 50 small ones.
+pub(crate) fn in_huge_pages(len: usize, spare: usize) -> usize {
+    let whole = (len + HUGE_PAGE - HUGE_PAGE / 10) / HUGE_PAGE * HUGE_PAGE;
+    if (len..=len + spare).contains(&whole) { whole } else { len }
+}
+
 /// Zeroed memory on huge pages: 512 times fewer faults, and random access that stays in the TLB.
 pub(super) struct Mapping {
     memory: NonNull<[u8]>,
