@@ -13,7 +13,10 @@ use crate::format::records::state::{Column, State};
 use crate::format::records::ways::{LONGEST_EXAMPLE, Manner, Way};
 use crate::format::records::{Records, Value};
 use crate::machine::buffer::Buffer;
-use crate::machine::cpu::dispatch;
+use crate::machine::cpu::{dispatch, prefetch};
+
+/// The values and their texts are larger than the cache, and are fetched this many values before their turn.
+const AHEAD: usize = 16;
 
 pub(crate) trait Writer: FieldCoder<Channel = RangeEncoder> {}
 
@@ -53,10 +56,14 @@ pub(crate) fn encode(mut coder: impl Writer, text: &[u8], records: &Records, pla
                 shared_counts: Buffer::filled((text.len() / 64).next_power_of_two().clamp(1 << 10, 1 << 16), 0),
                 pools: columns.iter().map(|_| Buffer::default()).collect(),
             };
+            let mut ahead = AHEAD;
             for (template, numbers, values) in records.iter() {
                 encoder.state.guesses.start_record();
                 let (mut column, mut value, mut fields) = (0, template, numbers.iter().zip(values));
                 loop {
+                    prefetch(&records.values, ahead + 4 * AHEAD);
+                    records.values.get(ahead).inspect(|later| later.prefetch(text));
+                    ahead += 1;
                     let before = coder.channel().len();
                     encoder.put(&mut coder, &mut columns[column], value);
                     if coder.channel().len() > before {
@@ -92,6 +99,8 @@ impl Encoder<'_> {
     fn give(&mut self, coder: &mut impl Writer, column: &mut Column, value: Value) -> Value {
         let (text, fingerprint, list_len) = (self.text, value.fingerprint(self.text), column.list.len());
         let key = mix(fingerprint, column.number as u64);
+        let shared_slot = (fingerprint >> 40) as usize & (self.shared_counts.len() - 1);
+        prefetch(&self.shared_counts, shared_slot);
         let entry = if column.plan.listing == Listing::None { None } else { self.indexes.get(key) };
         let listed =
             entry.map(|entry| self.indexes[entry] as usize).and_then(|index| Some((index, *column.list.get(index)?)));
@@ -105,8 +114,7 @@ impl Encoder<'_> {
             return known;
         }
 
-        let (shared_slot, shared_count) =
-            ((fingerprint >> 40) as usize & (self.shared_counts.len() - 1), self.state.shared_count);
+        let shared_count = self.state.shared_count;
         let (way, known) = match column.number {
             0 if value.word() == self.state.unused_template => (Way::Pooled, value),
             0 => (Way::Shared(value.word() as usize), value),

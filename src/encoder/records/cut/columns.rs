@@ -7,7 +7,6 @@ use foldhash::HashMap;
 use super::scan::is_in_word;
 use crate::format::context_map::mix;
 use crate::format::records::MARK;
-use crate::machine::buffer::load;
 
 /// Keys nested deeper than this count as this deep.
 const DEEPEST: usize = 8;
@@ -41,8 +40,9 @@ pub(super) const CATCH_ALL: u16 = 1;
 
 /// Unseeded, so that even a collision is the same on every machine.
 fn hash(seed: u64, bytes: &[u8]) -> u64 {
-    let words = (0..bytes.len()).step_by(8).map(|start| u64::from_le_bytes(load(bytes, start)));
-    words.fold(mix(seed, bytes.len() as u64 + 1), mix)
+    let (words, tail) = bytes.as_chunks();
+    let hash = words.iter().copied().map(u64::from_le_bytes).fold(mix(seed, bytes.len() as u64 + 1), mix);
+    if tail.is_empty() { hash } else { mix(hash, tail.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))) }
 }
 
 /// A small number for a key or a tag. Two that collide only share columns.

@@ -13,7 +13,12 @@ use crate::entropy::range::{Model, RangeDecoder};
 use crate::format::records::output::{Output, WIDE};
 use crate::format::records::templates::Templates;
 use crate::machine::buffer::Buffer;
-use crate::machine::cpu::{Cpu, dispatch};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
+
+/// A value's entry is fetched this many values of its column before its turn.
+const AHEAD: usize = 8;
+/// And the output this many bytes before it is written.
+const BYTES_AHEAD: usize = 1024;
 
 /// The sections of a payload.
 pub(crate) struct Sections<'a> {
@@ -210,9 +215,13 @@ fn assemble(
             for &template in &values[table.span(0)] {
                 let (end, fields) = templates.pieces(template.into())?.split_last()?;
                 for piece in fields {
+                    prefetch(out.bytes, out.len + BYTES_AHEAD);
                     templates.append(piece, &mut out)?;
                     let cursor = &mut cursors[piece.column as usize];
                     let [start, len] = *spans.get(values[*cursor] as usize)?;
+                    // The processor follows only a few columns by itself.
+                    prefetch(values, *cursor + 6 * AHEAD);
+                    prefetch(spans, values.get(*cursor + AHEAD).map_or(0, |&later| later as usize));
                     *cursor += 1;
                     out.append(strings, start as usize, len as usize)?;
                 }

@@ -16,6 +16,8 @@ pub(crate) const WIDE: usize = 32;
 /// Sequences are read this far ahead of their copying. So a match is in the cache in time, and the copies fill the
 /// waits of the entropy decoder.
 const AHEAD: usize = 16;
+/// The output is fetched this far beyond those.
+const SYMBOLS_AHEAD: usize = 512;
 
 /// Some literals, and then a match.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -55,6 +57,7 @@ pub(crate) fn expand<S: Symbol>(
                         room,
                         usize::wrapping_sub(usize::wrapping_add(read, next.literals as usize), next.distance as usize),
                     );
+                    prefetch(room, usize::wrapping_add(read, SYMBOLS_AHEAD));
                     (queue[index % AHEAD], read) = (next, read.wrapping_add((next.literals + next.len) as usize));
                 }
                 if index >= AHEAD {
