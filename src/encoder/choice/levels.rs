@@ -34,8 +34,8 @@ static LEVELS: [Level; 9] = [
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 1300, 100), floor: Net(  800, 150) },
     Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  800, 100), floor: Net(  600, 150) },
     Level { starts_as: 4, parts: 7, encoding:   150, decoding:   150, net: Net(  150, 200), floor: Net(  100, 300) },
-    Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   20, 400), floor: Net(   10, 400) },
-    Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   20, 400), floor: Net(   30, 400) },
+    Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   35, 330), floor: Net(   25, 400) },
+    Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   35, 330), floor: Net(   40, 400) },
 ];
 
 /// What wins on nearly all blocks that are too short to pay for a look. The careful levels look anyway.
