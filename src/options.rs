@@ -26,8 +26,8 @@ pub struct Options {
     /// The level of [`Stage::Text`](crate::Stage::Text), 1 to 9: 1 is the fastest, 9 is the smallest,
     /// and the default is 6. Decoders need not be told.
     pub level: u32,
-    /// Plain bytes in a `.wpk` block. By default each stage has its own size. The format allows 16 MiB
-    /// at most, and a larger value means 16 MiB.
+    /// Plain bytes in a `.wpk` block. By default it goes by the stage and the level. The format allows
+    /// 16 MiB at most, and a larger value means 16 MiB.
     pub block_size: Option<u64>,
     /// Bytes that each stage may spend on whatever grows with its input: vocabularies, one endless word,
     /// blocks times threads. Fewer threads are used before the input is refused. The default is 1 GiB.

@@ -77,7 +77,7 @@ enum {
     WPK_MEMORY = 2,     /* the most bytes to work in, 1 GiB by default. Fewer threads are used before input is refused */
     WPK_MAX_OUTPUT = 3, /* the most bytes to produce. Set it for input that you do not trust */
     WPK_LEVEL = 4,      /* 1 to 9 */
-    WPK_BLOCK_SIZE = 5, /* the most plain bytes in a block, 16 MiB by default and at most */
+    WPK_BLOCK_SIZE = 5, /* the most plain bytes in a block, up to 16 MiB: the default, but for 8 at level 1 */
     WPK_LONG = 6,       /* also find repeats across blocks, up to this many bytes back: 1 KiB to 1 TiB, or 0 for none */
     WPK_RSYNCABLE = 7   /* 1 keeps a small change to the input small in the output. It does not go with WPK_LONG */
 };

@@ -15,7 +15,8 @@ use crate::options::Options;
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) method: &'static Method,
-    pub(crate) default_block: usize,
+    /// By level.
+    pub(crate) default_block: fn(u32) -> usize,
     /// The first level, if any, at which it cuts and gathers by content.
     pub(crate) deals_from: Option<u32>,
     pub(crate) encode: EncodeAtLevel,
@@ -24,8 +25,13 @@ pub(crate) struct Recipe {
 /// It is told the method that the bytes are a part for, if they are not a block.
 type EncodeAtLevel = fn(&[u8], u32, Option<&Method>, &mut Ledger) -> Option<Coded>;
 
-pub(crate) static TEXT: Recipe =
-    Recipe { method: &text::METHOD, default_block: MAX_BLOCK, deals_from: Some(2), encode: choice::encode };
+pub(crate) static TEXT: Recipe = Recipe {
+    method: &text::METHOD,
+    // Half a block stays in the cache, which makes the first level an eighth faster on tars, and 4% larger.
+    default_block: |level| if level == 1 { MAX_BLOCK / 2 } else { MAX_BLOCK },
+    deals_from: Some(2),
+    encode: choice::encode,
+};
 
 /// One block of what a recipe was given. It has no `coded` if it is best stored.
 pub(crate) struct Block {
@@ -45,7 +51,7 @@ impl Recipe {
     }
 
     pub(crate) fn block_size(&self, options: &Options) -> usize {
-        options.block_size.map_or(self.default_block, |size| size.min(MAX_BLOCK as u64) as usize)
+        options.block_size.map_or((self.default_block)(options.level), |size| size.min(MAX_BLOCK as u64) as usize)
     }
 
     /// Gives `take` the blocks that `plain` becomes, each with a ledger like `blank`. `found` are its far repeats.

@@ -246,6 +246,12 @@ pub(crate) fn load<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
     }
 }
 
+/// As [`load`], for bytes that are known to be there. The call for the tail would cost a tight loop its registers.
+#[inline(always)]
+pub(crate) fn load_within<const N: usize>(bytes: &[u8], start: usize) -> [u8; N] {
+    *chunk(bytes, start).expect("the bytes are there")
+}
+
 /// The `N` items from `start` on. It takes one comparison with a bound that no loop changes, where a range takes two.
 #[inline(always)]
 pub(crate) fn chunk<T, const N: usize>(items: &[T], start: usize) -> Option<&[T; N]> {

@@ -14,7 +14,7 @@ use crate::format::methods::lz78;
 /// The third form, packed in the frame, is a [method](lz78) that leaves nothing to choose.
 pub(crate) static RECIPE: Recipe = Recipe {
     method: &lz78::METHOD,
-    default_block: 2 << 20,
+    default_block: |_| 2 << 20,
     deals_from: None,
     encode: |plain, _, _, _| lz78::encode(plain),
 };

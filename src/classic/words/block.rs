@@ -14,7 +14,7 @@ use crate::machine::scanning::pieces;
 
 pub(crate) static RECIPE: Recipe = Recipe {
     method: &words::METHOD,
-    default_block: MAX_BLOCK,
+    default_block: |_| MAX_BLOCK,
     deals_from: None,
     encode: |plain, _, _, _| words::write(code_of(plain)),
 };

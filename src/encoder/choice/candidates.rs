@@ -44,7 +44,7 @@ const fn row(name: &'static str, from_level: u32, parts_level: u32, approach: Ap
 #[rustfmt::skip]
 pub(super) static CANDIDATES: [Candidate; 23] = [
     row("lz77, quick",         1, 0, Lz77(Search::BytesQuickly)),
-    row("lz77",                1, 0, Lz77(Search::Bytes)),
+    row("lz77",                2, 0, Lz77(Search::Bytes)),
     row("lz77 of tokens",      1, 0, Lz77(Search::Tokens)),
     row("columns, quick",      2, 3, Columns(Gluing::Ready, Care::QUICK)),
     row("lz77 of sequences",   3, 0, Lz77(Search::BytesClosely)),

@@ -4,7 +4,7 @@
 //! Only strings whose hash has certain bits are counted. All copies of a string agree on that, so the count is unbiased.
 
 use crate::format::context_map::mix;
-use crate::machine::buffer::{Buffer, chunk, load};
+use crate::machine::buffer::{Buffer, chunk, load, load_within};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 use crate::machine::scanning::ones;
 
@@ -60,7 +60,7 @@ fn pieces(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 #[inline(always)]
 fn word(string: &[u8], skip: usize) -> u64 {
-    u64::from_le_bytes(load(string, skip))
+    u64::from_le_bytes(load_within(string, skip))
 }
 
 /// Shows `see` the text from each chosen place on. The places are listed first, so that the scan takes no turns.

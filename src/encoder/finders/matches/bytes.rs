@@ -3,7 +3,7 @@
 
 use super::{Match, Parsed, Table, after_literal, repeated_at};
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
-use crate::machine::buffer::load;
+use crate::machine::buffer::load_within;
 use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 4;
@@ -23,13 +23,14 @@ pub(crate) fn parse_bytes(text: &[u8]) -> Parsed<u8> {
     dispatch(
         #[inline(always)]
         move |_| {
-            let mut position = 1;
-            while position + LONG_KEY < text.len() {
+            let (mut position, last) = (1, text.len().saturating_sub(LONG_KEY));
+            while position < last {
                 let Some((mut found, mut gain)) = finder.best(position) else {
                     position = after_literal(position, parsed.covered);
                     continue;
                 };
                 while found.len < AMPLE
+                    && position < last
                     && let Some(next) = finder.best(position + 1).filter(|next| next.1 + 1 >= gain)
                 {
                     (position, (found, gain)) = (position + 1, next);
@@ -37,7 +38,7 @@ pub(crate) fn parse_bytes(text: &[u8]) -> Parsed<u8> {
                 let end = parsed.add(text, found);
                 finder.recent.offset_of(found.distance as u32);
                 for inner in [position + 2, end - 2, end - 1] {
-                    finder.exchange(inner);
+                    finder.exchange(inner.min(last));
                 }
                 position = end;
             }
@@ -57,7 +58,8 @@ impl Finder<'_> {
     /// Notes `position`, and returns how far back the longer of its keys was last, or else the shorter.
     #[inline(always)]
     fn exchange(&mut self, position: usize) -> Option<usize> {
-        let [first, second] = bytemuck::cast::<_, [u64; 2]>(load::<LONG_KEY>(self.text, position)).map(u64::from_le);
+        let [first, second] =
+            bytemuck::cast::<_, [u64; 2]>(load_within::<LONG_KEY>(self.text, position)).map(u64::from_le);
         let long = self.long.exchange(first.wrapping_mul(0xC2B2_AE3D_27D4_EB4F) ^ second, position);
         long.or(self.short.exchange(first << (64 - 8 * SHORT_KEY), position))
     }
@@ -66,7 +68,7 @@ impl Finder<'_> {
     #[inline(always)]
     fn best(&mut self, position: usize) -> Option<(Match, i32)> {
         let (text, mut best) = (self.text, None);
-        let (hashed, recent) = (self.exchange(position), repeated_at(text, position, self.recent));
+        let (hashed, recent) = (self.exchange(position), repeated_at(text, position, &self.recent.0));
         if recent > 0 {
             let found = Match::at(text, position, recent);
             best = Some((found, LITERAL_BITS * found.len as i32 - RECENT_BITS));

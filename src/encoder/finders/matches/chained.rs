@@ -4,7 +4,7 @@ use super::chains::Chains;
 use super::close::{BIT, literal_price};
 use super::{Match, Parsed};
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
-use crate::machine::buffer::load;
+use crate::machine::buffer::load_within;
 use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 3;
@@ -44,7 +44,8 @@ pub(crate) fn parse_chained(text: &[u8], depth: usize) -> Parsed<u8> {
                 }
                 position = parsed.add(text, found);
                 finder.recent.offset_of(found.distance as u32);
-                (noted.max(position.saturating_sub(AMPLE))..position).for_each(|inner| _ = finder.chains.note(inner));
+                (noted.max(position.saturating_sub(AMPLE))..position.min(end))
+                    .for_each(|inner| _ = finder.chains.note(inner));
             }
             parsed.finish(text)
         },
@@ -81,10 +82,10 @@ impl Finder<'_> {
 /// Takes the match at `distance` if it saves more than the `best`. Returns whether to look further.
 #[inline(always)]
 fn weigh(text: &[u8], (best, gain): &mut (Match, i32), distance: usize, literal_price: i32, price: i32) -> bool {
-    // Candidates come from the cheapest on, so only a longer one can win.
+    // Candidates come from the cheapest on, so only a longer one can win. The last byte is left for this comparison.
     let last = best.start + best.len - 1;
-    if load::<2>(text, last) == load(text, last - distance) {
-        let found = Match::at(text, best.start, distance);
+    if load_within::<2>(text, last) == load_within(text, last - distance) {
+        let found = Match::at(&text[..text.len() - 1], best.start, distance);
         let saved = literal_price * found.len as i32 - price;
         if found.len >= SHORTEST && saved > *gain {
             (*best, *gain) = (found, saved);

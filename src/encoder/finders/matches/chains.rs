@@ -2,7 +2,7 @@
 
 use super::Table;
 use crate::format::transforms::lz77::sequences::FARTHEST;
-use crate::machine::buffer::{Buffer, load};
+use crate::machine::buffer::{Buffer, load_within};
 
 pub(super) struct Chains<'a> {
     text: &'a [u8],
@@ -21,10 +21,10 @@ impl<'a> Chains<'a> {
         Chains { text, threes, fours, twelves, links: Buffer::filled(text.len().min(1 << bits), 0), window: 1 << bits }
     }
 
-    /// Notes `position`, and returns how far back its first three, four and twelve bytes were last, or 0.
+    /// Notes `position`, which has twelve bytes after it, and returns how far back its first three, four and twelve bytes were last, or 0.
     #[inline(always)]
     pub(super) fn note(&mut self, position: usize) -> [usize; 3] {
-        let [first, second] = [0, 4].map(|offset| u64::from_le_bytes(load(self.text, position + offset)));
+        let [first, second] = [0, 4].map(|offset| u64::from_le_bytes(load_within(self.text, position + offset)));
         let three = self.threes.exchange(first << 40, position).unwrap_or(0);
         let four = self.fours.exchange(first << 32, position).unwrap_or(0);
         self.links[position & (self.window - 1)] = four as u32;

@@ -9,7 +9,7 @@ use super::links::link;
 use super::{Match, Parsed};
 use crate::entropy::bits::{LOG_UNIT, log2};
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
-use crate::machine::buffer::load;
+use crate::machine::buffer::load_within;
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 /// Prices are in quarters of a bit.
@@ -76,7 +76,7 @@ impl Finder<'_> {
     fn best(&self, cpu: Cpu, position: usize, run: usize) -> Option<usize> {
         prefetch(self.text, self.earlier[position + AHEAD] as usize);
         let (earlier, latest) = (self.earlier[position] as usize, self.recent.0[0] as usize);
-        if (earlier == 0) & (load::<2>(self.text, position - latest) != load(self.text, position)) {
+        if (earlier == 0) & (load_within::<2>(self.text, position - latest) != load_within(self.text, position)) {
             return None;
         }
         // After many literals a match is a surprise, and their count costs more to tell.
@@ -93,8 +93,8 @@ impl Finder<'_> {
 
     #[inline(always)]
     fn weigh(&self, cpu: Cpu, position: usize, distance: usize, price: i32) -> Candidate {
-        let mut differences = load::<64>(self.text, position);
-        for (difference, byte) in differences.iter_mut().zip(&load::<64>(self.text, position - distance)) {
+        let mut differences = load_within::<64>(self.text, position);
+        for (difference, byte) in differences.iter_mut().zip(&load_within::<64>(self.text, position - distance)) {
             *difference ^= byte;
         }
         let agreement = cpu.mask(&differences, |byte| byte == 0);

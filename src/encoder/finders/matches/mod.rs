@@ -12,6 +12,8 @@ mod optimal;
 mod priced_tokens;
 mod prices;
 mod quick;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 pub(crate) use bytes::parse_bytes;
@@ -25,10 +27,10 @@ pub(crate) use tokens::parse_tokens;
 use std::hint::select_unpredictable;
 
 use crate::format::transforms::bwt::Symbol;
-use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
+use crate::format::transforms::lz77::sequences::FARTHEST;
 use crate::format::transforms::lz77::{Sequence, WIDE};
-use crate::machine::buffer::{Buffer, chunk, common_prefix, load};
-use crate::machine::cpu::{Cpu, prefetch};
+use crate::machine::buffer::{Buffer, chunk, common_prefix, load_within};
+use crate::machine::cpu::Cpu;
 
 const BURST: usize = 32;
 
@@ -106,16 +108,21 @@ impl<S: Symbol> Parsed<S> {
 /// there are some.
 #[inline(always)]
 fn after_literal(position: usize, covered: usize) -> usize {
-    let leap = ((position - covered) / 16).min(16 * BURST) & !(BURST - 1);
-    position + 1 + if position.is_multiple_of(BURST) { leap } else { 0 }
+    position + 1 + if position.is_multiple_of(BURST) { leap(position - covered) } else { 0 }
+}
+
+/// How many places are passed between two bursts, after a `run` of literals.
+#[inline(always)]
+fn leap(run: usize) -> usize {
+    (run / 16).min(16 * BURST) & !(BURST - 1)
 }
 
 /// The latest of the `recent` distances at which the four bytes at `position` came before, or 0.
 #[inline(always)]
-fn repeated_at(text: &[u8], position: usize, recent: RepeatOffsets) -> usize {
-    let (start, mut found) = (load::<4>(text, position), 0);
-    for distance in recent.0.into_iter().rev().map(|distance| distance as usize) {
-        found = select_unpredictable(load(text, position - distance) == start, distance, found);
+fn repeated_at(text: &[u8], position: usize, recent: &[u32]) -> usize {
+    let (start, mut found) = (load_within::<4>(text, position), 0);
+    for distance in recent.iter().rev().map(|&distance| distance as usize) {
+        found = select_unpredictable(load_within(text, position - distance) == start, distance, found);
     }
     found
 }
@@ -187,33 +194,11 @@ impl Table {
     /// Notes `position` for `key`, and returns how far back the key was last.
     #[inline(always)]
     fn exchange(&mut self, key: u64, position: usize) -> Option<usize> {
-        let distance = self.difference(key, position);
-        (distance.wrapping_sub(1) < position.min(FARTHEST)).then_some(distance)
-    }
-
-    /// The same without a branch, and with 0 for none.
-    #[inline(always)]
-    fn distance_of(&mut self, key: u64, position: usize) -> usize {
-        let distance = self.difference(key, position);
-        select_unpredictable(distance <= position.min(FARTHEST), distance, 0)
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, key: u64) {
-        prefetch(&self.places, self.slot_and_check(key).0);
-    }
-
-    #[inline(always)]
-    fn slot_and_check(&self, key: u64) -> (usize, u32) {
         let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32)
-    }
-
-    /// With another check, it wraps round or is more than the position.
-    #[inline(always)]
-    fn difference(&mut self, key: u64, position: usize) -> usize {
-        let (slot, check) = self.slot_and_check(key);
-        let entry = check | position as u32;
-        entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize
+        let (slot, entry) =
+            ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32 | position as u32);
+        // With another check, it wraps round or is more than the position.
+        let distance = entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize;
+        (distance.wrapping_sub(1) < position.min(FARTHEST)).then_some(distance)
     }
 }

@@ -61,7 +61,8 @@ pub(crate) fn parse_optimally(text: &[u8]) -> Parsed<u8> {
                 if let Some(found) = ample {
                     parser.take(found);
                     position += found.len;
-                    (position + 1 - found.len.min(AMPLE)..position).for_each(|inner| _ = parser.chains.note(inner));
+                    let inner = position + 1 - found.len.min(AMPLE)..position.min(end);
+                    inner.for_each(|inner| _ = parser.chains.note(inner));
                 }
             }
             parser.parsed.finish(text)

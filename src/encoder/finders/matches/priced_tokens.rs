@@ -4,7 +4,7 @@ use super::links::link;
 use super::tokens::prices;
 use super::{Match, Parsed};
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
-use crate::machine::buffer::load;
+use crate::machine::buffer::load_within;
 use crate::machine::cpu::{dispatch, prefetch};
 
 /// Sequences are at least this long on average, or their list would not fit the workspace.
@@ -105,13 +105,14 @@ impl Finder<'_> {
         best
     }
 
-    /// Candidates come from the cheapest on, so only a longer one can win.
+    /// Candidates come from the cheapest on, so only a longer one can win. None takes in the last symbol, so that
+    /// there is always one more to compare.
     #[inline(always)]
     fn weigh(&self, best: &mut Best, distance: usize, price: i32) {
         let (bytes, position) = (bytemuck::cast_slice::<u16, u8>(self.symbols), best.found.start);
         let last = position + best.longest - 1;
-        if load::<4>(bytes, 2 * last) == load(bytes, 2 * (last - distance))
-            && let found = Match::at(self.symbols, position, distance)
+        if load_within::<4>(bytes, 2 * last) == load_within(bytes, 2 * (last - distance))
+            && let found = Match::at(&self.symbols[..self.symbols.len() - 1], position, distance)
             && found.len > best.longest
         {
             best.worth += self.price(position + best.longest, found.len - best.longest);

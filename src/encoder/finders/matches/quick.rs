@@ -1,17 +1,26 @@
-//! The quickest parse of bytes: one table, two places, and three candidates for each match.
+//! The quickest parse of bytes: one table, and two candidates for each match.
 //!
 //! It is fast because it makes few sequences and takes few turns. Literals are cheap under their context, so the key is
-//! long. Each candidate is measured by one comparison of vectors, and the best is selected without a branch.
+//! long. Each candidate is measured by one comparison of vectors, and the better is selected without a branch.
 
 use std::hint::select_unpredictable;
 
-use super::{BURST, Match, Parsed, Table, after_literal, repeated_at};
+use super::{BURST, Match, Parsed, leap, repeated_at};
 use crate::format::transforms::lz77::Sequence;
-use crate::format::transforms::lz77::sequences::RepeatOffsets;
-use crate::machine::buffer::{Buffer, load};
-use crate::machine::cpu::{Cpu, dispatch};
+use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
+use crate::machine::buffer::{Buffer, Table, load_within};
+use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 const SHORTEST: usize = 4;
+/// Most keys share so few slots that those stay in the cache. Twice as many make 1% less, and take 5% longer.
+const NEAR_SLOTS: usize = 1 << 15;
+/// One key in `RARITY` has more room, and is so remembered for megabytes. Once it has led to a far copy, the repeat
+/// offsets follow that.
+const FAR_SLOTS: usize = 1 << 16;
+const RARITY: usize = 16;
+const SLOTS: usize = FAR_SLOTS + NEAR_SLOTS;
+/// How many repeat offsets are tried. All four make 1% less, and take 2% longer.
+const OFFSETS: usize = 2;
 /// What is compared at once.
 const VECTOR: usize = 32;
 /// Rough prices in bits: of a literal, and of a new distance beside its own bits.
@@ -21,38 +30,42 @@ const DISTANCE_BITS: i32 = 5;
 const FARTHEST_BACK: usize = 256;
 /// What is left of a match is given up for literals if it is no longer.
 const STUB: usize = 2;
-/// After this many literals, half of the keys are so many bytes shorter. A list of numbers has no longer repeats.
+/// After this many literals, every other burst has keys that are so many bytes shorter. A list of numbers has no
+/// longer repeats.
 const DRY_RUN: usize = 128;
 const SHORTENING: usize = 3;
-/// The table outgrows the cache, so it is fetched this many places ahead.
+/// The table outgrows the first-level cache, so it is fetched this many places ahead.
 const AHEAD: usize = 3;
 
 pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
-    // A bit less is a tenth faster, and makes source code 3% larger.
-    let mut table = Table::new(text.len() / 2, 17);
+    let mut places = Table::zeroed_up_to(SLOTS);
+    let mut table = Latest(&mut places);
     let mut sequences = Buffer::with_capacity(text.len() / SHORTEST + 1);
     let room = sequences.room(text.len() / SHORTEST + 1);
     let count = dispatch(
         #[inline(always)]
         move |cpu| {
-            let key = |position: usize| u64::from_le_bytes(load(text, position));
+            let key = |position: usize| u64::from_le_bytes(load_within(text, position));
+            // Keys are read up to and past the end of a match.
+            let body = &text[..text.len().saturating_sub(size_of::<u64>() + AHEAD).min(FARTHEST)];
             let (mut position, mut covered, mut count, mut recent) = (1, 0, 0, RepeatOffsets::START);
-            while position + VECTOR < text.len() {
-                table.prefetch(key(position + AHEAD));
-                let is_parched = (position - covered > DRY_RUN) & (position & BURST != 0);
-                let sought = key(position) << (8 * SHORTENING * usize::from(is_parched));
-                let (hashed, repeated) = (table.distance_of(sought, position), repeated_at(text, position + 1, recent));
-                if hashed | repeated == 0 {
-                    position = after_literal(position, covered);
-                    continue;
-                }
-                let repeated = repeated.max(1);
-                let candidates = [
-                    (position + 1, repeated),
-                    (position, hashed),
-                    (position + 1, table.distance_of(key(position + 1), position + 1)),
-                ];
-                let found = best(cpu, text, candidates);
+            let mut is_short = false;
+            'bursts: while position + BURST + VECTOR < body.len() {
+                is_short = !is_short & (position - covered > DRY_RUN);
+                let (shift, last) = (8 * SHORTENING * usize::from(is_short), position + BURST);
+                let found = loop {
+                    table.prefetch(key(position + AHEAD));
+                    let hashed = table.distance_of(key(position) << shift, position);
+                    let repeated = repeated_at(text, position + 1, &recent.0[..OFFSETS]);
+                    if hashed | repeated != 0 {
+                        break better(cpu, body, position, hashed, repeated);
+                    }
+                    position += 1;
+                    if position == last {
+                        position += leap(position - covered);
+                        continue 'bursts;
+                    }
+                };
                 if found.len < SHORTEST {
                     position += 1;
                     continue;
@@ -70,7 +83,7 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
                 let [literals, len] = [start - covered, end - start].map(|number| number as u32);
                 (room[count], count) = (Sequence { literals, len, distance: distance as u32 }, count + 1);
                 recent.offset_of(distance as u32);
-                for inner in [position + 2, position.midpoint(end), end - 2, end - 1] {
+                for inner in [position + 1, position + 2, position.midpoint(end), end - 2, end - 1] {
                     table.distance_of(key(inner), inner);
                 }
                 (position, covered) = (end, end);
@@ -82,33 +95,53 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
     Parsed::of(text, sequences)
 }
 
-/// The candidates are places and distances, of which 0 is none. The first distance is a recent one.
-#[inline(always)]
-fn best(cpu: Cpu, text: &[u8], [repeated, hashed @ ..]: [(usize, usize); 3]) -> Match {
-    let mut best = Match::in_vectors(cpu, text, repeated.0, repeated.1);
-    let mut most = select_unpredictable(best.len < SHORTEST, 0, LITERAL_BITS * best.len as i32);
-    for (start, distance) in hashed {
-        let found = Match::in_vectors(
-            cpu,
-            text,
-            start,
-            select_unpredictable(distance == 0, best.distance.min(start), distance),
-        );
-        let gain = LITERAL_BITS * found.len as i32 - DISTANCE_BITS - (found.distance | 1).ilog2() as i32;
-        let is_better = gain > most;
-        best.start = select_unpredictable(is_better, found.start, best.start);
-        best.len = select_unpredictable(is_better, found.len, best.len);
-        best.distance = select_unpredictable(is_better, found.distance, best.distance);
-        most = most.max(gain);
+/// By hash: the latest position, under eight more bits of the hash.
+struct Latest<'a>(&'a mut [u32; SLOTS]);
+
+impl Latest<'_> {
+    #[inline(always)]
+    fn slot_and_check(key: u64) -> (usize, u32) {
+        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let far = (hash >> (u64::BITS - (RARITY * FAR_SLOTS).ilog2())) as usize;
+        (far.min(FAR_SLOTS + far % NEAR_SLOTS), (hash >> 36 << 24) as u32)
     }
-    best
+
+    #[inline(always)]
+    fn prefetch(&self, key: u64) {
+        prefetch(self.0, Latest::slot_and_check(key).0);
+    }
+
+    /// Notes `position` for `key`, and returns how far back the key was last, or 0.
+    #[inline(always)]
+    fn distance_of(&mut self, key: u64, position: usize) -> usize {
+        let (slot, check) = Latest::slot_and_check(key);
+        let entry = check | position as u32;
+        // With another check, it wraps round or is more than the position.
+        let distance = entry.wrapping_sub(std::mem::replace(&mut self.0[slot], entry)) as usize;
+        select_unpredictable(distance <= position, distance, 0)
+    }
+}
+
+/// Of the `hashed` distance at `position`, and the `repeated` one a place on. One of them may be 0, for none.
+#[inline(always)]
+fn better(cpu: Cpu, text: &[u8], position: usize, hashed: usize, repeated: usize) -> Match {
+    let old = Match::in_vectors(cpu, text, position + 1, repeated.max(1));
+    let distance = select_unpredictable(hashed == 0, old.distance.min(position), hashed);
+    let new = Match::in_vectors(cpu, text, position, distance);
+    let old_gain = select_unpredictable(old.len < SHORTEST, 0, LITERAL_BITS * old.len as i32);
+    let is_new = LITERAL_BITS * new.len as i32 - DISTANCE_BITS - (distance | 1).ilog2() as i32 > old_gain;
+    Match {
+        start: select_unpredictable(is_new, new.start, old.start),
+        len: select_unpredictable(is_new, new.len, old.len),
+        distance: select_unpredictable(is_new, new.distance, old.distance),
+    }
 }
 
 #[inline(always)]
 fn same_before(cpu: Cpu, text: &[u8], found: Match) -> usize {
     let mut same = 0;
     while let Some(source) = (found.start - found.distance).checked_sub(same + VECTOR) {
-        let mismatches = cpu.mismatches(&load(text, source), &load(text, source + found.distance));
+        let mismatches = cpu.mismatches(&load_within(text, source), &load_within(text, source + found.distance));
         same += mismatches.leading_zeros() as usize;
         if mismatches != 0 || same >= FARTHEST_BACK {
             break;

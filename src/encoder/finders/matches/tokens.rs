@@ -1,7 +1,7 @@
 //! The parse of tokens: one probe at each, keyed by three.
 
 use super::{Match, Parsed, Table};
-use crate::machine::buffer::{load, table};
+use crate::machine::buffer::{load_within, table};
 use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 3;
@@ -15,13 +15,14 @@ pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16>
     let (bytes, prices) = (bytemuck::cast_slice::<u16, u8>(symbols), prices(symbols));
     let (mut parsed, mut table) =
         (Parsed::with_room(symbols.len(), SHORTEST), Table::new(symbols.len(), if THOROUGH { 18 } else { 16 }));
-    let key = |position: usize| u64::from_le_bytes(load(bytes, 2 * position)) << 16;
+    let key = |position: usize| u64::from_le_bytes(load_within(bytes, 2 * position)) << 16;
     let price = |run: &[u16]| run.iter().map(|&symbol| u32::from(prices[usize::from(symbol)])).sum::<u32>();
     dispatch(
         #[inline(always)]
         move |_| {
-            let mut position = 0;
-            while position + SHORTEST < symbols.len() {
+            // A key is read as four symbols.
+            let (mut position, last) = (0, symbols.len().saturating_sub(SHORTEST + 1));
+            while position < last {
                 let candidate = table.exchange(key(position), position);
                 position += 1;
                 let Some(distance) = candidate else { continue };
@@ -35,7 +36,7 @@ pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16>
                     found = if next.len > found.len { next } else { found };
                 }
                 let end = parsed.add(symbols, found);
-                for inner in (position + usize::from(THOROUGH)).max(end.saturating_sub(NOTED))..end {
+                for inner in (position + usize::from(THOROUGH)).max(end.saturating_sub(NOTED))..end.min(last) {
                     table.exchange(key(inner), inner);
                 }
                 position = end;
