@@ -144,8 +144,8 @@ fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) -> Option<crc32fast
     job.output.clear();
     let write = |Block { place, coded, .. }| {
         let plain = &job.input[place];
-        let (method, payload) = coded.as_ref().map_or((&STORED, plain), |coded| (coded.method, &coded.payload));
-        let header = BlockHeader { method: method.id, plain_len: plain.len(), coded_len: payload.len(), checksum: 0 };
+        let (method, payload) = coded.as_ref().map_or((STORED.id, plain), |coded| (coded.header_id(), &coded.payload));
+        let header = BlockHeader { method, plain_len: plain.len(), coded_len: payload.len(), checksum: 0 };
         Header::Block(header).write(&mut job.output);
         checksum.update(plain);
         job.seals.push((job.output.len(), checksum.clone()));

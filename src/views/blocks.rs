@@ -71,10 +71,12 @@ impl<N: BlockNarrator> Blocks<N> {
             let plain = &self.block[place.clone()];
             let outcome = match coded {
                 None => "stored, as coding them would save nothing".into(),
-                Some(Coded { method, payload }) if method.id == self.recipe.method.id => {
+                Some(Coded { method, payload, .. }) if method.id == self.recipe.method.id => {
                     format!("coded in {}", payload.len())
                 }
-                Some(Coded { method, payload }) => format!("coded in {} by the {} method", payload.len(), method.name),
+                Some(Coded { method, payload, .. }) => {
+                    format!("coded in {} by the {} method", payload.len(), method.name)
+                }
             };
             writeln!(out, "{}block {}: {} bytes, {outcome}", self.narrator.remark(), self.count, plain.len());
             self.narrator.tell(plain, &ledger, out)?;

@@ -15,7 +15,7 @@ pub fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
 
 /// That of the first block.
 pub fn method(coded: &[u8]) -> u8 {
-    coded[6]
+    coded[6] % 64
 }
 
 /// Returns the method at each of [`LEVELS`].

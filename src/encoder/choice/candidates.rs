@@ -1,5 +1,7 @@
 //! The ways to code a block. To add one, add a row and run `make fit`.
 
+use std::cell::Cell;
+
 use self::Approach::*;
 use super::logarithms::log;
 use crate::encoder::finders::{self, code_units};
@@ -82,6 +84,16 @@ impl Candidate {
     /// Those have too few real files for a fit, and come last.
     pub(super) fn is_wrapper(&self) -> bool {
         matches!(self.approach, Base64 | Recoded)
+    }
+
+    /// `None` if it declines.
+    pub(super) fn encode(&self, text: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
+        let has_newer_parts = Cell::new(false);
+        let parts = |part: &[u8], ledger: &mut Ledger| {
+            self.encode_part(part, level, ledger).inspect(|coded| has_newer_parts.update(|has| has || coded.is_newer()))
+        };
+        let coded = self.approach.encode(text, Cut::new, &parts, ledger)?;
+        Some(Coded { has_newer_parts: has_newer_parts.get(), ..coded })
     }
 
     pub(super) fn encode_part(&self, part: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {

@@ -52,8 +52,7 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
     for prices in Level::of(level).starts_as..=level {
         while let Some(candidate) = auction.next(prices) {
             best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
-            let parts = |part: &[u8], ledger: &mut Ledger| candidate.encode_part(part, level, ledger);
-            let result = ledger.trial(|ledger| candidate.approach.encode(text, Cut::new, &parts, ledger));
+            let result = ledger.trial(|ledger| candidate.encode(text, level, ledger));
             auction.settle(candidate, result.as_ref().map(size));
             best = best.into_iter().chain(result).min_by_key(size);
         }

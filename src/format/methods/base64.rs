@@ -16,7 +16,7 @@ pub(crate) fn write(unpacked: Unpacked, parts: &impl Encode, ledger: &mut Ledger
     ledger.note("base 64", payload.len(), format_args!("{} bytes of attachments", unpacked.bytes.len()));
     let Unpacked { text: rest, .. } = unpacked;
     part::put(&rest, parts(&rest, ledger), &mut payload);
-    Some(Coded { method: &METHOD, payload })
+    Some(Coded::new(&METHOD, payload))
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

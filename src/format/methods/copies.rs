@@ -22,7 +22,7 @@ pub(crate) fn write(plain: &[u8], copies: &[Copied], encode_rest: &impl Encode, 
     let (coded, mut payload) = (encode_rest(&rest, ledger), Buffer::default());
     varint::put_section(&mut payload, &list);
     part::put(&rest, coded, &mut payload);
-    Coded { method: &METHOD, payload }
+    Coded::new(&METHOD, payload)
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

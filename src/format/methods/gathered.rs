@@ -59,7 +59,7 @@ impl<'a> Writer<'a> {
         }
         varint::put_section(&mut payload, &list);
         self.payloads.iter().for_each(|part| payload.extend(part));
-        Coded { method: &METHOD, payload }
+        Coded::new(&METHOD, payload)
     }
 }
 

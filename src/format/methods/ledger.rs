@@ -122,6 +122,6 @@ impl<'a> Payload<'a> {
         let mut payload = Buffer::with_capacity(side.len() + body.len() + 8);
         varint::put_section(&mut payload, &side);
         payload.extend(body);
-        Coded { method, payload }
+        Coded::new(method, payload)
     }
 }

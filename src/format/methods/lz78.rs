@@ -22,7 +22,7 @@ pub(crate) fn encode(plain: &[u8]) -> Option<Coded> {
         |_| write_tags(plain, &mut payload),
     )?;
     payload.truncate(written);
-    Some(Coded { method: &METHOD, payload })
+    Some(Coded::new(&METHOD, payload))
 }
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

@@ -26,6 +26,10 @@ use crate::machine::buffer::Buffer;
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
 /// Room past a block's end for a decoder's wide copies, so that its output is allocated once.
 pub(crate) const SLACK: usize = 4096;
+/// The last method that 0.3.0 reads. That release takes a part of a later one for damage, so a block with such a part has
+/// [`NEWER_PARTS`] added to its number. It then asks for a newer wordpack.
+const LAST_OLDER: u8 = 11;
+const NEWER_PARTS: u8 = 64;
 
 /// A kind of block.
 pub(crate) struct Method {
@@ -76,7 +80,13 @@ static TABLE: &[&Method] = &[
 ];
 
 impl Method {
+    /// By the number in a block's header.
     pub(crate) fn with_id(id: u8) -> Option<&'static Method> {
+        let may_have_newer_parts = |method: &&Method| method.tier > 0 && method.id <= LAST_OLDER;
+        Method::of_part(id).or_else(|| Method::of_part(id.checked_sub(NEWER_PARTS)?).filter(may_have_newer_parts))
+    }
+
+    fn of_part(id: u8) -> Option<&'static Method> {
         TABLE.iter().copied().find(|method| method.id == id)
     }
 
@@ -95,6 +105,24 @@ impl Method {
 pub(crate) struct Coded {
     pub(crate) method: &'static Method,
     pub(crate) payload: Buffer,
+    /// Whether its method is older than that of one of its parts.
+    pub(crate) has_newer_parts: bool,
+}
+
+impl Coded {
+    fn new(method: &'static Method, payload: Buffer) -> Coded {
+        Coded { method, payload, has_newer_parts: false }
+    }
+
+    /// Whether 0.3.0 lacks its method or that of a part.
+    pub(crate) fn is_newer(&self) -> bool {
+        self.has_newer_parts || self.method.id > LAST_OLDER
+    }
+
+    /// What stands for its method in a block's header.
+    pub(crate) fn header_id(&self) -> u8 {
+        self.method.id + if self.has_newer_parts { NEWER_PARTS } else { 0 }
+    }
 }
 
 /// An encoder that another may hand a part of its block to. It returns `None` for what is best stored.

@@ -33,7 +33,7 @@ impl Head {
 
     /// Takes that of a part of `owner`, of at most `max_len` plain bytes, off the front of `coded`.
     pub(super) fn take(coded: &mut &[u8], owner: &Method, max_len: usize) -> Option<Head> {
-        let method = Method::with_id(*coded.split_off_first()?).filter(|method| owner.may_hand_to(method))?;
+        let method = Method::of_part(*coded.split_off_first()?).filter(|method| owner.may_hand_to(method))?;
         let plain_len = varint::take(coded).filter(|&len| len <= max_len.min(MAX_BLOCK) as u64)? as usize;
         let coded_len = varint::take(coded).filter(|&len| len <= plain_len as u64)? as usize;
         Some(Head { method, plain_len, coded_len }).filter(|head| coded_len < plain_len || head.is_stored())

@@ -25,7 +25,7 @@ pub(crate) fn write(
         ledger.note("recoding", 0, format_args!("{form}, as {} bytes of UTF-8", text.len()));
         part::put(&text, encode_part(&text, ledger), &mut payload);
     }
-    Some(Coded { method: &METHOD, payload })
+    Some(Coded::new(&METHOD, payload))
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

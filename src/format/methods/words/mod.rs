@@ -47,7 +47,7 @@ pub(crate) fn write(BlockCode { vocabulary, ids, parts, order, lengths, .. }: Bl
         varint::put(&mut payload, plain_len as u64);
         varint::put_section(&mut payload, &write_codes(ids.split_off(..count)?, &codes));
     }
-    Some(Coded { method: &METHOD, payload })
+    Some(Coded::new(&METHOD, payload))
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
