@@ -21,7 +21,7 @@ program=$(realpath "${CARGO_TARGET_DIR:-target}/$target/debug/wordpack")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work"/{native,emulated}
-for sample in testdata/wpk-v1*/good-*.wpk; do
+for sample in testdata/wpk-v*/good-*.wpk; do
     folder=${sample%/*}
     tee "$work/emulated/${folder##*/}-${sample##*/}" <"$sample" >"$work/native/${folder##*/}-${sample##*/}"
 done

@@ -30,7 +30,7 @@ seed() {
     round_trip-*)
         cp testdata/examples/* "$corpus"
         for mark in F0 FF; do { printf '%b' "\\x$mark" && cat "$text"; } >"$corpus/grown-$mark"; done
-        for sample in testdata/wpk-v1-*/good-*.wpk; do
+        for sample in testdata/wpk-v*-methods-*/good-*.wpk; do
             wordpack -dc --length 20K "$sample" >"$corpus/${sample##*/}"
         done
         ;;
@@ -52,7 +52,7 @@ seed() {
         sed 's/the/a/' "$text" | wordpack --patch-from "$text" --long=1K --block-size 600 >"$corpus/patch"
         ;;
     *-block)
-        for sample in testdata/wpk-v1*/good-"${subject%-block}"*.wpk; do
+        for sample in testdata/wpk-v*/good-"${subject%-block}"*.wpk; do
             bare_block "$sample" >"$corpus/${sample##*/}"
         done
         ;;

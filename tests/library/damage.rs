@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use fastrand::Rng;
-use wordpack::{Error, Options, Reader, Stage, compress, decompress};
+use wordpack::{Error, Reader, Stage, compress, decompress};
 
 use crate::common::{prose, read};
 use crate::{decode, encode, options, samples};
@@ -11,7 +11,7 @@ use crate::{decode, encode, options, samples};
 /// Whether `damaged` is refused. What comes out before that must be right, and counted.
 fn is_refused(damaged: &[u8], plain: &[u8]) -> bool {
     let mut restored = Vec::new();
-    let outcome = Reader::decompress(damaged, &[Stage::Text], &Options::default()).unwrap().read_to_end(&mut restored);
+    let outcome = Reader::decompress(damaged, &[Stage::Text], &samples::options()).unwrap().read_to_end(&mut restored);
     assert!(plain.starts_with(&restored));
     match &outcome {
         Ok(_) => assert_eq!(restored.len(), plain.len()),
@@ -20,11 +20,17 @@ fn is_refused(damaged: &[u8], plain: &[u8]) -> bool {
     outcome.is_err()
 }
 
+fn flipped(coded: &[u8], bit: usize) -> Vec<u8> {
+    let mut flipped = coded.to_vec();
+    flipped[bit / 8] ^= 1 << (bit % 8);
+    flipped
+}
+
 #[test]
 fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
     for (name, _) in samples::all().into_iter().filter(|(name, _)| !name.ends_with("good-frames.wpk")) {
         let coded = read(&name);
-        let plain = decode(Stage::Text, &coded).unwrap();
+        let plain = decompress(&coded, &[], &samples::options()).unwrap();
         // The larger samples are probed at some hundreds of places, and the rest at all. Mixing is far slower.
         let short = if name.contains("-mix") { 1000 } else { 2000 };
         let stride = if coded.len() > short { (coded.len() / 50) | 1 } else { 1 };
@@ -32,15 +38,37 @@ fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
             assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
         }
         let tried = (0..8 * coded.len()).step_by(stride);
-        let harmless = tried.clone().filter(|bit| {
-            let mut flipped = coded.clone();
-            flipped[bit / 8] ^= 1 << (bit % 8);
-            !is_refused(&flipped, &plain)
-        });
+        let harmless = tried.clone().filter(|&bit| !is_refused(&flipped(&coded, bit), &plain));
         // The stage's byte and the last bits of each stream decide nothing. A short file is probed at all of them.
         let (harmless, spare) = (harmless.count(), if stride == 1 { 100 } else { 0 });
         assert!(harmless < spare + tried.len() / 32, "{name}: {harmless} of {}", tried.len());
         assert!(is_refused(&[&coded[..], b"\0\x01"].concat(), &plain));
+    }
+}
+
+#[test]
+#[cfg(feature = "cli")]
+fn no_cut_or_flipped_bit_makes_a_range_or_a_salvage_wrong() {
+    use std::io::Cursor;
+    use wordpack::internal::{self, Find, Start};
+
+    let options = samples::options().with_threads(1).with_memory(32 << 20);
+    let newest = samples::all().into_iter().filter(|(name, _)| name.starts_with(samples::NEWEST));
+    let short: Vec<_> = newest.map(|(name, _)| read(&name)).filter(|coded| coded.len() < 1000).collect();
+    assert_eq!(short.len(), 7);
+    for coded in short {
+        let plain = decompress(&coded, &[], &options).unwrap();
+        let (start, cuts) = (plain.len() - 400, (0..coded.len()).map(|len| coded[..len].to_vec()));
+        for damaged in cuts.chain((0..8 * coded.len()).map(|bit| flipped(&coded, bit))) {
+            let (range, mut part) = ((Start::After(start as u64), 300), Vec::new());
+            let read = internal::excerpt(Cursor::new(&damaged), true, range, &[Stage::Text], &options)
+                .and_then(|mut reader| reader.read_to_end(&mut part));
+            assert!(plain[start..].starts_with(&part) && (read.is_err() || part.len() == 300));
+            drop(internal::salvage(Cursor::new(&damaged), true, &options, &mut |find: Find<'_>| {
+                assert!(!matches!(find, Find::Block(bytes) if memchr::memmem::find(&plain, bytes).is_none()));
+                std::io::Result::Ok(())
+            }));
+        }
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use tempfile::NamedTempFile;
-use wordpack::internal::{self, Find};
 use wordpack::{Error, ErrorKind, Options, Reader, SeekableReader, Stage, Writer, compress, decompress};
 
 use crate::archives::blocks;
@@ -15,7 +14,6 @@ use crate::levels::at_level;
 use crate::options;
 use crate::reference::wpk;
 
-const COPIES: u8 = 14;
 const START_LEN: usize = 34;
 
 fn file_of(bytes: &[u8]) -> NamedTempFile {
@@ -205,35 +203,6 @@ fn a_made_up_start_gets_neither_memory_nor_bytes_from_outside_its_history() {
     let joined = [&coded[..], &coded[..START_LEN], &coded[second.offset as usize..]].concat();
     let (restored, error) = unpack(&joined, &Options::default());
     assert!(restored == plain && error.unwrap().kind() == ErrorKind::Damaged);
-}
-
-#[test]
-fn every_cut_and_flip_gives_an_error_or_the_right_bytes() {
-    let [old, rest @ ..] = nights::<3>(1500);
-    let (reference, plain) = (file_of(&old), [&rest[0][..], &prose(0, 400), &rest[1], &prose(0, 400)].concat());
-    let mut options = from(&reference);
-    (options.long, options.block_size, options.threads) = (Some(4096), Some(1000), 1);
-    let coded = pack(&plain, &options);
-    assert!(blocks(&coded).iter().filter(|block| coded[block.offset as usize] == COPIES).count() >= 3);
-    options.memory = 16 << 20;
-    let flipped = |bit: usize| {
-        let mut coded = coded.clone();
-        coded[bit / 8] ^= 1 << (bit % 8);
-        coded
-    };
-    for damaged in (0..coded.len()).map(|len| coded[..len].to_vec()).chain((0..8 * coded.len()).map(flipped)) {
-        let (restored, error) = unpack(&damaged, &options);
-        assert!(plain.starts_with(&restored) && (error.is_some() || restored == plain));
-        if let Ok(mut reader) = SeekableReader::new(Cursor::new(&damaged), &options) {
-            let mut part = [0; 300];
-            let read = reader.seek(SeekFrom::Start(2900)).and_then(|_| reader.read_exact(&mut part));
-            assert!(read.is_err() || part == plain[2900..3200]);
-        }
-        drop(internal::salvage(Cursor::new(&damaged), true, &options, &mut |find: Find<'_>| {
-            assert!(!matches!(find, Find::Block(bytes) if !plain.windows(bytes.len()).any(|other| other == bytes)));
-            std::io::Result::Ok(())
-        }));
-    }
 }
 
 #[test]

@@ -5,7 +5,14 @@ use wordpack::{Options, decompress};
 use crate::common::{read, rows, testdata};
 use crate::reference;
 
-const FOLDERS: [&str; 3] = ["wpk-v1", "wpk-v1-methods-5-9", "wpk-v1-methods-10-11"];
+const FOLDERS: [&str; 4] = ["wpk-v1", "wpk-v1-methods-5-9", "wpk-v1-methods-10-11", NEWEST];
+pub const NEWEST: &str = "wpk-v2-methods-12-14";
+/// What the samples named `patch-*` were made from.
+const REFERENCE: &str = "wpk-v1/good-words-long.wpk";
+
+pub fn options() -> Options {
+    Options::default().with_patch_from(testdata(REFERENCE))
+}
 
 /// Each one's path, and the length and checksum of its plain bytes.
 pub fn all() -> Vec<(String, Vec<String>)> {
@@ -18,11 +25,12 @@ pub fn all() -> Vec<(String, Vec<String>)> {
 }
 
 #[test]
-fn every_sample_of_format_version_1_decodes() {
+fn every_sample_decodes() {
+    let old = reference::wpk::decode(&read(REFERENCE));
     for (path, expected) in all() {
         let coded = read(&path);
-        let plain = decompress(&coded, &[], &Options::default()).unwrap();
+        let plain = decompress(&coded, &[], &options()).unwrap();
         assert_eq!([plain.len().to_string(), format!("{:08x}", crc32fast::hash(&plain))], expected[..], "{path}");
-        assert!(reference::wpk::decode(&coded) == plain, "{path}");
+        assert!(reference::wpk::decode_with(&coded, &old) == plain, "{path}");
     }
 }

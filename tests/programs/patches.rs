@@ -100,7 +100,7 @@ fn a_salvage_loses_the_blocks_that_copy_from_a_lost_one() {
 }
 
 #[test]
-fn rsyncable_output_is_frames_that_any_release_reads() {
+fn rsyncable_output_is_frames_of_version_1() {
     let [plain] = nights(300_000);
     let folder = Folder::with(&[("f", &plain)]);
     let coded = folder.run("wordpack -c --rsyncable --block-size 64K f").succeeds();
