@@ -91,6 +91,11 @@ pub(super) fn fraction(outline: &[u8]) -> Option<usize> {
     }
 }
 
+/// Whether a time of day ends at `place`, and its offset from UTC follows. That is a number apart, and seldom changes.
+fn is_before_zone(outline: &[u8], place: usize) -> bool {
+    matches!(outline[place + 1..], [b'+' | b'-', DIGIT, DIGIT, b':', DIGIT, DIGIT]) && outline[..place].contains(&b':')
+}
+
 /// A shape, and what it takes to read the numbers of a value that has it.
 pub(super) struct Shape {
     /// The outline, with the digits that count to 6 and those that never change.
@@ -120,7 +125,8 @@ impl Shape {
         let (mut shape, mut room, mut sixes) = (Shape { outline: outline.to_vec(), lanes: Vec::new() }, 0, 0);
         for place in (0..outline.len()).rev().filter(|&place| outline[place] == DIGIT) {
             let run = || outline[..=place].iter().rev().take_while(|&&byte| byte == DIGIT).count();
-            if room == 0 || outline.get(place + 1) != Some(&DIGIT) && (places.is_none() || run() > room) {
+            let ends_run = outline.get(place + 1) != Some(&DIGIT);
+            if room == 0 || ends_run && (places.is_none() || run() > room || is_before_zone(outline, place)) {
                 shape.lanes.insert(0, Lane { silent, scale: 10i64.pow(silent as u32), ..Lane::default() });
                 (room, silent, sixes) = (most_digits - silent, 0, 0);
             }
@@ -203,4 +209,23 @@ pub(super) fn common_factor(mut factor: u64, amount: i64) -> u64 {
         };
     }
     factor
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_counts_in_seconds_whatever_its_zone() {
+        let numbers = |time: String| {
+            let outline: Vec<u8> = time.bytes().map(|byte| if is_digit(byte) { DIGIT } else { byte }).collect();
+            let (shape, mut numbers) = (Shape::new(&outline, Reading::Joined { places: 0 }, Numerals::Decimal), vec![]);
+            assert!(shape.read(time.as_bytes(), |number| numbers.push(number.value)));
+            numbers
+        };
+        for zone in ["Z", "+05:30", "-04:00"] {
+            let [before, after] = ["11:59:30", "12:00:10"].map(|time| numbers(format!("2013-01-01T{time}{zone}")));
+            assert!(after[0] - before[0] == 40 && after[1..] == before[1..], "{zone}");
+        }
+    }
 }
