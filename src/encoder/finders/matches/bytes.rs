@@ -68,7 +68,7 @@ impl Finder<'_> {
     #[inline(always)]
     fn best(&mut self, position: usize) -> Option<(Match, i32)> {
         let (text, mut best) = (self.text, None);
-        let (hashed, recent) = (self.exchange(position), repeated_at(text, position, &self.recent.0));
+        let (hashed, recent) = (self.exchange(position), repeated_at(text, position, self.recent));
         if recent > 0 {
             let found = Match::at(text, position, recent);
             best = Some((found, LITERAL_BITS * found.len as i32 - RECENT_BITS));

@@ -27,7 +27,7 @@ pub(crate) use tokens::parse_tokens;
 use std::hint::select_unpredictable;
 
 use crate::format::transforms::bwt::Symbol;
-use crate::format::transforms::lz77::sequences::FARTHEST;
+use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::format::transforms::lz77::{Sequence, WIDE};
 use crate::machine::buffer::{Buffer, chunk, common_prefix, load_within};
 use crate::machine::cpu::Cpu;
@@ -119,9 +119,9 @@ fn leap(run: usize) -> usize {
 
 /// The latest of the `recent` distances at which the four bytes at `position` came before, or 0.
 #[inline(always)]
-fn repeated_at(text: &[u8], position: usize, recent: &[u32]) -> usize {
+fn repeated_at(text: &[u8], position: usize, recent: RepeatOffsets) -> usize {
     let (start, mut found) = (load_within::<4>(text, position), 0);
-    for distance in recent.iter().rev().map(|&distance| distance as usize) {
+    for distance in recent.0.into_iter().rev().map(|distance| distance as usize) {
         found = select_unpredictable(load_within(text, position - distance) == start, distance, found);
     }
     found

@@ -19,8 +19,6 @@ const NEAR_SLOTS: usize = 1 << 15;
 const FAR_SLOTS: usize = 1 << 16;
 const RARITY: usize = 16;
 const SLOTS: usize = FAR_SLOTS + NEAR_SLOTS;
-/// How many repeat offsets are tried. All four make 1% less, and take 2% longer.
-const OFFSETS: usize = 2;
 /// What is compared at once.
 const VECTOR: usize = 32;
 /// Rough prices in bits: of a literal, and of a new distance beside its own bits.
@@ -56,7 +54,7 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
                 let found = loop {
                     table.prefetch(key(position + AHEAD));
                     let hashed = table.distance_of(key(position) << shift, position);
-                    let repeated = repeated_at(text, position + 1, &recent.0[..OFFSETS]);
+                    let repeated = repeated_at(text, position + 1, recent);
                     if hashed | repeated != 0 {
                         break better(cpu, body, position, hashed, repeated);
                     }
