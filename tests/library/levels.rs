@@ -3,7 +3,7 @@
 use wordpack::{ErrorKind, Stage, compress};
 
 use crate::common::records::{SHAPES, Shape, escaped, records, utf16};
-use crate::common::{noise, prose};
+use crate::common::{noise, prose, read};
 use crate::reference::wpk;
 use crate::{decode, inputs, options};
 
@@ -33,6 +33,11 @@ fn every_level_restores_every_input_as_the_references_do() {
     for (name, plain) in inputs::all() {
         assert_restored(&name, &plain, plain.len() < 100_000);
     }
+}
+
+#[test]
+fn a_wrapper_that_was_outbid_gets_no_trial() {
+    assert_restored("escapes that may be base 64", &read("findings/two-wrappers"), true);
 }
 
 #[test]

@@ -105,7 +105,7 @@ impl<'a> Auction<'a> {
         let len = self.text.len();
         let work = TRIAL_FEE + TRIAL_SLOWNESS * look::trial_len(len) as i64 / len as i64;
         while work < 100
-            && let untried = self.open(level).filter(|bid| !self.tried.contains(&bid.family()))
+            && let untried = self.open(level).filter(|bid| self.may_have_trial(bid))
             && let rivals = untried.map(|bid| (self.worth(bid, level, work, TRIAL_SPREAD), bid.family()))
             && let Some((1.., family)) = rivals.max_by_key(|&(worth, _)| worth)
         {
@@ -133,6 +133,11 @@ impl<'a> Auction<'a> {
         }
         let ahead = self.share(bytes) - size - prices.price(0, bid.decoding - best.decoding).max(0);
         expected_gain(ahead, spread) - price * bid.encoding * work / 1_000_000
+    }
+
+    /// A wrapper has no weights for one.
+    fn may_have_trial(&self, bid: &Bid) -> bool {
+        !bid.candidate.is_wrapper() && !self.tried.contains(&bid.family())
     }
 
     fn run_trial(&mut self, family: Approach) {
