@@ -3,15 +3,15 @@
 use std::io::Read;
 
 use fastrand::Rng;
-use wordpack::{Error, Reader, Stage, compress, decompress};
+use wordpack::{Error, Options, Reader, Stage, compress, decompress};
 
 use crate::common::{prose, read};
 use crate::{decode, encode, options, samples};
 
 /// Whether `damaged` is refused. What comes out before that must be right, and counted.
-fn is_refused(damaged: &[u8], plain: &[u8]) -> bool {
+fn is_refused(damaged: &[u8], plain: &[u8], options: &Options) -> bool {
     let mut restored = Vec::new();
-    let outcome = Reader::decompress(damaged, &[Stage::Text], &samples::options()).unwrap().read_to_end(&mut restored);
+    let outcome = Reader::decompress(damaged, &[Stage::Text], options).unwrap().read_to_end(&mut restored);
     assert!(plain.starts_with(&restored));
     match &outcome {
         Ok(_) => assert_eq!(restored.len(), plain.len()),
@@ -29,20 +29,20 @@ fn flipped(coded: &[u8], bit: usize) -> Vec<u8> {
 #[test]
 fn every_cut_and_every_flipped_bit_of_a_frame_is_caught() {
     for (name, _) in samples::all().into_iter().filter(|(name, _)| !name.ends_with("good-frames.wpk")) {
-        let coded = read(&name);
-        let plain = decompress(&coded, &[], &samples::options()).unwrap();
+        let (coded, options) = (read(&name), samples::options(&name));
+        let plain = decompress(&coded, &[], &options).unwrap();
         // The larger samples are probed at some hundreds of places, and the rest at all. Mixing is far slower.
         let short = if name.contains("-mix") { 1000 } else { 2000 };
         let stride = if coded.len() > short { (coded.len() / 50) | 1 } else { 1 };
         for len in (0..coded.len()).step_by(stride) {
-            assert!(is_refused(&coded[..len], &plain), "{name} cut to {len}");
+            assert!(is_refused(&coded[..len], &plain, &options), "{name} cut to {len}");
         }
         let tried = (0..8 * coded.len()).step_by(stride);
-        let harmless = tried.clone().filter(|&bit| !is_refused(&flipped(&coded, bit), &plain));
+        let harmless = tried.clone().filter(|&bit| !is_refused(&flipped(&coded, bit), &plain, &options));
         // The stage's byte and the last bits of each stream decide nothing. A short file is probed at all of them.
         let (harmless, spare) = (harmless.count(), if stride == 1 { 100 } else { 0 });
         assert!(harmless < spare + tried.len() / 32, "{name}: {harmless} of {}", tried.len());
-        assert!(is_refused(&[&coded[..], b"\0\x01"].concat(), &plain));
+        assert!(is_refused(&[&coded[..], b"\0\x01"].concat(), &plain, &options));
     }
 }
 
@@ -52,11 +52,11 @@ fn no_cut_or_flipped_bit_makes_a_range_or_a_salvage_wrong() {
     use std::io::Cursor;
     use wordpack::internal::{self, Find, Start};
 
-    let options = samples::options().with_threads(1).with_memory(32 << 20);
     let newest = samples::all().into_iter().filter(|(name, _)| name.starts_with(samples::NEWEST));
-    let short: Vec<_> = newest.map(|(name, _)| read(&name)).filter(|coded| coded.len() < 1000).collect();
+    let short: Vec<_> = newest.map(|(name, _)| (read(&name), name)).filter(|(coded, _)| coded.len() < 1000).collect();
     assert_eq!(short.len(), 7);
-    for coded in short {
+    for (coded, name) in short {
+        let options = samples::options(&name).with_threads(1).with_memory(32 << 20);
         let plain = decompress(&coded, &[], &options).unwrap();
         let (start, cuts) = (plain.len() - 400, (0..coded.len()).map(|len| coded[..len].to_vec()));
         for damaged in cuts.chain((0..8 * coded.len()).map(|bit| flipped(&coded, bit))) {
@@ -83,7 +83,8 @@ fn a_lost_repeated_or_swapped_block_is_caught_before_it_is_delivered() {
         (0..4usize.pow(len)).map(move |digits| (0..len).map(|place| digits >> (2 * place) & 3).collect::<Vec<_>>())
     }) {
         let body: Vec<u8> = order.iter().flat_map(|&index| blocks[index]).collect();
-        assert_eq!(is_refused(&[start, &body, end].concat(), plain), order != [0, 1, 2, 3], "{order:?}");
+        let damaged = [start, &body, end].concat();
+        assert_eq!(is_refused(&damaged, plain, &Options::default()), order != [0, 1, 2, 3], "{order:?}");
     }
 }
 

@@ -206,6 +206,39 @@ fn a_made_up_start_gets_neither_memory_nor_bytes_from_outside_its_history() {
 }
 
 #[test]
+#[cfg(feature = "cli")]
+fn every_cut_and_flip_gives_an_error_or_the_right_bytes() {
+    use wordpack::internal::{self, Find};
+
+    const COPIES: u8 = 14;
+    let [old, rest @ ..] = nights::<3>(1500);
+    let (reference, plain) = (file_of(&old), [&rest[0][..], &prose(0, 400), &rest[1], &prose(0, 400)].concat());
+    let mut options = from(&reference);
+    (options.long, options.block_size, options.threads) = (Some(4096), Some(1000), 1);
+    let coded = pack(&plain, &options);
+    assert!(blocks(&coded).iter().filter(|block| coded[block.offset as usize] == COPIES).count() >= 3);
+    options.memory = 16 << 20;
+    let flipped = |bit: usize| {
+        let mut coded = coded.clone();
+        coded[bit / 8] ^= 1 << (bit % 8);
+        coded
+    };
+    for damaged in (0..coded.len()).map(|len| coded[..len].to_vec()).chain((0..8 * coded.len()).map(flipped)) {
+        let (restored, error) = unpack(&damaged, &options);
+        assert!(plain.starts_with(&restored) && (error.is_some() || restored == plain));
+        if let Ok(mut reader) = SeekableReader::new(Cursor::new(&damaged), &options) {
+            let mut part = [0; 300];
+            let read = reader.seek(SeekFrom::Start(2900)).and_then(|_| reader.read_exact(&mut part));
+            assert!(read.is_err() || part == plain[2900..3200]);
+        }
+        drop(internal::salvage(Cursor::new(&damaged), true, &options, &mut |find: Find<'_>| {
+            assert!(!matches!(find, Find::Block(bytes) if !plain.windows(bytes.len()).any(|other| other == bytes)));
+            std::io::Result::Ok(())
+        }));
+    }
+}
+
+#[test]
 fn a_seek_finds_what_its_block_copies_from() {
     let plain = nights::<4>(100_000).concat();
     let coded = pack(&plain, &long(150_000, 30_000)).repeat(2);

@@ -10,8 +10,12 @@ pub const NEWEST: &str = "wpk-v2-methods-12-14";
 /// What the samples named `patch-*` were made from.
 const REFERENCE: &str = "wpk-v1/good-words-long.wpk";
 
-pub fn options() -> Options {
-    Options::default().with_patch_from(testdata(REFERENCE))
+/// What it takes to read the sample at `path`.
+pub fn options(path: &str) -> Options {
+    match path.contains("/patch-") {
+        true => Options::default().with_patch_from(testdata(REFERENCE)),
+        false => Options::default(),
+    }
 }
 
 /// Each one's path, and the length and checksum of its plain bytes.
@@ -29,7 +33,7 @@ fn every_sample_decodes() {
     let old = reference::wpk::decode(&read(REFERENCE));
     for (path, expected) in all() {
         let coded = read(&path);
-        let plain = decompress(&coded, &[], &options()).unwrap();
+        let plain = decompress(&coded, &[], &options(&path)).unwrap();
         assert_eq!([plain.len().to_string(), format!("{:08x}", crc32fast::hash(&plain))], expected[..], "{path}");
         assert!(reference::wpk::decode_with(&coded, &old) == plain, "{path}");
     }
