@@ -1,7 +1,5 @@
 //! The ways to code a block. To add one, add a row and run `make fit`.
 
-use std::cell::Cell;
-
 use self::Approach::*;
 use super::logarithms::log;
 use crate::encoder::finders::{self, code_units};
@@ -88,12 +86,8 @@ impl Candidate {
 
     /// `None` if it declines.
     pub(super) fn encode(&self, text: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {
-        let has_newer_parts = Cell::new(false);
-        let parts = |part: &[u8], ledger: &mut Ledger| {
-            self.encode_part(part, level, ledger).inspect(|coded| has_newer_parts.update(|has| has || coded.is_newer()))
-        };
-        let coded = self.approach.encode(text, Cut::new, &parts, ledger)?;
-        Some(Coded { has_newer_parts: has_newer_parts.get(), ..coded })
+        let parts = |part: &[u8], ledger: &mut Ledger| self.encode_part(part, level, ledger);
+        self.approach.encode(text, Cut::new, &parts, ledger)
     }
 
     pub(super) fn encode_part(&self, part: &[u8], level: u32, ledger: &mut Ledger) -> Option<Coded> {

@@ -9,14 +9,14 @@ pub(crate) static METHOD: Method = Method { id: 11, name: "base64", tier: 3, nee
 /// `None` if there is no stretch of base 64.
 pub(crate) fn write(unpacked: Unpacked, parts: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
     let unpacked = Some(unpacked).filter(|all| !all.bytes.is_empty())?;
-    let mut payload = Buffer::default();
+    let mut body = part::Body::new(&[]);
     for part in [&unpacked.list, &unpacked.bytes] {
-        part::put(part, parts(part, &mut Ledger::default()), &mut payload);
+        body.put(part, parts(part, &mut Ledger::default()));
     }
-    ledger.note("base 64", payload.len(), format_args!("{} bytes of attachments", unpacked.bytes.len()));
+    ledger.note("base 64", body.bytes.len(), format_args!("{} bytes of attachments", unpacked.bytes.len()));
     let Unpacked { text: rest, .. } = unpacked;
-    part::put(&rest, parts(&rest, ledger), &mut payload);
-    Some(Coded::new(&METHOD, payload))
+    body.put(&rest, parts(&rest, ledger));
+    Some(body.finish(&METHOD))
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

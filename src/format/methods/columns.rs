@@ -75,13 +75,13 @@ impl<'a> Writer<'a> {
         let (identifiers, streams) = (self.identifiers.finish(), self.streams.finish(text_len)?);
         payload.ledger.note("plans and tables", payload.side.len() - self.start, format_args!("{columns} columns"));
         payload.ledger.note("fields", identifiers.len() + streams.len(), format_args!("{records} records"));
-        let count = Buffer::copy_of(&[parts.len() as u8]);
-        let mut body = part::of_pool(&pool, parts.into_iter(), strings, count, payload.ledger);
+        let mut body = part::Body::new(&[parts.len() as u8]);
+        body.put_pool(&pool, parts.into_iter(), strings, payload.ledger);
         drop(pool);
-        let strings_len = body.len();
-        varint::put_section(&mut body, &identifiers);
-        body.extend(&streams);
-        Some((payload.finish(&METHOD, &body), strings_len))
+        let strings_len = body.bytes.len();
+        varint::put_section(&mut body.bytes, &identifiers);
+        body.bytes.extend(&streams);
+        Some((body.finish_after(payload, &METHOD), strings_len))
     }
 }
 

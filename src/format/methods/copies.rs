@@ -19,10 +19,10 @@ pub(crate) fn write(plain: &[u8], copies: &[Copied], encode_rest: &impl Encode, 
     let mut list = copies::write(copies);
     list.release_spare();
     ledger.note("copies", list.len(), format_args!("{} of them, for {} bytes", copies.len(), plain.len() - rest.len()));
-    let (coded, mut payload) = (encode_rest(&rest, ledger), Buffer::default());
-    varint::put_section(&mut payload, &list);
-    part::put(&rest, coded, &mut payload);
-    Coded::new(&METHOD, payload)
+    let (coded, mut body) = (encode_rest(&rest, ledger), part::Body::new(&[]));
+    varint::put_section(&mut body.bytes, &list);
+    body.put(&rest, coded);
+    body.finish(&METHOD)
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

@@ -105,8 +105,8 @@ impl Method {
 pub(crate) struct Coded {
     pub(crate) method: &'static Method,
     pub(crate) payload: Buffer,
-    /// Whether its method is older than that of one of its parts.
-    pub(crate) has_newer_parts: bool,
+    /// Whether 0.3.0 lacks the method of a part.
+    has_newer_parts: bool,
 }
 
 impl Coded {
@@ -115,13 +115,13 @@ impl Coded {
     }
 
     /// Whether 0.3.0 lacks its method or that of a part.
-    pub(crate) fn is_newer(&self) -> bool {
+    fn is_newer(&self) -> bool {
         self.has_newer_parts || self.method.id > LAST_OLDER
     }
 
     /// What stands for its method in a block's header.
     pub(crate) fn header_id(&self) -> u8 {
-        self.method.id + if self.has_newer_parts { NEWER_PARTS } else { 0 }
+        self.method.id + if self.has_newer_parts && self.method.id <= LAST_OLDER { NEWER_PARTS } else { 0 }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::ledger::Payload;
 use super::{Coded, Encode, Ledger, MAX_BLOCK, Method, STORED};
 use crate::entropy::varint;
 use crate::machine::buffer::Buffer;
@@ -46,24 +47,46 @@ impl Head {
     }
 }
 
-/// Appends `plain` as `coded`, or stored if that is no larger.
-pub(super) fn put(plain: &[u8], coded: Option<Coded>, out: &mut Buffer) {
-    let head = Head::of(plain, coded.as_ref());
-    head.write(out);
-    out.extend(coded.as_ref().filter(|_| !head.is_stored()).map_or(plain, |coded| &coded.payload));
+/// The body of a payload that has parts, as it is put together.
+pub(super) struct Body {
+    pub(super) bytes: Buffer,
+    has_newer_parts: bool,
 }
 
-/// Appends the `parts` of a pool, each as `strings` codes it.
-pub(super) fn of_pool(
-    pool: &[u8],
-    parts: impl Iterator<Item = Range<usize>>,
-    strings: &impl Encode,
-    mut out: Buffer,
-    ledger: &mut Ledger,
-) -> Buffer {
-    parts.for_each(|part| put(&pool[part.clone()], strings(&pool[part], &mut Ledger::default()), &mut out));
-    ledger.note("strings", out.len(), format_args!("{} bytes of templates and new values", pool.len()));
-    out
+impl Body {
+    pub(super) fn new(start: &[u8]) -> Body {
+        Body { bytes: Buffer::copy_of(start), has_newer_parts: false }
+    }
+
+    /// Appends `plain` as `coded`, or stored if that is no larger.
+    pub(super) fn put(&mut self, plain: &[u8], coded: Option<Coded>) {
+        let head = Head::of(plain, coded.as_ref());
+        let coded = coded.filter(|_| !head.is_stored());
+        head.write(&mut self.bytes);
+        self.bytes.extend(coded.as_ref().map_or(plain, |coded| &coded.payload));
+        self.has_newer_parts |= coded.is_some_and(|coded| coded.is_newer());
+    }
+
+    /// Appends the `parts` of a pool, each as `strings` codes it.
+    pub(super) fn put_pool(
+        &mut self,
+        pool: &[u8],
+        parts: impl Iterator<Item = Range<usize>>,
+        strings: &impl Encode,
+        ledger: &mut Ledger,
+    ) {
+        parts.for_each(|part| self.put(&pool[part.clone()], strings(&pool[part], &mut Ledger::default())));
+        ledger.note("strings", self.bytes.len(), format_args!("{} bytes of templates and new values", pool.len()));
+    }
+
+    /// For a payload that is all body.
+    pub(super) fn finish(self, method: &'static Method) -> Coded {
+        Coded { method, payload: self.bytes, has_newer_parts: self.has_newer_parts }
+    }
+
+    pub(super) fn finish_after(self, side: Payload<'_>, method: &'static Method) -> Coded {
+        Coded { has_newer_parts: self.has_newer_parts, ..side.finish(method, &self.bytes) }
+    }
 }
 
 /// Takes a part of `owner` off the front of `coded`, and decodes it to at most `max_len` bytes.

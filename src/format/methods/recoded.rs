@@ -19,13 +19,13 @@ pub(crate) fn write(
     ledger: &mut Ledger,
     encode_part: impl Encode,
 ) -> Option<Coded> {
-    let (mut payload, mut rest) = (Buffer::copy_of(&[form.number()]), plain);
+    let (mut body, mut rest) = (part::Body::new(&[form.number()]), plain);
     while !rest.is_empty() {
         let text = form.undo(&mut rest, plain.len(), part_len.min(longest_part(plain.len())));
         ledger.note("recoding", 0, format_args!("{form}, as {} bytes of UTF-8", text.len()));
-        part::put(&text, encode_part(&text, ledger), &mut payload);
+        body.put(&text, encode_part(&text, ledger));
     }
-    Some(Coded::new(&METHOD, payload))
+    Some(body.finish(&METHOD))
 }
 
 fn decode(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {

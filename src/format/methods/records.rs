@@ -52,11 +52,12 @@ pub(crate) fn write(
     let (mut pool, mut lens) = (Buffer::with_capacity(pools.iter().map(|pool| pool.len()).sum()), Model::default());
     pools[1..].iter().for_each(|strings| payload.side.put_number(&mut lens, strings.len()));
     pools.into_iter().for_each(|strings| pool.extend(&strings));
-    let mut body = part::of_pool(&pool, std::iter::once(0..pool.len()), strings, Buffer::default(), payload.ledger);
+    let mut body = part::Body::new(&[]);
+    body.put_pool(&pool, std::iter::once(0..pool.len()), strings, payload.ledger);
     drop(pool);
-    let strings_len = body.len();
-    body.extend(stream);
-    (payload.finish(method, &body), strings_len)
+    let strings_len = body.bytes.len();
+    body.bytes.extend(stream);
+    (body.finish_after(payload, method), strings_len)
 }
 
 fn decode<const IS_MIXED: bool>(mut coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
