@@ -21,7 +21,7 @@ impl<'a> Chains<'a> {
         Chains { text, threes, fours, twelves, links: Buffer::filled(text.len().min(1 << bits), 0), window: 1 << bits }
     }
 
-    /// Notes `position`, which has twelve bytes after it, and returns how far back its first three, four and twelve bytes were last, or 0.
+    /// Notes `position`, and returns how far back its next three, four and twelve bytes were last, or 0.
     #[inline(always)]
     pub(super) fn note(&mut self, position: usize) -> [usize; 3] {
         let [first, second] = [0, 4].map(|offset| u64::from_le_bytes(load_within(self.text, position + offset)));

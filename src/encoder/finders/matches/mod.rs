@@ -194,11 +194,22 @@ impl Table {
     /// Notes `position` for `key`, and returns how far back the key was last.
     #[inline(always)]
     fn exchange(&mut self, key: u64, position: usize) -> Option<usize> {
-        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let (slot, entry) =
-            ((hash >> 36) as usize & (self.places.len() - 1), (hash >> 56 << 24) as u32 | position as u32);
-        // With another check, it wraps round or is more than the position.
-        let distance = entry.wrapping_sub(std::mem::replace(&mut self.places[slot], entry)) as usize;
+        let hash = hash(key);
+        let slot = (hash >> 36) as usize & (self.places.len() - 1);
+        let distance = exchange(&mut self.places[slot], (hash >> 56) as u8, position);
         (distance.wrapping_sub(1) < position.min(FARTHEST)).then_some(distance)
     }
+}
+
+#[inline(always)]
+fn hash(key: u64) -> u64 {
+    key.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+/// Puts `position` into a table's `entry`, and returns how far back the one there was. If that had another `check`,
+/// the result is more than `position`.
+#[inline(always)]
+fn exchange(entry: &mut u32, check: u8, position: usize) -> usize {
+    let new = u32::from(check) << 24 | position as u32;
+    new.wrapping_sub(std::mem::replace(entry, new)) as usize
 }

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::{BURST, Match, Parsed, leap, repeated_at};
+use super::{BURST, Match, Parsed, exchange, hash, leap, repeated_at};
 use crate::format::transforms::lz77::Sequence;
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::machine::buffer::{Buffer, Table, load_within};
@@ -98,10 +98,10 @@ struct Latest<'a>(&'a mut [u32; SLOTS]);
 
 impl Latest<'_> {
     #[inline(always)]
-    fn slot_and_check(key: u64) -> (usize, u32) {
-        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    fn slot_and_check(key: u64) -> (usize, u8) {
+        let hash = hash(key);
         let far = (hash >> (u64::BITS - (RARITY * FAR_SLOTS).ilog2())) as usize;
-        (far.min(FAR_SLOTS + far % NEAR_SLOTS), (hash >> 36 << 24) as u32)
+        (far.min(FAR_SLOTS + far % NEAR_SLOTS), (hash >> 36) as u8)
     }
 
     #[inline(always)]
@@ -113,9 +113,7 @@ impl Latest<'_> {
     #[inline(always)]
     fn distance_of(&mut self, key: u64, position: usize) -> usize {
         let (slot, check) = Latest::slot_and_check(key);
-        let entry = check | position as u32;
-        // With another check, it wraps round or is more than the position.
-        let distance = entry.wrapping_sub(std::mem::replace(&mut self.0[slot], entry)) as usize;
+        let distance = exchange(&mut self.0[slot], check, position);
         select_unpredictable(distance <= position, distance, 0)
     }
 }
