@@ -16,7 +16,7 @@ round_trips=(level-{1..9} dealt far words lz78 lzw z huffman mtf lz78-tags lz78-
 # A second argument says how much longer its start is than that of version 1.
 bare_block() {
     local header plain coded
-    read -r _ _ coded plain _ < <(wordpack -l "$1" | tail -n 1)
+    read -r _ _ coded plain _ < <(wordpack -l "$1" | sed -n 2p)
     for ((header = 1; plain >> 7 * header; header++)); do :; done
     coded=$((coded - 12 - ${2:-0} - 2 * header))
     printf '%b' "$(printf '\\x%02x' $((plain & 255)) $((plain >> 8 & 255)) $((plain >> 16)))"
@@ -44,12 +44,12 @@ seed() {
         ;;
     c_streams-*) for file in testdata/examples/*; do { printf '\2\0\6\7\1\1\77\77\0' && cat "$file"; } >"$corpus/${file##*/}"; done ;;
     *-copies-block)
-        sed 's/the/a/' "$text" | wordpack --patch-from "$text" >"$work/patch.wpk"
+        sed '9s/.*/Another line./' "$text" | wordpack --patch-from "$text" >"$work/patch.wpk"
         bare_block "$work/patch.wpk" 28 >"$corpus/patch"
         ;;
     *-far-frame)
         cat "$text" "$text" | wordpack --long=64K --block-size 600 >"$corpus/long"
-        sed 's/the/a/' "$text" | wordpack --patch-from "$text" --long=1K --block-size 600 >"$corpus/patch"
+        sed '9s/.*/Another line./' "$text" | wordpack --patch-from "$text" --long=1K --block-size 600 >"$corpus/patch"
         ;;
     *-block)
         for sample in testdata/wpk-v*/good-"${subject%-block}"*.wpk; do
