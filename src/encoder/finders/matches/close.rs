@@ -5,12 +5,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::links::link;
+use super::links::Links;
 use super::{Match, Parsed};
 use crate::entropy::bits::{LOG_UNIT, log2};
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::machine::buffer::load_within;
-use crate::machine::cpu::{Cpu, dispatch, prefetch};
+use crate::machine::cpu::{Cpu, dispatch};
 
 /// Prices are in quarters of a bit.
 pub(super) const BIT: i32 = 4;
@@ -20,18 +20,18 @@ const FAR_PRICE: i32 = 9 * BIT;
 const KEY_PRICE: i32 = 32 * BIT;
 /// Sequences are at least this long on average, or their list would not fit the workspace.
 const MEAN_LEN: usize = 4;
-const AHEAD: usize = 12;
 
 pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
     let literal_price = literal_price(text, 5);
-    let earlier = link(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize, 21);
+    let links = Links::new(text, (KEY_PRICE / literal_price).clamp(6, 16) as usize, 21, 1);
     let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
-    let mut finder = Finder { text, earlier: &earlier, literal_price, recent: RepeatOffsets::START };
+    let mut finder = Finder { text, links, literal_price, recent: RepeatOffsets::START };
     dispatch(
         #[inline(always)]
         move |cpu| {
             let mut position = 1;
             while position + 64 < text.len() {
+                finder.links.reach(position);
                 match finder.best(cpu, position, position - parsed.covered) {
                     Some(distance) if MEAN_LEN * parsed.sequences.len() < position => {
                         position = parsed.add(text, Match::at(text, position, distance));
@@ -57,7 +57,7 @@ pub(super) fn literal_price(text: &[u8], most_bits: i32) -> i32 {
 
 struct Finder<'a> {
     text: &'a [u8],
-    earlier: &'a [u32],
+    links: Links<'a, u8>,
     literal_price: i32,
     recent: RepeatOffsets,
 }
@@ -74,8 +74,7 @@ impl Finder<'_> {
     /// The distance that gains the most from `position` on, if it has a match right there. `run` literals come before.
     #[inline(always)]
     fn best(&self, cpu: Cpu, position: usize, run: usize) -> Option<usize> {
-        prefetch(self.text, self.earlier[position + AHEAD] as usize);
-        let (earlier, latest) = (self.earlier[position] as usize, self.recent.0[0] as usize);
+        let (earlier, latest) = (self.links.earlier(position), self.recent.0[0] as usize);
         if (earlier == 0) & (load_within::<2>(self.text, position - latest) != load_within(self.text, position)) {
             return None;
         }

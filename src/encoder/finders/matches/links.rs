@@ -1,34 +1,101 @@
-//! Hash chains for a whole text, made ahead of its parse. Then no cache miss waits for another.
+//! Hash chains that are made in batches, ahead of the parse. Then no cache miss waits for another.
 
 use std::hint::select_unpredictable;
+use std::marker::PhantomData;
 
 use crate::format::context_map::mix;
 use crate::format::transforms::bwt::Symbol;
-use crate::machine::buffer::{Buffer, load};
+use crate::machine::buffer::{Buffer, chunk, load, load_within};
 use crate::machine::cpu::prefetch;
 
-const BATCH: usize = 64;
+const BATCH: usize = 32;
+/// A parse that follows no chain needs only the links around its place, and those stay in the cache.
+const RING: usize = 8 * BATCH;
+/// The slots come from this bit of a hash up, and the checks from its top byte.
+const SLOT_SHIFT: u32 = 35;
 
-/// For each place: the last one before it that starts with the same `key_len` symbols, or 0. A key has at most 16 bytes.
-#[inline(always)]
-pub(super) fn link<S: Symbol>(symbols: &[S], key_len: usize, most_bits: u32) -> Buffer<u32> {
-    let (bytes, key_len) = (bytemuck::cast_slice::<S, u8>(symbols), key_len * size_of::<S>());
-    let mut earlier = Buffer::stale(symbols.len());
-    let mut latest = Buffer::filled((symbols.len() / 2).next_power_of_two().clamp(256, 1 << most_bits), 0u32);
-    let (mask, mut hashes) = (latest.len() - 1, [0; BATCH]);
-    let [low, high] = [key_len.min(8), key_len.max(8) - 8].map(|len| ((1u128 << (8 * len)) - 1) as u64);
-    for (earlier, start) in earlier.chunks_mut(BATCH).zip((0..).step_by(BATCH)) {
-        let window = &load::<{ 2 * BATCH + 16 }>(bytes, start * size_of::<S>());
-        for (index, hash) in hashes.iter_mut().enumerate() {
-            let [first, second] = [0, 8].map(|skip| u64::from_le_bytes(load(window, index * size_of::<S>() + skip)));
-            *hash = mix(mix(0, second & high), first & low);
-            prefetch(&latest, (*hash >> 35) as usize & mask);
-        }
-        for ((earlier, hash), position) in earlier.iter_mut().zip(&hashes).zip(start as u32..) {
-            let check = (hash >> 56 << 24) as u32;
-            let found = std::mem::replace(&mut latest[(hash >> 35) as usize & mask], check | position) ^ check;
-            *earlier = select_unpredictable(found >> 24 == 0, found, 0);
+/// For each place: the last one before it that starts with the same key, or 0. The places that a long match leaps over
+/// are left out, since its source has the same keys.
+pub(super) struct Links<'a, S> {
+    bytes: &'a [u8],
+    /// Of the two words of a key.
+    masks: [u64; 2],
+    latest: Buffer<u32>,
+    earlier: Buffer<u32>,
+    place_mask: usize,
+    linked: usize,
+    /// Of the next batch.
+    hashes: [u64; BATCH],
+    symbols: PhantomData<S>,
+}
+
+impl<'a, S: Symbol> Links<'a, S> {
+    /// A key has `key_len` symbols, and at most 16 bytes. The parse tries `depth` places of a chain.
+    pub(super) fn new(symbols: &'a [S], key_len: usize, most_bits: u32, depth: usize) -> Self {
+        let key_len = key_len * size_of::<S>();
+        let (len, place_mask) = if depth == 1 { (RING, RING - 1) } else { (symbols.len() + RING, usize::MAX) };
+        let mut links = Links {
+            bytes: bytemuck::cast_slice(symbols),
+            masks: [key_len.min(8), key_len.max(8) - 8].map(|len| ((1u128 << (8 * len)) - 1) as u64),
+            latest: Buffer::filled((symbols.len() / 2).next_power_of_two().clamp(256, 1 << most_bits), 0),
+            earlier: Buffer::stale(len),
+            place_mask,
+            linked: 0,
+            hashes: [0; BATCH],
+            symbols: PhantomData,
+        };
+        links.hash_batch();
+        links
+    }
+
+    #[inline(always)]
+    pub(super) fn earlier(&self, position: usize) -> usize {
+        self.earlier[position & self.place_mask] as usize
+    }
+
+    /// Makes the links at `position`, which only grows, and for a batch past it.
+    #[inline(always)]
+    pub(super) fn reach(&mut self, position: usize) {
+        while position + BATCH >= self.linked {
+            if position >= self.linked + 2 * BATCH {
+                self.linked = position - position % BATCH;
+                self.hash_batch();
+            }
+            self.link_batch();
+            self.hash_batch();
         }
     }
-    earlier
+
+    /// Starts to fetch the slots of the next batch.
+    #[inline(always)]
+    fn hash_batch(&mut self) {
+        let (start, [low, high], latest) = (self.linked * size_of::<S>(), self.masks, &*self.latest);
+        let window: &[u8; 2 * BATCH + 16] = match chunk(self.bytes, start) {
+            Some(window) => window,
+            None => &load(self.bytes, start),
+        };
+        for (index, hash) in self.hashes.iter_mut().enumerate() {
+            let word = |skip| u64::from_le_bytes(load_within(window, index * size_of::<S>() + skip));
+            *hash = mix(mix(0, word(8) & high), word(0) & low);
+            prefetch(latest, (*hash >> SLOT_SHIFT) as usize & (latest.len() - 1));
+        }
+    }
+
+    /// Starts to fetch the text that the links lead to.
+    #[inline(always)]
+    fn link_batch(&mut self) {
+        let (earlier, latest) = (&mut self.earlier[self.linked & self.place_mask..][..BATCH], &mut *self.latest);
+        let mask = latest.len().checked_sub(1).expect("there are slots");
+        for ((earlier, hash), position) in earlier.iter_mut().zip(&self.hashes).zip(self.linked as u32..) {
+            let check = (hash >> 56 << 24) as u32;
+            let found = std::mem::replace(&mut latest[(hash >> SLOT_SHIFT) as usize & mask], check | position) ^ check;
+            *earlier = select_unpredictable(found >> 24 == 0, found, 0);
+            prefetch(self.bytes, *earlier as usize * size_of::<S>());
+            // The close parse compares 64 bytes.
+            if size_of::<S>() == 1 {
+                prefetch(self.bytes, *earlier as usize + 63);
+            }
+        }
+        self.linked += BATCH;
+    }
 }

@@ -1,11 +1,11 @@
 //! The lazy parse of tokens whose literals will be ranked. Those are cheap, so each match is priced against them.
 
-use super::links::link;
+use super::links::Links;
 use super::tokens::prices;
 use super::{Match, Parsed};
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::machine::buffer::load_within;
-use crate::machine::cpu::{dispatch, prefetch};
+use crate::machine::cpu::dispatch;
 
 /// Sequences are at least this long on average, or their list would not fit the workspace.
 const MEAN_LEN: usize = 3;
@@ -20,31 +20,23 @@ const SEQUENCE_PRICE: i32 = 7 * BIT;
 const DEAREST_LITERAL: u8 = 9 * BIT as u8;
 /// No better match is looked for after one of this length.
 const AMPLE: usize = 32;
-const AHEAD: usize = 6;
 
 /// It tries `depth` places of each chain.
 pub(crate) fn parse_for_ranking(symbols: &[u16], depth: usize) -> Parsed<u16> {
     let (mut parsed, mut prices) = (Parsed::with_room(symbols.len(), MEAN_LEN), prices(symbols));
     prices.iter_mut().for_each(|bits| *bits = (*bits * 5 / 2).min(DEAREST_LITERAL));
-    let [short, long] = KEY_LENS.map(|key_len| {
-        dispatch(
-            #[inline(always)]
-            |_| link(symbols, key_len, TABLE_BITS),
-        )
-    });
-    let mut finder = Finder { symbols, chains: [&short, &long], depth, prices: &prices, recent: RepeatOffsets::START };
+    let chains = KEY_LENS.map(|key_len| Links::new(symbols, key_len, TABLE_BITS, depth));
+    let mut finder = Finder { symbols, chains, depth, prices: &prices, recent: RepeatOffsets::START };
     dispatch(
         #[inline(always)]
         move |_| {
-            let (mut position, end) = (1, symbols.len().saturating_sub(AHEAD + 1));
+            let (mut position, end) = (1, symbols.len().saturating_sub(2));
             while position < end {
                 let mut best = finder.best(position);
                 position += 1;
                 if best.gain == 0 || MEAN_LEN * parsed.sequences.len() >= position {
                     continue;
                 }
-                // The search goes on from about there.
-                (0..AHEAD).for_each(|step| finder.prefetch((position + best.found.len + step).min(end) - 1));
                 while best.found.len < AMPLE
                     && position < end
                     && let next = finder.best(position)
@@ -62,7 +54,7 @@ pub(crate) fn parse_for_ranking(symbols: &[u16], depth: usize) -> Parsed<u16> {
 
 struct Finder<'a> {
     symbols: &'a [u16],
-    chains: [&'a [u32]; 2],
+    chains: [Links<'a, u16>; 2],
     depth: usize,
     prices: &'a [u8; 1 << 16],
     recent: RepeatOffsets,
@@ -80,22 +72,19 @@ struct Best {
 
 impl Finder<'_> {
     #[inline(always)]
-    fn prefetch(&self, position: usize) {
-        self.chains.iter().for_each(|chain| prefetch(self.symbols, chain[position] as usize));
-    }
-
-    #[inline(always)]
-    fn best(&self, position: usize) -> Best {
-        self.prefetch(position + AHEAD);
+    fn best(&mut self, position: usize) -> Best {
+        for chain in &mut self.chains {
+            chain.reach(position);
+        }
         let (found, worth) = (Match { start: position, len: 0, distance: 0 }, self.price(position, 1));
         let mut best = Best { found, gain: 0, longest: 1, worth };
         for distance in self.recent.0 {
             self.weigh(&mut best, distance as usize, SEQUENCE_PRICE);
         }
-        for chain in self.chains {
+        for chain in &self.chains {
             let mut source = position;
             for _ in 0..self.depth {
-                source = chain[source] as usize;
+                source = chain.earlier(source);
                 if source == 0 || position - source > FARTHEST {
                     break;
                 }

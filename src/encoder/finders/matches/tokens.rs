@@ -1,45 +1,41 @@
 //! The parse of tokens: one probe at each, keyed by three.
 
-use super::{Match, Parsed, Table};
-use crate::machine::buffer::{load_within, table};
+use super::links::Links;
+use super::{Match, Parsed};
+use crate::machine::buffer::table;
 use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 3;
 /// What a sequence costs beside the bits of its distance.
 const SEQUENCE_BITS: u32 = 9;
-/// Of a longer match, only this many last places are noted.
-const NOTED: usize = 16;
 
 /// A `THOROUGH` one has a table that outgrows the second-level cache, and looks one place on for a longer match.
 pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16> {
-    let (bytes, prices) = (bytemuck::cast_slice::<u16, u8>(symbols), prices(symbols));
-    let (mut parsed, mut table) =
-        (Parsed::with_room(symbols.len(), SHORTEST), Table::new(symbols.len(), if THOROUGH { 18 } else { 16 }));
-    let key = |position: usize| u64::from_le_bytes(load_within(bytes, 2 * position)) << 16;
+    let (mut parsed, prices) = (Parsed::with_room(symbols.len(), SHORTEST), prices(symbols));
+    let mut links = Links::new(symbols, SHORTEST, if THOROUGH { 18 } else { 16 }, 1);
     let price = |run: &[u16]| run.iter().map(|&symbol| u32::from(prices[usize::from(symbol)])).sum::<u32>();
     dispatch(
         #[inline(always)]
         move |_| {
-            // A key is read as four symbols.
             let (mut position, last) = (0, symbols.len().saturating_sub(SHORTEST + 1));
             while position < last {
-                let candidate = table.exchange(key(position), position);
+                links.reach(position);
+                let earlier = links.earlier(position);
                 position += 1;
-                let Some(distance) = candidate else { continue };
+                if earlier == 0 {
+                    continue;
+                }
+                let distance = position - 1 - earlier;
                 let mut found = Match::at(symbols, position - 1, distance);
                 let is_dear = price(&symbols[found.start..][..SHORTEST]) < distance.ilog2() + SEQUENCE_BITS;
                 if found.len < SHORTEST + usize::from(is_dear) {
                     continue;
                 }
-                if THOROUGH && let Some(distance) = table.exchange(key(position), position) {
-                    let next = Match::at(symbols, position, distance);
+                if THOROUGH && let earlier @ 1.. = links.earlier(position) {
+                    let next = Match::at(symbols, position, position - earlier);
                     found = if next.len > found.len { next } else { found };
                 }
-                let end = parsed.add(symbols, found);
-                for inner in (position + usize::from(THOROUGH)).max(end.saturating_sub(NOTED))..end.min(last) {
-                    table.exchange(key(inner), inner);
-                }
-                position = end;
+                position = parsed.add(symbols, found);
             }
             parsed.finish(symbols)
         },
