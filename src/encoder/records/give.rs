@@ -37,7 +37,8 @@ struct Encoder<'a> {
     /// By column and text: the latest index in the column's list.
     indexes: ContextMap<u32>,
     max_indexes: usize,
-    /// By text, losing collisions: how many values had been shared with the latest one.
+    /// By text, losing collisions: how many values had been shared with the latest one, above eight more bits of its
+    /// hash. Those spare two cache misses for each value that is new.
     shared_counts: Buffer<u32>,
     pools: Vec<Buffer>,
 }
@@ -100,6 +101,7 @@ impl Encoder<'_> {
         let (text, fingerprint, list_len) = (self.text, value.fingerprint(self.text), column.list.len());
         let key = mix(fingerprint, column.number as u64);
         let shared_slot = (fingerprint >> 40) as usize & (self.shared_counts.len() - 1);
+        let check = (fingerprint >> 56) as u8;
         prefetch(&self.shared_counts, shared_slot);
         let entry = if column.plan.listing == Listing::None { None } else { self.indexes.get(key) };
         let listed =
@@ -118,13 +120,13 @@ impl Encoder<'_> {
         let (way, known) = match column.number {
             0 if value.word() == self.state.unused_template => (Way::Pooled, value),
             0 => (Way::Shared(value.word() as usize), value),
-            _ => self.choose(column, value, listed, shared_slot),
+            _ => self.choose(column, value, listed, (shared_slot, check)),
         };
         self.state.way(coder, column, way);
         self.spell(coder, column, way, value.bytes(text));
         self.state.learn(coder, column, known, way);
         if self.state.shared_count > shared_count {
-            self.shared_counts[shared_slot] = self.state.shared_count as u32;
+            self.shared_counts[shared_slot] = (self.state.shared_count as u32) << 8 | u32::from(check);
         }
         match entry {
             _ if column.list.len() == list_len => {}
@@ -146,7 +148,7 @@ impl Encoder<'_> {
         column: &Column,
         value: Value,
         listed: Option<(usize, Value)>,
-        shared_slot: usize,
+        (shared_slot, check): (usize, u8),
     ) -> (Way, Value) {
         /// A place among the shared values is harder to predict than the other ways.
         const SHARED_BITS: usize = 4;
@@ -160,8 +162,8 @@ impl Encoder<'_> {
         {
             best = (class_of(delta.unsigned_abs()), Way::Delta(delta), value);
         }
-        if bytes.len() >= SHORTEST_SHARED && best.0 > SHARED_BITS {
-            let distance = self.state.shared_count - self.shared_counts[shared_slot] as usize;
+        if bytes.len() >= SHORTEST_SHARED && best.0 > SHARED_BITS && self.shared_counts[shared_slot] as u8 == check {
+            let distance = self.state.shared_count - (self.shared_counts[shared_slot] >> 8) as usize;
             if class_of(distance as u64) < (best.0 - SHARED_BITS).min(2 * bytes.len())
                 && let Some(known) = self.state.shared(distance)
                 && value.reads_as(known, text)
