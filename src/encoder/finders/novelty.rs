@@ -90,9 +90,11 @@ fn each_chosen<const IS_LONG: bool>(piece: &[u8], rarity: usize, mut see: impl F
 fn chosen(cpu: Cpu, window: &[u8; WINDOW], offsets: [usize; 6], rarity: usize) -> u64 {
     let mut hashes = [0x5A_u8; 64];
     for offset in offsets {
-        let bytes = load::<64>(window, offset);
-        for place in 0..64 {
+        let (bytes, mut place) = (load::<64>(window, offset), 0);
+        // As in `Cpu::mask`, for the sake of debug builds.
+        while place < 64 {
             hashes[place] = hashes[place].wrapping_mul(3).wrapping_add(bytes[place]);
+            place += 1;
         }
     }
     cpu.mask(&hashes, |hash| (hash ^ hash >> 4) & (rarity - 1) as u8 == 0)

@@ -47,6 +47,14 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn equal(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+        let ([a, b, c, d], wanted): ([uint8x16_t; 4], _) = (cast(*bytes), cast([wanted; 16]));
+        // SAFETY: the target has NEON.
+        let flags = unsafe { [vceqq_u8(a, wanted), vceqq_u8(b, wanted), vceqq_u8(c, wanted), vceqq_u8(d, wanted)] };
+        self.gather_flags(cast(flags))
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[u32; 16], limit: u32) -> usize {
         let [a, b, c, d]: [uint32x4_t; 4] = cast(*values);
         // SAFETY: the target has NEON.

@@ -72,17 +72,19 @@ impl Cpu {
     /// Bit `i` tells whether `bytes[i]` passes `test`, which must be plain arithmetic so that it vectorises.
     #[inline(always)]
     pub(crate) fn mask(self, bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
-        let mut flags = [0u8; 64];
-        for (flag, &byte) in flags.iter_mut().zip(bytes) {
-            *flag = if test(byte) { 0xFF } else { 0 };
+        let (mut flags, mut place) = ([0u8; 64], 0);
+        // In a debug build, an iterator here would be half the time of the whole encoder.
+        while place < 64 {
+            flags[place] = if test(bytes[place]) { 0xFF } else { 0 };
+            place += 1;
         }
         kernel!(self, gather_flags(flags))
     }
 
-    /// The [`mask`](Self::mask) of those that are `wanted`.
+    /// The [`mask`](Self::mask) of those that are `wanted`. It is in vectors in a debug build too.
     #[inline(always)]
     pub(crate) fn equal(self, bytes: &[u8; 64], wanted: u8) -> u64 {
-        self.mask(bytes, |byte| byte == wanted)
+        kernel!(self, equal(bytes, wanted))
     }
 
     /// Bits `2 * i` and `2 * i + 1` tell whether `values[i]` passes `test`, which is as for [`mask`](Self::mask).

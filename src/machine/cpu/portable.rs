@@ -30,6 +30,11 @@ pub(super) trait Kernels: Copy {
     }
 
     #[inline(always)]
+    fn equal(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+        self.gather_flags(bytes.map(|byte| if byte == wanted { 0xFF } else { 0 }))
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[u32; 16], limit: u32) -> usize {
         values.iter().filter(|&&value| value <= limit).count()
     }

@@ -15,6 +15,7 @@ fn agree<R: PartialEq + std::fmt::Debug>(case: impl Fn(Cpu, &mut fastrand::Rng) 
 #[test]
 fn masks_and_counts_agree() {
     agree(|cpu, random| cpu.mask(&from_fn(|_| random.u8(..)), |byte| byte % 3 == 0));
+    agree(|cpu, random| cpu.equal(&from_fn(|_| random.u8(126..130)), random.u8(126..130)));
     agree(|cpu, random| cpu.lanes(&from_fn(|_| random.u16(..)), |value| value > 40_000));
     agree(|cpu, random| cpu.count_up_to(&from_fn(|_| random.u32(..40) << 25), random.u32(..40) << 25));
 }

@@ -59,6 +59,14 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn equal(self, bytes: &[u8; 64], wanted: u8) -> u64 {
+        let [low, high]: [__m256i; 2] = cast(*bytes);
+        let wanted = cast([wanted; 32]);
+        // SAFETY: `self` proves the features.
+        self.gather_flags(cast(unsafe { [_mm256_cmpeq_epi8(low, wanted), _mm256_cmpeq_epi8(high, wanted)] }))
+    }
+
+    #[inline(always)]
     fn count_up_to(self, values: &[u32; 16], limit: u32) -> usize {
         let [low, high]: [__m256i; 2] = cast(*values);
         // SAFETY: `self` proves the features.

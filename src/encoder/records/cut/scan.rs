@@ -41,14 +41,18 @@ pub(super) fn first_of<const N: usize>(text: &[u8], mut position: usize, wanted:
 
 #[inline(always)]
 pub(super) fn is_in_word(byte: u8) -> bool {
-    let within = |first: u8, last: u8| byte.wrapping_sub(first) <= last - first;
-    let is_sign = (byte == b'!') | within(b'$', b'&') | within(b'*', b'+') | (byte == b'-');
+    let is_sign = (byte == b'!') | within::<b'$', b'&'>(byte) | within::<b'*', b'+'>(byte) | (byte == b'-');
     is_sign
-        | within(b'/', b'9')
-        | within(b'?', b'Z')
+        | within::<b'/', b'9'>(byte)
+        | within::<b'?', b'Z'>(byte)
         | (byte == b'\\')
-        | within(b'^', b'z') & (byte != b'`')
+        | within::<b'^', b'z'>(byte) & (byte != b'`')
         | (byte >= b'~')
+}
+
+#[inline(always)]
+fn within<const FIRST: u8, const LAST: u8>(byte: u8) -> bool {
+    byte.wrapping_sub(FIRST) <= const { LAST - FIRST }
 }
 
 /// Where the white space at `position` ends.
