@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 use super::bits::{peek, select_bit, top};
 use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, Table, table};
-use crate::machine::cpu::dispatch;
+use crate::machine::cpu::{dispatch, prefetch};
 use crate::machine::scanning::ones;
 
 const STATE_BITS: u32 = 9;
@@ -209,7 +209,9 @@ impl Encoder {
             (end, pending, count) = (end - count as usize / 8, pending >> (count & !7), count % 8);
         };
         let (mut state, next_states) = (STATES as u32, self.next_states.as_deref());
-        for &event in events.iter().rev() {
+        for (place, &event) in events.iter().enumerate().rev() {
+            // The processor fetches ahead poorly in this direction.
+            prefetch(events, place.wrapping_sub(256));
             let transition = self.transitions[event as usize % self.transitions.len()];
             let (shed, raw_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.raw_bits));
             prepend((state & ((1 << shed) - 1)) << raw_bits | event >> SHIFT, shed + raw_bits);

@@ -8,6 +8,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 
 use super::buffer::{Buffer, load};
+use super::cpu::prefetch;
 use super::scanning::ones;
 use super::vocabulary::{Entry, INLINE, Vocabulary, inline_entry};
 
@@ -88,14 +89,18 @@ impl Interner {
             return u64::MAX >> (BATCH - ids.len());
         }
         for (id, key) in ids.iter_mut().zip(keys) {
-            *id = slots[hash_entry(&hasher, key) & (slots.len() - 1)];
+            let slot = hash_entry(&hasher, key) & (slots.len() - 1);
+            prefetch(slots, slot);
+            *id = slot as u32;
+        }
+        for id in ids.iter_mut() {
+            // An empty slot leads to the last entry, which is as good as any to differ from.
+            *id = slots[*id as usize & (slots.len() - 1)].min(entries.len() as u32 - 1);
+            prefetch(entries, *id as usize);
         }
         let mut unsettled = 0;
-        for (id, key) in ids.iter_mut().zip(keys).rev() {
-            // An empty slot leads to the last entry, which is as good as any to differ from.
-            let candidate = (*id as usize).min(entries.len() - 1);
-            *id = candidate as u32;
-            unsettled = 2 * unsettled + u64::from(entries[candidate] != *key);
+        for (&id, key) in ids.iter().zip(keys).rev() {
+            unsettled = 2 * unsettled + u64::from(entries[id as usize] != *key);
         }
         unsettled
     }

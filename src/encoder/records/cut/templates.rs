@@ -8,8 +8,11 @@ use super::columns::{CATCH_ALL, Columns, Scope};
 use super::gluing::{self, Gluing, JURY};
 use crate::format::records::{MARK, Records, Value};
 use crate::machine::buffer::Buffer;
+use crate::machine::cpu::prefetch;
 use crate::machine::interner::Interner;
 
+/// How many values before its turn a record is fetched.
+const AHEAD: usize = 256;
 const MAX_TEMPLATES: usize = 1 << 16;
 /// In fewer records than this, a field may be constant by chance, and its column would miss the values.
 const FEWEST_TO_FOLD: u32 = 6;
@@ -157,6 +160,8 @@ impl Templates {
     pub(super) fn glue(&mut self, mut values: &[Value], text: &[u8], gluing: Gluing) {
         let (mut juries, mut waits) = (BTreeMap::<usize, Vec<&[Value]>>::new(), Buffer::filled(self.len(), 0u32));
         while let Some(number) = values.split_off_first().map(|number| number.word() as usize) {
+            // Each record says where the next one starts, so the processor cannot read ahead by itself.
+            prefetch(values, AHEAD);
             let template = self.templates[number];
             if template.uses >= FEWEST_TO_GLUE && waits[number] == 0 {
                 let jury = juries.entry(number).or_default();
