@@ -66,13 +66,19 @@ pub(crate) fn code<C: Channel>(
     let pairs = (2 * ranks.len()).min(text_len / 14 + 16_384);
     let mut model = Predictor::new(Tree::new(&alphabet.tags, ranks.len())?, pairs.max(1));
     let mut history = History::new(&alphabet.endings, ranks.len());
+    let waypoints = if C::WRITES { model.waypoints() } else { Buffer::default() };
     dispatch(
         #[inline(always)]
         |cpu| {
             for position in 0..ranks.len() {
                 let contexts = history.contexts(ranks);
                 if C::WRITES {
-                    model.prefetch(&history.contexts_after(ranks[position]));
+                    // The writer knows the next symbol, and so all the rows that it will need.
+                    let next = history.contexts_after(ranks[position]);
+                    model.prefetch(&next);
+                    for node in waypoints[ranks.get(position + 1).map_or(0, |&rank| rank.into())] {
+                        model.prefetch_counters(&next, node);
+                    }
                 } else {
                     model.prefetch(&contexts);
                 }

@@ -7,6 +7,7 @@ use super::tree::Tree;
 use crate::entropy::channel::Channel;
 use crate::entropy::logistic::{BLANK, adapt, stretch};
 use crate::format::context_map::mix;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::Cpu;
 
 /// How many contexts keep a counter for each node.
@@ -56,9 +57,14 @@ impl Predictor {
         self.prefetch_counters(contexts, self.tree.root);
     }
 
+    /// By rank: the nodes below the root at which it needs new rows of counters.
+    pub(super) fn waypoints(&self) -> Buffer<[u16; 4]> {
+        (0..=self.tree.nodes.len() as u16).map(|rank| self.tree.waypoints(rank, CELLS.ilog2() as usize)).collect()
+    }
+
     /// Writes `rank`, or reads one.
     #[inline(always)]
-    pub(super) fn code(&mut self, cpu: Cpu, channel: &mut impl Channel, contexts: &Contexts, rank: u16) -> u16 {
+    pub(super) fn code<C: Channel>(&mut self, cpu: Cpu, channel: &mut C, contexts: &Contexts, rank: u16) -> u16 {
         let mut lists = self.followers.lists(contexts.listed);
         let rank = match contexts.expected {
             Some((expected, trust)) if self.is_expected(cpu, channel, &mut lists, (expected, trust), rank) => expected,
@@ -66,11 +72,11 @@ impl Predictor {
                 let bounds = [0, self.tree.nodes.len() as u16];
                 let mut path = Path { bounds, node: self.tree.root, depth: 0, rows: [0; _], cell: CELLS };
                 while path.bounds[0] < path.bounds[1] && !lists.are_spent() {
-                    self.step::<true>(cpu, channel, contexts, &mut lists, &mut path, rank);
+                    self.step::<true, C>(cpu, channel, contexts, &mut lists, &mut path, rank);
                 }
                 // Half of all decisions are of this quicker kind.
                 while path.bounds[0] < path.bounds[1] {
-                    self.step::<false>(cpu, channel, contexts, &mut lists, &mut path, rank);
+                    self.step::<false, C>(cpu, channel, contexts, &mut lists, &mut path, rank);
                 }
                 path.bounds[0]
             }
@@ -81,7 +87,7 @@ impl Predictor {
     }
 
     #[inline(always)]
-    fn prefetch_counters(&self, contexts: &Contexts, node: u16) {
+    pub(super) fn prefetch_counters(&self, contexts: &Contexts, node: u16) {
         contexts.counted.iter().for_each(|&hash| self.counters.prefetch(mix(hash, node.into())));
     }
 
@@ -109,10 +115,10 @@ impl Predictor {
     }
 
     #[inline(always)]
-    fn step<const HAS_LISTS: bool>(
+    fn step<const HAS_LISTS: bool, C: Channel>(
         &mut self,
         cpu: Cpu,
-        channel: &mut impl Channel,
+        channel: &mut C,
         contexts: &Contexts,
         lists: &mut Lists,
         path: &mut Path,
@@ -128,7 +134,7 @@ impl Predictor {
                 (*row, self.counters.row(found.number)[MARK]) = (found.number, found.mark);
             }
             path.cell = 1;
-        } else if path.cell >= CELLS / 2 {
+        } else if !C::WRITES && path.cell >= CELLS / 2 {
             node.children.into_iter().for_each(|child| self.prefetch_counters(contexts, child));
         }
         let cell = (path.cell - 1) % CELLS;

@@ -83,6 +83,22 @@ impl Tree {
         (split - 1) as u16
     }
 
+    /// The nodes on the way to `rank` that are a multiple of `levels` below the root. The root stands for any that the
+    /// way is too short for.
+    pub(super) fn waypoints<const N: usize>(&self, rank: u16, levels: usize) -> [u16; N] {
+        let (mut bounds, mut number) = ([0, self.nodes.len() as u16], self.root);
+        std::array::from_fn(|_| {
+            for _ in 0..levels {
+                if bounds[0] < bounds[1] {
+                    let side = usize::from(rank > number);
+                    bounds[1 - side] = number + side as u16;
+                    number = self.nodes[usize::from(number)].children[side];
+                }
+            }
+            if bounds[0] < bounds[1] { number } else { self.root }
+        })
+    }
+
     /// Takes a use off the weights above a rare symbol, so that one whose uses are over is not expected again.
     #[inline(always)]
     pub(super) fn spend(&mut self, rank: u16) {
