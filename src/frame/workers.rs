@@ -24,8 +24,9 @@ const SHORT_BLOCK: usize = 256 << 10;
 const FIXED_WORKSPACE: usize = 3 << 20;
 /// That, a stack, and the fixed tables that are on the heap.
 const FIXED_MEMORY: usize = 5 << 20;
-/// What the system should still have to give after another thread: its stack, and its arena in the C library.
-const HEADROOM: usize = 80 << 20;
+/// What the system should still have to give after another thread: its stack, and its arena in the C library. glibc
+/// maps twice the arena's 64 MiB for a moment, to align it.
+const HEADROOM: usize = 136 << 20;
 
 /// One block, before and after coding.
 #[derive(Default)]
@@ -270,9 +271,12 @@ impl Workers {
         }
         let own =
             self.workspace.take().filter(|_| self.crew.len() == 0 && self.demand.aside() <= self.demand.workspace);
-        let workspace = own.or_else(|| Workspace::try_new(self.demand.workspace + FIXED_WORKSPACE));
-        let spare = self.demand.budget - self.demand.workspace + HEADROOM;
-        if !workspace.is_some_and(|workspace| system_could_give(spare) && self.crew.hire(workspace)) {
+        let (len, spare) =
+            (self.demand.workspace + FIXED_WORKSPACE, self.demand.budget - self.demand.workspace + HEADROOM);
+        // The system is asked first, since an allocation that fails makes glibc add an arena.
+        let has_room = system_could_give(spare + if own.is_some() { 0 } else { len });
+        let workspace = has_room.then(|| own.or_else(|| Workspace::try_new(len))).flatten();
+        if !workspace.is_some_and(|workspace| self.crew.hire(workspace)) {
             self.threads = self.crew.len().max(1);
         }
     }

@@ -28,6 +28,11 @@ fn the_work_is_done_without_threads() {
 fn memory_that_the_system_refuses_means_fewer_threads_and_then_an_error() {
     let folder = Folder::with(&[("a", &prose(0, 2 << 20).repeat(20))]);
     folder.run("wordpack a -o free; ulimit -v 400000; wordpack -T8 a && wordpack -T8 -d a.wpk -o copy").succeeds();
+    // A new thread is held up while its arena in the C library is twice its size.
+    let slowed = "strace -fo /dev/null -e inject=munmap:delay_enter=200000:when=1 wordpack -T8 -t a.wpk";
+    folder
+        .run(&format!("for kib in $(seq 380000 10000 450000); do (ulimit -v $kib; {slowed}) || exit; done"))
+        .succeeds();
     folder.run("cmp free a.wpk && cmp a copy && rm free copy && seq 3000000 >b").succeeds();
     for line in ["wordpack a -o c", "wordpack -d a.wpk -o c", "wordpack -s lz78-tags b", "proj1 <b >/dev/null"] {
         folder.run(&format!("ulimit -v 40000; {line}")).fails(1, "memory");
