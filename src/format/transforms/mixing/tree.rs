@@ -46,6 +46,27 @@ fn prior([left, right]: [u32; 2]) -> i16 {
     (log(right) - log(left)).clamp(-LIMIT, LIMIT) as i16
 }
 
+/// A way down the tree: the first and the last rank that are below it, and the node that it has come to.
+struct Descent {
+    bounds: [u16; 2],
+    number: u16,
+}
+
+impl Descent {
+    fn is_at_a_node(&self) -> bool {
+        self.bounds[0] < self.bounds[1]
+    }
+
+    /// Goes one level towards `rank`, and returns the side that it took.
+    #[inline(always)]
+    fn step(&mut self, node: &Node, rank: u16) -> usize {
+        let side = usize::from(rank > self.number);
+        self.bounds[1 - side] = self.number + side as u16;
+        self.number = node.children[side];
+        side
+    }
+}
+
 pub(super) struct Tree {
     pub(super) nodes: Buffer<Node>,
     pub(super) root: u16,
@@ -83,19 +104,21 @@ impl Tree {
         (split - 1) as u16
     }
 
+    fn descent(&self) -> Descent {
+        Descent { bounds: [0, self.nodes.len() as u16], number: self.root }
+    }
+
     /// The nodes on the way to `rank` that are a multiple of `levels` below the root. The root stands for any that the
     /// way is too short for.
     pub(super) fn waypoints<const N: usize>(&self, rank: u16, levels: usize) -> [u16; N] {
-        let (mut bounds, mut number) = ([0, self.nodes.len() as u16], self.root);
+        let mut descent = self.descent();
         std::array::from_fn(|_| {
             for _ in 0..levels {
-                if bounds[0] < bounds[1] {
-                    let side = usize::from(rank > number);
-                    bounds[1 - side] = number + side as u16;
-                    number = self.nodes[usize::from(number)].children[side];
+                if descent.is_at_a_node() {
+                    descent.step(&self.nodes[usize::from(descent.number)], rank);
                 }
             }
-            if bounds[0] < bounds[1] { number } else { self.root }
+            if descent.is_at_a_node() { descent.number } else { self.root }
         })
     }
 
@@ -107,13 +130,12 @@ impl Tree {
             return;
         }
         *left -= 1;
-        let (mut bounds, mut number) = ([0, self.nodes.len() as u16], self.root);
-        while bounds[0] < bounds[1] {
-            let (node, side) = (&mut self.nodes[usize::from(number)], usize::from(rank > number));
+        let mut descent = self.descent();
+        while descent.is_at_a_node() {
+            let node = &mut self.nodes[usize::from(descent.number)];
+            let side = descent.step(node, rank);
             node.weights[side] -= USE;
             node.prior = prior(node.weights);
-            bounds[1 - side] = number + side as u16;
-            number = node.children[side];
         }
     }
 }
