@@ -269,13 +269,13 @@ impl Workers {
         if self.crew.len() > self.flights.len() || self.most_threads() == self.crew.len().max(1) {
             return;
         }
-        let own =
-            self.workspace.take().filter(|_| self.crew.len() == 0 && self.demand.aside() <= self.demand.workspace);
+        let hands_over = self.crew.len() == 0 && self.demand.aside() <= self.demand.workspace;
         let (len, spare) =
             (self.demand.workspace + FIXED_WORKSPACE, self.demand.budget - self.demand.workspace + HEADROOM);
         // The system is asked first, since an allocation that fails makes glibc add an arena.
-        let has_room = system_could_give(spare + if own.is_some() { 0 } else { len });
-        let workspace = has_room.then(|| own.or_else(|| Workspace::try_new(len))).flatten();
+        let has_room = system_could_give(spare + if hands_over && self.workspace.is_some() { 0 } else { len });
+        let own = || self.workspace.take().filter(|_| hands_over);
+        let workspace = has_room.then(own).and_then(|own| own.or_else(|| Workspace::try_new(len)));
         if !workspace.is_some_and(|workspace| self.crew.hire(workspace)) {
             self.threads = self.crew.len().max(1);
         }
