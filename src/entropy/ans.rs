@@ -17,6 +17,8 @@ const STATES: usize = 1 << STATE_BITS;
 const STRIDE: usize = STATES / 2 + STATES / 8 + 3;
 /// Fewer events than this for each context are coded sooner than the table of next states is built.
 const WORTH_A_TABLE: usize = 40;
+/// The encoder fetches events this many before their turn: the processor does that poorly backwards.
+const AHEAD: usize = 256;
 /// All tables together fill a first-level cache.
 pub(crate) const CONTEXTS: usize = 16;
 /// There are at most this many kinds of symbol.
@@ -210,8 +212,7 @@ impl Encoder {
         };
         let (mut state, next_states) = (STATES as u32, self.next_states.as_deref());
         for (place, &event) in events.iter().enumerate().rev() {
-            // The processor fetches ahead poorly in this direction.
-            prefetch(events, place.wrapping_sub(256));
+            prefetch(events, place.wrapping_sub(AHEAD));
             let transition = self.transitions[event as usize % self.transitions.len()];
             let (shed, raw_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.raw_bits));
             prepend((state & ((1 << shed) - 1)) << raw_bits | event >> SHIFT, shed + raw_bits);
