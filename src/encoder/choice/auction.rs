@@ -12,6 +12,8 @@ const TRIAL_SLOWNESS: i64 = 200;
 const TRIAL_FEE: i64 = 20;
 /// How much further from a bid it looks for a gain than a coding does, in percent. It is for the bids that are far off.
 const TRIAL_SPREAD: i64 = 250;
+/// A shorter sample is mostly its method's cold start, and shows so much less of how far off a bid is.
+const TELLING_TRIAL: usize = 24_000;
 /// No other method shows what a search for matches would find, so its bid stays in this much doubt at least, unless
 /// the block has hardly shrunk at all.
 const LEAST_SPREAD_OF_FLOORS: i64 = 250;
@@ -102,11 +104,12 @@ impl<'a> Auction<'a> {
             (0..self.bids.len()).for_each(|index| self.bids[index].offer = self.size(&self.bids[index]));
             return self.leader(level).map(|bid| bid.candidate);
         }
-        let len = self.text.len();
-        let work = TRIAL_FEE + TRIAL_SLOWNESS * look::trial_len(len) as i64 / len as i64;
+        let trial_len = look::trial_len(self.text.len());
+        let work = TRIAL_FEE + TRIAL_SLOWNESS * trial_len as i64 / self.text.len() as i64;
+        let spread = TRIAL_SPREAD * trial_len.min(TELLING_TRIAL) as i64 / TELLING_TRIAL as i64;
         while work < 100
             && let untried = self.open(level).filter(|bid| self.may_have_trial(bid))
-            && let rivals = untried.map(|bid| (self.worth(bid, level, work, TRIAL_SPREAD), bid.family()))
+            && let rivals = untried.map(|bid| (self.worth(bid, level, work, spread), bid.family()))
             && let Some((1.., family)) = rivals.max_by_key(|&(worth, _)| worth)
         {
             self.run_trial(family);

@@ -28,7 +28,7 @@ use candidates::{CANDIDATES, Candidate};
 use levels::Level;
 use look::Look;
 
-/// A look at a shorter block takes longer than coding it.
+/// A look at a shorter block or part takes longer than coding it.
 const WORTH_A_LOOK: usize = 4 << 10;
 
 /// Codes `text` at a `level` of 1 to 9, as a block or as a part of what `owner` codes. `None` if it is best stored.
@@ -39,7 +39,7 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
             && owner.is_none_or(|owner| owner.may_hand_to(candidate.approach.method()))
             && candidate.approach.applies_to(text, has_tokens)
     };
-    if let Some(approach) = levels::unseen_winner(level).filter(|_| owner.is_none())
+    if let Some(approach) = levels::unseen_winner(level)
         && (1..WORTH_A_LOOK).contains(&text.len())
         && !CANDIDATES.iter().any(|candidate| candidate.is_wrapper() && may_bid(candidate))
     {

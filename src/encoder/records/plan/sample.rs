@@ -51,7 +51,11 @@ pub(crate) fn take(text: &[u8], records: &Records, care: Care) -> Vec<Sample> {
         samples.push(Sample { wanted: wanted.min(count), period, stretch, ..Sample::default() });
     }
     // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
-    let mut waits: Vec<isize> = samples.iter().map(|sample| ((sample.period - sample.stretch) / 2) as isize).collect();
+    let first_wait = |(sample, &count): (&Sample, &usize)| {
+        let is_left_out = count < care.worth_a_sample.min(records.counts[0] / 2);
+        if is_left_out { isize::MAX } else { ((sample.period - sample.stretch) / 2) as isize }
+    };
+    let mut waits: Vec<isize> = samples.iter().zip(&records.counts).map(first_wait).collect();
     let (mut places, mut trail, mut place) = (vec![u32::MAX; 2 * samples.len() + 2], [0u16; TRAIL], 0);
     // By template: how many of its next records have been counted ahead. Where columns are rare, their sources in the
     // records before them matter, and none is skipped.

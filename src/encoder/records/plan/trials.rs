@@ -32,6 +32,8 @@ pub(crate) struct Care {
     pub(crate) sampling_period: usize,
     pub(crate) least_sample: usize,
     pub(crate) least_per_column: usize,
+    /// A column with fewer values is not sampled, unless half of the records have it.
+    pub(crate) worth_a_sample: usize,
     /// How many sources are weighed for a column that few records have, and for any other.
     pub(crate) sources: [usize; 2],
     /// How many of those get a whole trial.
@@ -46,6 +48,7 @@ impl Care {
         sampling_period: 40,
         least_sample: 6000,
         least_per_column: 16,
+        worth_a_sample: 0,
         sources: [20, 20],
         finalists: 4,
         time_discount: 1,
@@ -56,9 +59,18 @@ impl Care {
     pub(crate) const CAREFUL: Care =
         Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..Care::USUAL };
 
-    /// In a short text the usual planning would take as long as all else. Half of it makes the text 2% larger.
+    /// In a short log the usual least sample would take as long as all else, and a sixth of it costs 2% in size. A
+    /// short table has more values, and is still planned sooner than gzip would code it.
     pub(crate) fn for_length(self, len: usize) -> Care {
-        let brief = Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..self };
+        let brief = Care {
+            sampling_period: 5,
+            least_sample: 1000,
+            least_per_column: 10,
+            worth_a_sample: 24,
+            sources: [5, 10],
+            finalists: 3,
+            ..self
+        };
         if self == Care::USUAL && len <= 256 << 10 { brief } else { self }
     }
 }

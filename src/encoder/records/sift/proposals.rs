@@ -29,7 +29,7 @@ pub(crate) fn propose(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
     let (samples, mut bench) = (sample::take(text, records, care), Bench::new(care));
     let footprints = footprints(records);
     let propose = |(own, sample): (usize, Sample)| match sample.len() {
-        _ if records.counts[own] < FEWEST => Plan { guesses: vec![Guess::Repeat], ..Plan::default() },
+        len if len == 0 || records.counts[own] < FEWEST => Plan { guesses: vec![Guess::Repeat], ..Plan::default() },
         _ => Trials::new(text, records, own, &sample, &footprints, &mut bench).plan(),
     };
     samples.into_iter().enumerate().map(propose).collect()
