@@ -153,7 +153,12 @@ impl Approach {
     /// The logarithm of the share that is left of a sample.
     pub(super) fn trial(self, sample: &[u8]) -> i64 {
         let sort = |text: &[u8], ledger: &mut Ledger| text::encode(text, Sorting::Bytes, ledger);
-        let coded = self.family().encode(sample, Cut::of_sample, &sort, &mut Ledger::default());
+        let approach = match self.family() {
+            Columns(gluing, _) => Columns(gluing, Care::TRIAL),
+            Records(gluing, _) => Records(gluing, Care::TRIAL),
+            family => family,
+        };
+        let coded = approach.encode(sample, Cut::of_sample, &sort, &mut Ledger::default());
         log(coded.map_or(sample.len(), |coded| coded.payload.len())) - log(sample.len())
     }
 

@@ -58,20 +58,16 @@ impl Care {
     /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
     pub(crate) const CAREFUL: Care =
         Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..Care::USUAL };
-
+    /// For a sample that stands for a long block. It weighs the sources that the block would, on fewer values.
+    pub(crate) const TRIAL: Care =
+        Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..Care::USUAL };
     /// In a short log the usual least sample would take as long as all else, and a sixth of it costs 2% in size. A
     /// short table has more values, and is still planned sooner than gzip would code it.
+    const BRIEF: Care =
+        Care { sampling_period: 5, least_sample: 1000, worth_a_sample: 24, sources: [5, 10], ..Care::TRIAL };
+
     pub(crate) fn for_length(self, len: usize) -> Care {
-        let brief = Care {
-            sampling_period: 5,
-            least_sample: 1000,
-            least_per_column: 10,
-            worth_a_sample: 24,
-            sources: [5, 10],
-            finalists: 3,
-            ..self
-        };
-        if self == Care::USUAL && len <= 256 << 10 { brief } else { self }
+        if self == Care::USUAL && len <= 256 << 10 { Care::BRIEF } else { self }
     }
 }
 
