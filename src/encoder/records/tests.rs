@@ -15,7 +15,7 @@ pub(super) const CARE: Care = Care {
     sampling_period: 4,
     least_sample: 6000,
     least_per_column: 16,
-    worth_a_sample: 0,
+    samples_rare_columns: true,
     sources: [20; 2],
     finalists: 4,
     time_discount: 1,

@@ -21,7 +21,8 @@ use trials::{Bench, Digest, NO_SOURCE, NONE, Tried};
 const FEWEST: usize = 6;
 
 pub(crate) fn plan(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
-    let (samples, mut bench) = (sample::take(text, records, care), Bench::new(care));
+    let fewest = if care.samples_rare_columns { 0 } else { sample::RARE.min(records.counts[0] / 2) };
+    let (samples, mut bench) = (sample::take(text, records, care, fewest), Bench::new(care));
     let plan = |(column, sample): (usize, Sample)| match sample.len() {
         ..FEWEST => usual(column),
         _ => Planner::new(text, records, column, &sample, &mut bench).plan(),

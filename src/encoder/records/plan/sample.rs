@@ -6,6 +6,8 @@ use crate::format::records::{Records, Value};
 use crate::machine::buffer::Buffer;
 
 pub(crate) const LARGEST: usize = 4096;
+/// A column with fewer values gains too little from a plan of its own for a quick planner to make one.
+pub(crate) const RARE: usize = 24;
 const STRETCHES: usize = 4;
 /// How many fields back a source is looked for.
 const TRAIL: usize = 64;
@@ -40,7 +42,8 @@ impl Sample {
     }
 }
 
-pub(crate) fn take(text: &[u8], records: &Records, care: Care) -> Vec<Sample> {
+/// By column. The sample is empty if the column has under `fewest` values.
+pub(crate) fn take(text: &[u8], records: &Records, care: Care, fewest: usize) -> Vec<Sample> {
     let budget = (records.values.len() / care.sampling_period).max(care.least_sample).min(text.len() / 32);
     // A column's share grows with the root of its size.
     let roots: usize = records.counts.iter().map(|count| count.isqrt()).sum();
@@ -50,11 +53,10 @@ pub(crate) fn take(text: &[u8], records: &Records, care: Care) -> Vec<Sample> {
         let (period, stretch) = if wanted >= count { (count, count) } else { (count / STRETCHES, wanted / STRETCHES) };
         samples.push(Sample { wanted: wanted.min(count), period, stretch, ..Sample::default() });
     }
-    // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
     let first_wait = |(sample, &count): (&Sample, &usize)| {
-        let is_left_out = count < care.worth_a_sample.min(records.counts[0] / 2);
-        if is_left_out { isize::MAX } else { ((sample.period - sample.stretch) / 2) as isize }
+        if count < fewest { isize::MAX } else { ((sample.period - sample.stretch) / 2) as isize }
     };
+    // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
     let mut waits: Vec<isize> = samples.iter().zip(&records.counts).map(first_wait).collect();
     let (mut places, mut trail, mut place) = (vec![u32::MAX; 2 * samples.len() + 2], [0u16; TRAIL], 0);
     // By template: how many of its next records have been counted ahead. Where columns are rare, their sources in the

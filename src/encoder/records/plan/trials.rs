@@ -32,8 +32,8 @@ pub(crate) struct Care {
     pub(crate) sampling_period: usize,
     pub(crate) least_sample: usize,
     pub(crate) least_per_column: usize,
-    /// A column with fewer values is not sampled, unless half of the records have it.
-    pub(crate) worth_a_sample: usize,
+    /// Whether a [rare](super::sample::RARE) column is sampled. One that half of the records have always is.
+    pub(crate) samples_rare_columns: bool,
     /// How many sources are weighed for a column that few records have, and for any other.
     pub(crate) sources: [usize; 2],
     /// How many of those get a whole trial.
@@ -48,7 +48,7 @@ impl Care {
         sampling_period: 40,
         least_sample: 6000,
         least_per_column: 16,
-        worth_a_sample: 0,
+        samples_rare_columns: true,
         sources: [20, 20],
         finalists: 4,
         time_discount: 1,
@@ -58,13 +58,13 @@ impl Care {
     /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
     pub(crate) const CAREFUL: Care =
         Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..Care::USUAL };
-    /// For a sample that stands for a long block. It weighs the sources that the block would, on fewer values.
+    /// For a sample that stands for a long block. Its common columns weigh all the sources that the block's would.
     pub(crate) const TRIAL: Care =
         Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..Care::USUAL };
     /// In a short log the usual least sample would take as long as all else, and a sixth of it costs 2% in size. A
     /// short table has more values, and is still planned sooner than gzip would code it.
     const BRIEF: Care =
-        Care { sampling_period: 5, least_sample: 1000, worth_a_sample: 24, sources: [5, 10], ..Care::TRIAL };
+        Care { sampling_period: 5, least_sample: 1000, samples_rare_columns: false, sources: [5, 10], ..Care::TRIAL };
 
     pub(crate) fn for_length(self, len: usize) -> Care {
         if self == Care::USUAL && len <= 256 << 10 { Care::BRIEF } else { self }

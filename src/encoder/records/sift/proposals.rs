@@ -12,8 +12,6 @@ use crate::format::records::columns::plan::{Guess, Link, MAX_GUESSES, Plan};
 use crate::format::records::plan::Source;
 use crate::format::records::{Records, Value};
 
-/// With fewer values, a column is only tried for repeats.
-const FEWEST: usize = 24;
 /// A link that is not aligned takes a pass over all records, which a column in fewer than this share cannot pay for.
 const RAREST_TO_GATHER: usize = 24;
 const MOST_LINKS: usize = 12;
@@ -26,10 +24,10 @@ const GATHER_TIME: i64 = BIT / 32;
 const UNSEEN: u16 = u16::MAX;
 
 pub(crate) fn propose(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
-    let (samples, mut bench) = (sample::take(text, records, care), Bench::new(care));
+    let (samples, mut bench) = (sample::take(text, records, care, sample::RARE), Bench::new(care));
     let footprints = footprints(records);
     let propose = |(own, sample): (usize, Sample)| match sample.len() {
-        len if len == 0 || records.counts[own] < FEWEST => Plan { guesses: vec![Guess::Repeat], ..Plan::default() },
+        0 => Plan { guesses: vec![Guess::Repeat], ..Plan::default() },
         _ => Trials::new(text, records, own, &sample, &footprints, &mut bench).plan(),
     };
     samples.into_iter().enumerate().map(propose).collect()
