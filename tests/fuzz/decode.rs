@@ -63,7 +63,7 @@ fn decode(stage: Stage, codes: Option<&[u8]>, input: &[u8], piece: usize) -> (Ve
     let mut options = Options::default();
     (options.threads, options.max_output) = (1, Some(1 << 20));
     if matches!(SUBJECT.as_str(), "copies-block" | "far-frame") {
-        options.patch_from = Some(REFERENCE.into());
+        (options.patch_from, options.memory) = (Some(REFERENCE.into()), 200 << 20);
     }
     if SUBJECT.ends_with("frame") {
         // That refuses long blocks. A megabyte of `mixing` would take minutes under the sanitizer.
