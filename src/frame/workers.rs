@@ -276,6 +276,7 @@ impl Workers {
         let has_room = system_could_give(spare + if hands_over && self.workspace.is_some() { 0 } else { len });
         let own = || self.workspace.take().filter(|_| hands_over);
         let workspace = has_room.then(own).and_then(|own| own.or_else(|| Workspace::try_new(len)));
+        // A thread that is refused frees its workspace, which leaves the room for `own_workspace` to map one again.
         if !workspace.is_some_and(|workspace| self.crew.hire(workspace)) {
             self.threads = self.crew.len().max(1);
         }
