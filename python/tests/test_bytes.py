@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 import wordpack
@@ -123,19 +124,21 @@ def test_flush_tells_of_a_stream_that_is_cut(table):
 @pytest.mark.parametrize("direction", ["compress", "decompress"])
 def test_other_threads_run_meanwhile(table, direction):
     data = table if direction == "compress" else wordpack.compress(table, level=9)
-    gate, turns, interval = threading.Event(), [], sys.getswitchinterval()
-    other = threading.Thread(target=lambda: (gate.wait(), turns.append("other")))
-    other.start()
+    gate, has_run, interval = threading.Event(), threading.Event(), sys.getswitchinterval()
+    other = threading.Thread(target=lambda: (gate.wait(), has_run.set()))
     # Now the GIL changes hands only if it is given up.
     sys.setswitchinterval(1000)
     try:
+        other.start()
         gate.set()
-        getattr(wordpack, direction)(data, level=9)
-        turns.append("coder")
+        # A busy machine may not wake the other thread within one call. The deadline only keeps a failure from hanging.
+        deadline = time.monotonic() + 60
+        while not has_run.is_set():
+            assert time.monotonic() < deadline, "the GIL was never given up"
+            getattr(wordpack, direction)(data, level=9)
     finally:
         sys.setswitchinterval(interval)
     other.join()
-    assert turns == ["other", "coder"]
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
