@@ -119,12 +119,12 @@ fn an_output_that_is_not_a_true_copy_stays_an_error() {
         ("truncate -s -1 a", "exists already"),
         ("truncate -s -1 a.wpk", "exists already"),
         ("echo junk >>a.wpk", "exists already"),
-        ("exec 3<a; flock 3", "locked"),
+        // Shared, since an exclusive lock on the output looks like another run, and is waited for.
+        ("exec 3<a; flock -s 3", "locked"),
     ] {
-        for (direction, unlock) in [("-z", ""), ("-d", "(sleep 1; flock -u 3 2>&-) &")] {
+        for direction in ["-z", "-d"] {
             let folder = Folder::with(&[("a", &prose(0, 5000))]);
-            let unlock = if words == "locked" { unlock } else { "" };
-            folder.run(&format!("wordpack a; {spoil}; {unlock} wordpack {direction} -r --rm .")).fails(1, words);
+            folder.run(&format!("wordpack a; {spoil}; wordpack {direction} -r --rm .")).fails(1, words);
             assert_eq!(folder.names(), ["a", "a.wpk"]);
         }
     }
