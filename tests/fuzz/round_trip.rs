@@ -1,5 +1,6 @@
 //! Any bytes, through the stage that `SUBJECT` names and back. `level-1` to `level-9` are the default stage,
-//! `dealt` is that on a text of several kinds, and `far` with a history or cut for rsync.
+//! `dealt` is that on a text of several kinds, `large` on one of over a megabyte, and `far` with a history or cut for
+//! rsync.
 
 #![no_main]
 
@@ -34,14 +35,31 @@ fn of_many_kinds(data: &[u8]) -> Vec<u8> {
     data.as_chunks().0.iter().take(40).flat_map(stretch).take(200_000).collect()
 }
 
+/// `data` over and over, with digits and letters drawn anew as often as its first two bytes say. Mere repeats would
+/// never take a vocabulary or a table past its cap.
+fn large(data: &[u8]) -> Vec<u8> {
+    let Some((&[digits, letters], text)) = data.split_first_chunk() else { return Vec::new() };
+    let mut random = fastrand::Rng::with_seed(0);
+    let varied = |&byte: &u8| match byte {
+        b'0'..=b'9' if random.u32(..1 << (digits % 16)) == 0 => random.u8(b'0'..=b'9'),
+        b'a'..=b'z' if random.u32(..1 << (letters % 16)) == 0 => random.u8(b'a'..=b'z'),
+        _ => byte,
+    };
+    text.iter().cycle().take(1_100_000).map(varied).collect()
+}
+
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let (plain, mut options) =
-        (if *SUBJECT == "dealt" { of_many_kinds(data) } else { grown(data) }, Options::default());
+    let plain = match SUBJECT.as_str() {
+        "dealt" => of_many_kinds(data),
+        "large" => large(data),
+        _ => grown(data),
+    };
+    let mut options = Options::default();
     options.threads = 1;
     options.z_bits = 10 + data.len() as u32 % 7;
     let stage = match SUBJECT.as_str() {
         "codes" => Stage::Words,
-        "dealt" | "far" => Stage::Text,
+        "dealt" | "large" | "far" => Stage::Text,
         name if name.starts_with("level-") => Stage::Text,
         name => name.parse().expect("a stage"),
     };
@@ -49,8 +67,11 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         "codes" => drop(internal::use_codes_file(&mut options)),
         "lz78-bits" => options.index_bits = Some(20),
         "dealt" => (options.level, options.block_size) = (2, Some(100_000 + 30_000 * (data.len() as u64 % 5))),
+        "large" => options.level = 1 + data.len() as u32 % 7,
         "far" => {
-            (options.level, options.block_size) = (1, Some(plain.len() as u64 / (2 + data.len() as u64 % 5) + 1));
+            // From the second level on, what the copies leave is dealt into piles.
+            options.level = 1 + data.len() as u32 / 2 % 2;
+            options.block_size = Some(plain.len() as u64 / (2 + data.len() as u64 % 5) + 1);
             options.long = (!data.len().is_multiple_of(3)).then_some(1024 << (data.len() % 7));
             options.rsyncable = options.long.is_none();
             options.patch_from = data.len().is_multiple_of(2).then(|| "testdata/examples/lighthouse.txt".into());
