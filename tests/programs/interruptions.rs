@@ -119,18 +119,43 @@ fn an_output_that_is_not_a_true_copy_stays_an_error() {
         ("truncate -s -1 a", "exists already"),
         ("truncate -s -1 a.wpk", "exists already"),
         ("echo junk >>a.wpk", "exists already"),
-        // Shared, since an exclusive lock on the output looks like another run, and is waited for.
         ("exec 3<a; flock -s 3", "locked"),
+        ("exec 3<$input; flock 3", "locked"),
     ] {
-        for direction in ["-z", "-d"] {
+        for (direction, input) in [("-z", "a"), ("-d", "a.wpk")] {
             let folder = Folder::with(&[("a", &prose(0, 5000))]);
-            folder.run(&format!("wordpack a; {spoil}; wordpack {direction} -r --rm .")).fails(1, words);
+            folder.run(&format!("wordpack a; input={input}; {spoil}; wordpack {direction} -r --rm .")).fails(1, words);
             assert_eq!(folder.names(), ["a", "a.wpk"]);
         }
     }
     let folder = Folder::with(&[("a", b"text")]);
     folder.run("wordpack a -o other.wpk; ln -s other.wpk a.wpk; wordpack -r --rm .").fails(1, "exists already");
     assert_eq!(folder.read("a"), b"text");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_that_has_locked_the_output_is_waited_for() {
+    for (direction, input, output) in [("-z", "a", "a.wpk"), ("-d", "a.wpk", "a")] {
+        for removes_input in [false, true] {
+            let folder = Folder::with(&[("a", &prose(0, 5000))]);
+            folder.run("wordpack a").succeeds();
+            let held = std::fs::File::open(folder.path(output)).unwrap();
+            held.lock().unwrap();
+            let child = folder.command(&format!("exec wordpack {direction} -r --rm .")).spawn().unwrap();
+            let is_waiting = |lock: &str| lock.contains("->") && lock.contains(&format!(" {} ", child.id()));
+            wait_until(|| std::fs::read_to_string("/proc/locks").unwrap().lines().any(is_waiting));
+            if removes_input {
+                std::fs::remove_file(folder.path(input)).unwrap();
+            }
+            held.unlock().unwrap();
+
+            let ended = child.wait_with_output().unwrap();
+            let said = String::from_utf8(ended.stderr).unwrap();
+            let expected = if removes_input { (Some(0), false, 1) } else { (Some(1), true, 2) };
+            assert_eq!((ended.status.code(), said.contains("locked"), folder.names().len()), expected, "{said}");
+        }
+    }
 }
 
 #[test]
