@@ -87,7 +87,7 @@ fn shapes_past_every_cap_are_restored() {
     let row = |number, seed: u32| format!("{number},{seed},{},row\n", seed % 7);
     let overflows = |records: &Records| records.names.iter().any(|name| name == "(other text)");
     type HasReached<'a> = &'a dyn Fn(&[u8], &Records) -> bool;
-    let cases: [(&str, String, HasReached<'_>); 6] = [
+    let cases: [(&str, String, HasReached<'_>); 7] = [
         (
             "columns",
             lines(40_000, &|n, seed| format!("{}{}", seed % 9973, if n % 4000 == 3999 { '\n' } else { ',' })),
@@ -106,6 +106,13 @@ fn shapes_past_every_cap_are_restored() {
         ("fields of a record", lines(50_000, &|_, seed| format!("a={} ", seed % 9973)), &|_, records| {
             records.counts[0] > 50_000 / 160 && records.template(0).1.len() >= 128
         }),
+        (
+            "aligned cells of a record",
+            lines(90_000, &|n, seed| {
+                format!("{:5}{}", (seed % 9973) >> (n % 7), if n % 300 == 299 { "\n" } else { " " })
+            }),
+            &|_, records| records.syntax == "aligned columns" && records.counts[0] == 3 * 300,
+        ),
         ("a quote that never closes", lines(5000, &row) + "\"" + &lines(9000, &row), &|_, records| {
             records.counts[0] == 14_000
         }),
