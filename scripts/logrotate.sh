@@ -7,10 +7,10 @@ source "$(dirname "$0")/check.sh"
 set -e
 require wordpack logrotate
 
-# Appends numbered lines until it is told to stop, and reopens its log on SIGHUP.
+# Appends numbered lines until it is told to stop, and reopens its log on SIGUSR1. Under nohup it could not trap SIGHUP.
 daemon() {
     local number=0
-    trap 'exec >>app.log' HUP
+    trap 'exec >>app.log' USR1
     exec >>app.log
     until [[ -e stop ]]; do
         number=$((number + 1))
@@ -52,7 +52,7 @@ keeps_every_copy() (
 )
 
 # shellcheck disable=SC2016
-check loses_nothing create delaycompress postrotate 'kill -HUP $daemon_pid' endscript
+check loses_nothing create delaycompress postrotate 'kill -USR1 $daemon_pid' endscript
 check announces_its_loss
 check keeps_every_copy
 finish
