@@ -33,7 +33,7 @@ impl<R: Read> Reader<R> {
     /// Reads `inner` compressed, with stages as for [`compress`].
     ///
     /// # Errors
-    /// Invalid options.
+    /// Invalid options, or a reference that cannot be opened.
     pub fn compress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
         Ok(Reader::around(inner, chain::encoder(stages, options, chain::BARE)?))
     }
@@ -55,7 +55,7 @@ impl<R: Read> Reader<R> {
     /// Reads `inner` decompressed, with stages as for [`decompress`].
     ///
     /// # Errors
-    /// Invalid options.
+    /// Invalid options, or a reference that cannot be opened.
     pub fn decompress(inner: R, stages: &[Stage], options: &Options) -> Result<Self, Error> {
         Ok(Reader::around(inner, chain::decoder(stages, options, chain::BARE)?))
     }
@@ -73,7 +73,7 @@ impl<W: Write> Writer<W> {
     /// Compresses into `inner`, with stages as for [`compress`].
     ///
     /// # Errors
-    /// Invalid options.
+    /// Invalid options, or a reference that cannot be opened.
     pub fn compress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
         Ok(Writer::around(inner, chain::encoder(stages, options, chain::BARE)?))
     }
@@ -81,7 +81,7 @@ impl<W: Write> Writer<W> {
     /// Decompresses into `inner`, with stages as for [`decompress`].
     ///
     /// # Errors
-    /// Invalid options.
+    /// Invalid options, or a reference that cannot be opened.
     pub fn decompress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
         Ok(Writer::around(inner, chain::decoder(stages, options, chain::BARE)?))
     }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::headers;
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stages::{Choice, Stage};
@@ -17,7 +18,7 @@ pub(crate) const BARE: Wrap = |_, coder, _| coder;
 /// With no stages, that of the default one.
 pub(crate) fn encoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
     let stages = if stages.is_empty() { &[Stage::Text] } else { stages };
-    join(stages.iter().map(|&stage| Ok(wrap(stage, stage_encoder(stage, options), options))), options)
+    join(stages.iter(), options, |&stage, options| Ok(wrap(stage, stage_encoder(stage, options), options)))
 }
 
 pub(crate) fn stage_encoder(stage: Stage, options: &Options) -> Box<dyn Coder> {
@@ -27,14 +28,13 @@ pub(crate) fn stage_encoder(stage: Stage, options: &Options) -> Box<dyn Coder> {
 /// With no stages, the decoder for whatever the first bytes show.
 pub(crate) fn decoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
     if stages.is_empty() {
-        let detector: Box<dyn Coder> =
-            Box::new(Detector { options: options.clone(), wrap, head: Vec::new(), found: None });
-        return join([Ok(detector)].into_iter(), options);
+        return join([()].into_iter(), options, |(), options| {
+            Ok(Box::new(Detector { options: options.clone(), wrap, head: Vec::new(), found: None }))
+        });
     }
-    join(
-        stages.iter().rev().map(|&stage| Ok(wrap(stage, stage_decoder(stage, options, Choice::Named)?, options))),
-        options,
-    )
+    join(stages.iter().rev(), options, |&stage, options| {
+        Ok(wrap(stage, stage_decoder(stage, options, Choice::Named)?, options))
+    })
 }
 
 fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<dyn Coder>> {
@@ -43,21 +43,26 @@ fn stage_decoder(stage: Stage, options: &Options, choice: Choice) -> Result<Box<
     Ok(Box::new(Named { name, coder: (stage.row().decoder)(options, choice)? }))
 }
 
-/// Checks the options, and then makes the coders and connects them in order.
-fn join(coders: impl ExactSizeIterator<Item = Result<Box<dyn Coder>>>, options: &Options) -> Result<Pump> {
-    options.validate()?;
-    if coders.len() > MAX_STAGES {
-        return Err(Error::invalid_options(format!("a chain has 1 to {MAX_STAGES} stages, not {}", coders.len())));
+/// Prepares the options, and then makes a coder for each of `links` and connects them in order.
+fn join<T>(
+    links: impl ExactSizeIterator<Item = T>,
+    options: &Options,
+    make: impl Fn(T, &Options) -> Result<Box<dyn Coder>>,
+) -> Result<Pump> {
+    let options = options.prepared()?;
+    if links.len() > MAX_STAGES {
+        return Err(Error::invalid_options(format!("a chain has 1 to {MAX_STAGES} stages, not {}", links.len())));
     }
-    let chain = coders.reduce(|first, second| Ok(Pipe::join(first?, second?))).expect("there is a stage")?;
-    Ok(Pump::new(chain, options.max_output))
+    let coders = links.map(|link| make(link, &options));
+    let chain = allocation::catch(|| coders.reduce(|first, second| Ok(Pipe::join(first?, second?))))?;
+    Ok(Pump::new(chain.expect("there is a stage")?, options.max_output))
 }
 
 /// The stage whose output starts as `head` does. A frame names it in its sixth byte.
 fn detect(head: &[u8]) -> Option<Stage> {
     let stage = Stage::all().find(|stage| stage.row().magic.is_some_and(|magic| head.starts_with(magic)))?;
     match stage.row().recipe {
-        Some(_) => Some(Stage::with_method(*head.get(5)?).unwrap_or(stage)),
+        Some(_) => Some(Stage::with_method(head.get(5)? & !headers::IN_PIECES).unwrap_or(stage)),
         None => Some(stage),
     }
 }

@@ -153,6 +153,7 @@ fn decoded_pipe<'a>(
         let kept = &bytes[bytes.len().saturating_sub(count)..];
         tail.drain(..(tail.len() + kept.len()).saturating_sub(count));
         options.memory_limit().check("the end of a pipe", tail.len() + kept.len())?;
+        tail.try_reserve(kept.len())?;
         tail.extend(kept);
         Ok(())
     })?;

@@ -1,6 +1,7 @@
 //! What the programs need beyond the public API. It is no part of that API and changes without notice.
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+use std::sync::Arc;
 
 pub use crate::encoder::choice::survey;
 pub use crate::excerpt::{Start, excerpt};
@@ -8,8 +9,9 @@ pub use crate::format::history::Reach;
 use crate::frame::Listing;
 pub use crate::frame::{Find, Gap, ListedBlock, salvage, streams_at_once};
 pub use crate::machine::pages::mapped_bytes;
-pub use crate::machine::workspace::allocation_may_fail;
+pub use crate::machine::pool::{Pool, Promise};
 pub use crate::options::{CodesFile, USUAL_WINDOW};
+pub use crate::reference_file::ReferenceFile;
 use crate::stream::CHUNK;
 pub use crate::stream::signature::{FOREIGN, Foreign};
 pub use crate::study::{compare, explain, stats};
@@ -61,6 +63,17 @@ pub fn copy_plain_input(options: &mut Options) {
 /// Makes a block that is full go out whole, so that a caller who counts bytes knows which of them still wait.
 pub fn end_full_blocks(options: &mut Options) {
     options.ends_full_blocks = true;
+}
+
+/// Opens the reference now, for all streams that are made with these options.
+pub fn open_reference(options: &mut Options) -> Result<Option<Arc<ReferenceFile>>, Error> {
+    *options = options.prepared()?;
+    Ok(options.reference.clone())
+}
+
+/// Makes an encoder with these options write a file that needs no reference.
+pub fn forget_reference(options: &mut Options) {
+    (options.patch_from, options.reference) = (None, None);
 }
 
 /// Checks the options as a constructor would.

@@ -83,6 +83,7 @@ pub mod internal;
 #[allow(unsafe_code, reason = "vector instructions and the workspace")]
 mod machine;
 mod options;
+mod reference_file;
 mod stages;
 mod stream;
 #[cfg(feature = "cli")]

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::reference_file::ReferenceFile;
 
 /// The usual value of [`Options::long`].
 pub const USUAL_WINDOW: u64 = 512 << 20;
@@ -43,7 +44,7 @@ pub struct Options {
     /// 1 TiB. They count against [`memory`](Self::memory) in both directions. Decoders need not be told.
     pub long: Option<u64>,
     /// Makes [`Stage::Text`](crate::Stage::Text) also find repeats in this file, the *reference*, which decoders then
-    /// need too. It is read in place, and a `.wpk` file stands for its plain bytes.
+    /// need too. It is opened when a stream is made and read in place, and a `.wpk` file stands for its plain bytes.
     pub patch_from: Option<PathBuf>,
     /// Makes [`Stage::Text`](crate::Stage::Text) keep a small change to the input small in the output. It does not go
     /// with [`long`](Self::long).
@@ -51,6 +52,8 @@ pub struct Options {
     /// Whether blocks of up to 256 KiB are coded in 6 MiB of address space that the calling thread keeps until it ends.
     /// That is the default, since it makes short inputs faster. Without it, no memory outlives a stream.
     pub thread_cache: bool,
+    /// The file of `patch_from`, in options that have been prepared.
+    pub(crate) reference: Option<Arc<ReferenceFile>>,
     pub(crate) codes_file: Option<CodesFile>,
     pub(crate) copies_plain_input: bool,
     pub(crate) ends_full_blocks: bool,
@@ -70,6 +73,7 @@ impl Default for Options {
             patch_from: None,
             rsyncable: false,
             thread_cache: true,
+            reference: None,
             codes_file: None,
             copies_plain_input: false,
             ends_full_blocks: false,
@@ -124,6 +128,16 @@ impl Options {
     #[must_use]
     pub fn with_rsyncable(self, rsyncable: bool) -> Self {
         Options { rsyncable, ..self }
+    }
+
+    /// The options as a stream keeps them: checked, and with the reference open.
+    pub(crate) fn prepared(&self) -> Result<Options> {
+        self.validate()?;
+        let reference = match (&self.reference, &self.patch_from) {
+            (None, Some(path)) => Some(Arc::new(ReferenceFile::open(path)?)),
+            (reference, _) => reference.clone(),
+        };
+        Ok(Options { reference, ..self.clone() })
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -195,16 +209,16 @@ impl MemoryLimit {
 /// The second file of the `words` stage's course format, shared between the stage and the program:
 /// the encoder fills it and the decoder reads it.
 #[derive(Clone, Debug, Default)]
-pub struct CodesFile(Arc<Mutex<Vec<u8>>>);
+pub struct CodesFile(Arc<Mutex<Arc<Vec<u8>>>>);
 
 impl CodesFile {
     /// Replaces the contents.
     pub fn set(&self, contents: Vec<u8>) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = contents;
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(contents);
     }
 
     /// The contents.
-    pub fn get(&self) -> Vec<u8> {
+    pub fn get(&self) -> Arc<Vec<u8>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

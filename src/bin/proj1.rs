@@ -6,7 +6,6 @@ use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::process::ExitCode;
 
 use lexopt::Arg::{Long, Short};
-use system::allocator::Allocator;
 use system::streams::{Blocking, as_file, check_written};
 use system::{shown, without_error_number};
 use wordpack::{Error, ErrorKind, Options, Reader, Stage};
@@ -21,13 +20,6 @@ Move-to-front coding of words. Input that starts with \"0 \" is decoded, and any
   -h, --help        print this help
   -V, --version     print the version
 ";
-
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator {
-    last_words: "proj1: the system has no more memory to give; raise its limit\n",
-    clean_up: || {},
-    status: 1,
-};
 
 const OPENING: &[u8] = b"0 ";
 /// What editors make of it in UTF-8 and in UTF-16.

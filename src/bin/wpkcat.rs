@@ -12,7 +12,6 @@ use std::process::ExitCode;
 
 use lexopt::Arg::{Long, Short, Value};
 use plain::{Fault, Text};
-use system::allocator::Allocator;
 use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 
@@ -26,13 +25,6 @@ another. All else is copied.
   -h, --help     print this help
   -V, --version  print the version
 ";
-
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator {
-    last_words: "wpkcat: the system has no more memory to give; raise its limit\n",
-    clean_up: || {},
-    status: 1,
-};
 
 enum Request {
     Print(&'static str),

@@ -5,11 +5,9 @@ use std::ops::Range;
 use super::choice;
 use super::dealing::{self, Deal};
 use super::methods::{copies, gathered};
-use crate::error::Result;
 use crate::format::methods::gathered::METHOD as GATHERED;
 use crate::format::methods::{Coded, Ledger, MAX_BLOCK, Method, text};
 use crate::format::transforms::copies::Copied;
-use crate::machine::refusal;
 use crate::options::Options;
 
 pub(crate) struct Recipe {
@@ -55,25 +53,25 @@ impl Recipe {
     }
 
     /// Gives `take` the blocks that `plain` becomes, each with a ledger like `blank`. `found` are its far repeats.
-    pub(crate) fn encode(
+    pub(crate) fn encode<E>(
         &self,
         (plain, found): (&[u8], &[Copied]),
         level: u32,
         blank: &Ledger,
-        mut take: impl FnMut(Block) -> Result<()>,
-    ) -> Result<()> {
+        mut take: impl FnMut(Block) -> Result<(), E>,
+    ) -> Result<(), E> {
         let encode_rest = |rest: &[u8], ledger: &mut Ledger| {
             let deal = if self.deals(level) { dealing::as_one(rest) } else { Deal::whole(rest.len()) };
             self.encode_dealt(rest, &deal, level, ledger)
         };
-        let copied = Block::of(0..plain.len(), blank, |ledger| copies::encode(plain, found, encode_rest, ledger))?;
+        let copied = Block::of(0..plain.len(), blank, |ledger| copies::encode(plain, found, encode_rest, ledger));
         if copied.coded.is_some() {
             return take(copied);
         }
         let deals = if self.deals(level) { dealing::deal(plain) } else { vec![Deal::whole(plain.len())] };
         deals.iter().try_for_each(|deal| {
             let encode = |ledger: &mut Ledger| self.encode_dealt(&plain[deal.place.clone()], deal, level, ledger);
-            take(Block::of(deal.place.clone(), blank, encode)?)
+            take(Block::of(deal.place.clone(), blank, encode))
         })
     }
 
@@ -85,13 +83,13 @@ impl Recipe {
 }
 
 impl Block {
-    fn of(place: Range<usize>, blank: &Ledger, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Result<Block> {
+    fn of(place: Range<usize>, blank: &Ledger, encode: impl FnOnce(&mut Ledger) -> Option<Coded>) -> Block {
         let mut ledger = blank.blank();
-        let coded = refusal::watch(|| encode(&mut ledger))?;
+        let coded = encode(&mut ledger);
         if let Some(coded) = &coded {
             let noted: usize = ledger.costs().iter().map(|cost| cost.bytes).sum();
             ledger.note("tables", coded.payload.len().saturating_sub(noted), "decoding them");
         }
-        Ok(Block { coded: coded.filter(|coded| coded.payload.len() < place.len()), place, ledger })
+        Block { coded: coded.filter(|coded| coded.payload.len() < place.len()), place, ledger }
     }
 }

@@ -6,6 +6,8 @@
 
 use std::hint::select_unpredictable;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::bits::{peek, select_bit, top};
 use super::range::{Model, RangeDecoder, RangeEncoder};
 use crate::machine::buffer::{Buffer, Table, table};
@@ -125,7 +127,8 @@ fn state_by_rank(first: usize, frequency: usize, mut rank: u32) -> u32 {
     (STATES + 64 * word) as u32 + select_bit(before[word % 8] ^ after[word % 8], rank)
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Transition {
     /// Added to the state, gives the number of bits to shed from bit 16 up.
     shed: u32,
@@ -136,10 +139,10 @@ struct Transition {
 
 pub(crate) struct Encoder {
     /// By context and symbol.
-    transitions: [Transition; CONTEXTS * MAX_SYMBOLS],
+    transitions: Table<Transition, { CONTEXTS * MAX_SYMBOLS }>,
     /// `None` if there are few events. Each symbol's states are then worked out from its frequency.
     next_states: Option<Table<u16, { CONTEXTS * STATES }>>,
-    frequencies: [Frequencies; CONTEXTS],
+    frequencies: Table<Frequencies, CONTEXTS>,
     /// For all the events that were counted.
     most_bits: usize,
 }
@@ -147,16 +150,13 @@ pub(crate) struct Encoder {
 impl Encoder {
     /// `counts` has how often each symbol occurs in each context. The tables go to `side`.
     pub(crate) fn new(counts: &[Frequencies; CONTEXTS], alphabet: &Alphabet, side: &mut RangeEncoder) -> Self {
-        let all_frequencies = counts.each_ref().map(normalize);
+        let mut all_frequencies = Table::<Frequencies, CONTEXTS>::zeroed_up_to(0);
+        all_frequencies.iter_mut().zip(counts).for_each(|(frequencies, counts)| *frequencies = normalize(counts));
         let used_contexts = all_frequencies.iter().filter(|frequencies| **frequencies != [0; MAX_SYMBOLS]).count();
         let has_table = counts.as_flattened().iter().sum::<u32>() as usize >= WORTH_A_TABLE * used_contexts;
-        let next_states = has_table.then(|| Table::zeroed_up_to(0));
-        let mut tables = Encoder {
-            transitions: [Transition::default(); _],
-            next_states,
-            frequencies: all_frequencies,
-            most_bits: 0,
-        };
+        let mut next_states = has_table.then(|| Table::zeroed_up_to(0));
+        // Only the transitions of the symbols that occur are ever read.
+        let (mut transitions, mut all_bits) = (Table::zeroed_up_to(0), 0);
         dispatch(
             #[inline(always)]
             |_| write_frequencies(&all_frequencies, alphabet, side),
@@ -168,9 +168,9 @@ impl Encoder {
             for symbol in ones(used_symbols(frequencies)) {
                 let frequency = frequencies[symbol];
                 let longest = STATE_BITS - frequency.ilog2() + alphabet.raw_bits[symbol];
-                tables.most_bits += counts[context][symbol] as usize * longest as usize;
+                all_bits += counts[context][symbol] as usize * longest as usize;
                 let most_bits = STATE_BITS - (frequency - 1).max(1).ilog2();
-                tables.transitions[context * MAX_SYMBOLS + symbol] = Transition {
+                transitions[context * MAX_SYMBOLS + symbol] = Transition {
                     shed: (most_bits << 16).wrapping_sub(frequency << most_bits),
                     offset: (first as u16).wrapping_sub(frequency as u16),
                     raw_bits: alphabet.raw_bits[symbol] as u16,
@@ -178,13 +178,13 @@ impl Encoder {
                 next[symbol] = first;
                 first += frequency as usize;
             }
-            let Some(next_states) = tables.next_states.as_deref_mut() else { continue };
+            let Some(next_states) = next_states.as_deref_mut() else { continue };
             for (symbol, state) in spread(frequencies).into_iter().zip(STATES as u16..) {
                 next_states[next[usize::from(symbol)]] = state;
                 next[usize::from(symbol)] += 1;
             }
         }
-        tables
+        Encoder { transitions, next_states, frequencies: all_frequencies, most_bits: all_bits }
     }
 
     /// An event has its raw bits from bit `SHIFT` up, and below them its context times [`MAX_SYMBOLS`] plus its symbol.
@@ -211,16 +211,17 @@ impl Encoder {
             (end, pending, count) = (end - count as usize / 8, pending >> (count & !7), count % 8);
         };
         let (mut state, next_states) = (STATES as u32, self.next_states.as_deref());
+        let (transitions, frequencies) = (&*self.transitions, self.frequencies.as_flattened());
         for (place, &event) in events.iter().enumerate().rev() {
             prefetch(events, place.wrapping_sub(AHEAD));
-            let transition = self.transitions[event as usize % self.transitions.len()];
+            let transition = transitions[event as usize % transitions.len()];
             let (shed, raw_bits) = (state.wrapping_add(transition.shed) >> 16, u32::from(transition.raw_bits));
             prepend((state & ((1 << shed) - 1)) << raw_bits | event >> SHIFT, shed + raw_bits);
             let next = transition.offset.wrapping_add((state >> shed) as u16);
             state = match next_states {
                 Some(next_states) => next_states[usize::from(next) % next_states.len()].into(),
                 None => {
-                    let frequency = self.frequencies.as_flattened()[event as usize % self.transitions.len()];
+                    let frequency = frequencies[event as usize % transitions.len()];
                     let first = usize::from(transition.offset.wrapping_add(frequency as u16)) % STATES;
                     state_by_rank(first, frequency as usize, (state >> shed) - frequency)
                 }

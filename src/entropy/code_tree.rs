@@ -1,5 +1,7 @@
 //! A prefix code of any shape, as the course formats allow, decoded one bit at a time.
 
+use crate::machine::allocation;
+
 /// What lies at the end of a branch.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Branch {
@@ -32,7 +34,7 @@ impl CodeTree {
                 Branch::Missing => {
                     let next = self.forks.len() as u32;
                     self.forks[fork as usize][usize::from(bit)] = Branch::Fork(next);
-                    self.forks.push([Branch::Missing; 2]);
+                    allocation::push(&mut self.forks, [Branch::Missing; 2]);
                     fork = next;
                 }
                 taken => return Err(self.any_symbol(taken)),

@@ -3,7 +3,7 @@
 use bytes::Buf;
 
 use super::history::{Fingerprint, LONGEST, Reach};
-use super::methods::{MAX_BLOCK, STORED};
+use super::methods::{MAX_BLOCK, Method, STORED};
 use crate::entropy::varint;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
@@ -13,6 +13,10 @@ const VERSION: u8 = 1;
 /// That of a frame with a history.
 const FAR_VERSION: u8 = 2;
 const END: u8 = 0;
+/// Added to a block's method if its checksum starts afresh.
+pub(crate) const RESTARTS: u8 = 128;
+/// Added to the stage in a frame's start if it is written in pieces, of which there is at least one.
+pub(crate) const IN_PIECES: u8 = 128;
 pub(crate) const START_LEN: usize = 6;
 pub(crate) const FAR_START_LEN: usize = 34;
 /// Of a header as wordpack writes it.
@@ -24,9 +28,15 @@ pub(crate) struct BlockHeader {
     pub(crate) plain_len: usize,
     pub(crate) coded_len: usize,
     pub(crate) checksum: u32,
+    pub(crate) restarts: bool,
 }
 
 impl BlockHeader {
+    /// The checksum that its own continues, given that of the header before it.
+    pub(crate) fn runs_on_from(&self, checksum_before: u32) -> u32 {
+        if self.restarts { 0 } else { checksum_before }
+    }
+
     pub(crate) fn is_possible(&self) -> bool {
         let fits =
             if self.method == STORED.id { self.coded_len == self.plain_len } else { self.coded_len < self.plain_len };
@@ -34,10 +44,16 @@ impl BlockHeader {
     }
 }
 
+/// Whether the header of a block of a known method may start with `byte`.
+pub(crate) fn starts_block(byte: u8) -> bool {
+    Method::with_id(byte & !RESTARTS).is_some()
+}
+
 pub(crate) enum Header {
     /// Opens a frame, and names the method that its writer was asked for.
     Start {
         method: u8,
+        in_pieces: bool,
         reach: Reach,
     },
     Block(BlockHeader),
@@ -49,15 +65,16 @@ pub(crate) enum Header {
 impl Header {
     /// Takes a frame's start off `bytes`; `None` unless it is whole and sound.
     pub(crate) fn take_start(bytes: &mut &[u8]) -> Option<Header> {
-        let (whole, &[version, method]) = (*bytes, bytes.strip_prefix(signature::WPK)?.first_chunk()?);
+        let (whole, &[version, stage]) = (*bytes, bytes.strip_prefix(signature::WPK)?.first_chunk()?);
+        let start = |reach| Header::Start { method: stage & !IN_PIECES, in_pieces: stage >= IN_PIECES, reach };
         if version == VERSION {
-            return bytes.split_off(..START_LEN).map(|_| Header::Start { method, reach: Reach::default() });
+            return bytes.split_off(..START_LEN).map(|_| start(Reach::default()));
         }
         let mut fields = &bytes.split_off(..FAR_START_LEN).filter(|_| version == FAR_VERSION)?[START_LEN..];
         let [window, len, hash] = [(); 3].map(|()| fields.get_u64_le());
         let is_sound =
             fields.get_u32_le() == crc32fast::hash(&whole[..FAR_START_LEN - 4]) && window.max(len) <= LONGEST;
-        is_sound.then_some(Header::Start { method, reach: Reach { window, reference: Fingerprint { len, hash } } })
+        is_sound.then_some(start(Reach { window, reference: Fingerprint { len, hash } }))
     }
 
     /// Takes a header of the inside of a frame off `bytes`, unchecked; `None` if they end first.
@@ -67,23 +84,26 @@ impl Header {
             return Some(Header::End { plain_len });
         }
         let [plain_len, coded_len] = [plain_len, varint::take(bytes)?].map(|len| len.try_into().unwrap_or(usize::MAX));
-        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum: bytes.try_get_u32_le().ok()? }))
+        let (checksum, restarts) = (bytes.try_get_u32_le().ok()?, method >= RESTARTS && starts_block(method));
+        let method = if restarts { method - RESTARTS } else { method };
+        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum, restarts }))
     }
 
     pub(crate) fn write(&self, out: &mut Buffer) {
         match *self {
-            Header::Start { method, reach } if reach == Reach::default() => {
+            Header::Start { method, in_pieces, reach } => {
+                let (is_far, start) = (reach != Reach::default(), out.len());
                 out.extend(signature::WPK);
-                out.extend(&[VERSION, method]);
-            }
-            Header::Start { method, reach: Reach { window, reference } } => {
-                let fields = [window, reference.len, reference.hash].map(u64::to_le_bytes);
-                let start = [signature::WPK, &[FAR_VERSION, method], fields.as_flattened()].concat();
-                out.extend(&start);
-                out.extend(&crc32fast::hash(&start).to_le_bytes());
+                out.push(if is_far { FAR_VERSION } else { VERSION });
+                out.push(method | if in_pieces { IN_PIECES } else { 0 });
+                if is_far {
+                    let fields = [reach.window, reach.reference.len, reach.reference.hash];
+                    out.extend(fields.map(u64::to_le_bytes).as_flattened());
+                    out.extend(&crc32fast::hash(&out[start..]).to_le_bytes());
+                }
             }
             Header::Block(header) => {
-                out.push(header.method);
+                out.push(header.method | if header.restarts { RESTARTS } else { 0 });
                 varint::put(out, header.plain_len as u64);
                 varint::put(out, header.coded_len as u64);
                 out.extend(&header.checksum.to_le_bytes());
@@ -106,6 +126,7 @@ pub(crate) struct HeaderParser {
     frame_len: Option<u64>,
     /// That of the open frame.
     pub(crate) reach: Reach,
+    in_pieces: bool,
     /// How many zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
     padding: u64,
     /// Whether a frame's total has belied the lengths of its blocks.
@@ -159,10 +180,15 @@ impl HeaderParser {
     fn follow(&mut self, header: &Header, offset: u64) -> Result<()> {
         let so_far = self.frame_len.unwrap_or(0);
         self.frame_len = match *header {
-            Header::Start { reach, .. } => {
-                self.reach = reach;
+            Header::Start { method, in_pieces, reach } => {
+                // No stage has the number 0. That is a start that was cut, and padded with zeros.
+                (self.reach, self.in_pieces) = (reach, in_pieces || method == 0);
                 Some(0)
             }
+            Header::Block(header) if header.restarts && (so_far == 0 || !self.in_pieces) => {
+                return Err(Error::damaged(offset, "a block starts a further piece where there can be none"));
+            }
+            Header::End { .. } if self.in_pieces && so_far == 0 => return Err(unfinished(offset)),
             Header::Block(header) => {
                 self.offset += header.coded_len as u64;
                 Some(so_far + header.plain_len as u64)

@@ -68,13 +68,13 @@ impl FrameDecoder {
                         self.incoming = Incoming::Waiting(header, offset);
                         return Ok(());
                     }
-                    let checksum_before = std::mem::replace(&mut self.checksum, header.checksum);
+                    let checksum_before = header.runs_on_from(std::mem::replace(&mut self.checksum, header.checksum));
                     self.incoming =
                         Incoming::Payload(Job { header, offset, checksum_before, ..self.workers.new_job() }, method);
                 }
                 Incoming::Payload(mut job, method) => {
                     let piece = at_most(input, job.header.coded_len - job.input.len());
-                    job.append(piece, job.header.plain_len)?;
+                    job.append(piece, job.header.plain_len);
                     *input = &input[piece.len()..];
                     if job.input.len() < job.header.coded_len {
                         self.incoming = Incoming::Payload(job, method);
@@ -83,7 +83,7 @@ impl FrameDecoder {
                     self.at_rest = input.is_empty();
                     // A frame's end takes a zero and at most ten bytes.
                     let is_last = input.first() == Some(&0) && input.len() <= 11;
-                    self.workers.start(job, is_last, move |job| decode_block(job, method))?;
+                    self.workers.start(job, is_last, move |job| decode_block(job, method));
                 }
             }
         }
@@ -99,11 +99,11 @@ impl Coder for FrameDecoder {
         }
         let must_wait = matches!(self.incoming, Incoming::Waiting(..)) || self.at_rest || self.failure.is_some();
         if (must_wait || mode != Mode::Run || self.workers.is_ready())
-            && let Some(mut job) = self.workers.collect()
+            && let Some(mut job) = self.workers.collect()?
         {
             self.past.complete(&mut job, &mut self.workers)?;
             check(&job)?;
-            self.past.remember(&job.output)?;
+            self.past.remember(&job.output);
             self.workers.deliver(job, out);
         } else if let Some(error) = &self.failure {
             return Err(error.clone());

@@ -1,14 +1,15 @@
 //! Cuts a stream into blocks and writes them as a frame.
 
+use std::convert::Infallible;
+
 use super::far::FarRepeats;
 use super::workers::{Job, Workers};
 use crate::encoder::portions::Portions;
 use crate::encoder::recipe::{Block, Recipe};
 use crate::error::Result;
-use crate::format::headers::{BlockHeader, Header};
+use crate::format::headers::{BlockHeader, Header, RESTARTS};
 use crate::format::methods::{Ledger, STORED, copies};
 use crate::machine::buffer::Buffer;
-use crate::machine::refusal;
 use crate::options::Options;
 use crate::stream::{Coder, Mode, at_most};
 
@@ -60,16 +61,16 @@ impl FrameEncoder {
         Ok(())
     }
 
+    fn check_reference(&self) -> Result<()> {
+        self.options.reference.as_ref().filter(|_| self.far.is_some()).map_or(Ok(()), |file| file.check_in_place())
+    }
+
     fn open_frame(&mut self, out: &mut Buffer) {
         if !std::mem::replace(&mut self.started, true) {
             let reach = self.far.as_ref().map(FarRepeats::reach).unwrap_or_default();
-            Header::Start { method: self.recipe.method.id, reach }.write(out);
+            let in_pieces = self.portions.is_rsyncable() && self.plain_len > 0;
+            Header::Start { method: self.recipe.method.id, in_pieces, reach }.write(out);
         }
-    }
-
-    fn close_frame(&mut self, out: &mut Buffer) {
-        Header::End { plain_len: std::mem::take(&mut self.plain_len) }.write(out);
-        self.checksum.reset();
     }
 
     /// Adds to the block, and returns how much; `None` if a job must be collected first.
@@ -81,7 +82,7 @@ impl FrameEncoder {
             if !self.workers.admit(filled + piece.len(), method.needs)? {
                 return Ok(None);
             }
-            self.filling.get_or_insert_with(|| self.workers.new_job()).append(piece, self.largest_block)?;
+            self.filling.get_or_insert_with(|| self.workers.new_job()).append(piece, self.largest_block);
         }
         Ok(Some(piece.len()))
     }
@@ -97,7 +98,7 @@ impl FrameEncoder {
         let Some(mut job) = self.filling.take_if(|_| ripe_len.is_some() || mode != Mode::Run) else { return Ok(true) };
         self.portions.next();
         if plain_len < job.input.len() {
-            self.filling.insert(self.workers.new_job()).append(&job.input[plain_len..], self.largest_block)?;
+            self.filling.insert(self.workers.new_job()).append(&job.input[plain_len..], self.largest_block);
             self.portions.look_through(&job.input[plain_len..]);
             job.input.truncate(plain_len);
         }
@@ -108,24 +109,25 @@ impl FrameEncoder {
             job.output.extend(bytemuck::cast_slice(&found));
         }
         job.header = BlockHeader { plain_len, ..BlockHeader::default() };
-        self.workers.start(job, is_last, move |job| job.checksum = encode_blocks(job, recipe, level)).map(|()| true)
+        self.workers.start(job, is_last, move |job| encode_blocks(job, recipe, level));
+        Ok(true)
     }
 
     /// Gives the oldest job's blocks their checksums, and passes them on, if there is one.
     fn collect(&mut self, out: &mut Buffer) -> Result<()> {
-        let Some(mut job) = self.workers.collect() else { return Ok(()) };
-        self.far.iter().try_for_each(FarRepeats::check_unchanged)?;
+        let Some(mut job) = self.workers.collect()? else { return Ok(()) };
+        self.check_reference()?;
+        // The checksums of a piece do not depend on the pieces before it, so a change to one stays within it.
         if self.started && self.portions.is_rsyncable() {
-            // Only now, so that a run which is killed leaves no stream that looks complete.
-            self.close_frame(out);
-            self.started = false;
+            self.checksum.reset();
+            job.output[0] |= RESTARTS;
         }
+        let before = self.checksum.clone();
         for (header_end, own) in job.seals.drain(..) {
-            let mut running = self.checksum.clone();
-            running.combine(&own);
-            job.output[header_end - 4..header_end].copy_from_slice(&running.finalize().to_le_bytes());
+            self.checksum = before.clone();
+            self.checksum.combine(&own);
+            job.output[header_end - 4..header_end].copy_from_slice(&self.checksum.clone().finalize().to_le_bytes());
         }
-        self.checksum.combine(job.checksum.as_ref().ok_or_else(refusal::error)?);
         self.plain_len += job.header.plain_len as u64;
         self.open_frame(out);
         if out.is_empty() {
@@ -137,22 +139,21 @@ impl FrameEncoder {
     }
 }
 
-/// Puts the job's blocks into its output, in the place of its far repeats, and whole but for their checksums. `None` if
-/// there is no memory for that.
-fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) -> Option<crc32fast::Hasher> {
+/// Puts the job's blocks into its output, in the place of its far repeats, and whole but for their checksums.
+fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) {
     let (found, mut checksum) = (Buffer::copy_of(bytemuck::cast_slice(&job.output)), crc32fast::Hasher::new());
     job.output.clear();
     let write = |Block { place, coded, .. }| {
         let plain = &job.input[place];
         let (method, payload) = coded.as_ref().map_or((STORED.id, plain), |coded| (coded.header_id(), &coded.payload));
-        let header = BlockHeader { method, plain_len: plain.len(), coded_len: payload.len(), checksum: 0 };
+        let header = BlockHeader { method, plain_len: plain.len(), coded_len: payload.len(), ..BlockHeader::default() };
         Header::Block(header).write(&mut job.output);
         checksum.update(plain);
         job.seals.push((job.output.len(), checksum.clone()));
         job.output.extend(payload);
-        Ok(())
+        Ok::<(), Infallible>(())
     };
-    recipe.encode((&job.input, &found), level, &Ledger::default(), write).ok().map(|()| checksum)
+    let Ok(()) = recipe.encode((&job.input, &found), level, &Ledger::default(), write);
 }
 
 impl Coder for FrameEncoder {
@@ -171,9 +172,9 @@ impl Coder for FrameEncoder {
             self.collect(out)?;
         }
         if out.is_empty() && mode == Mode::Finish && !std::mem::replace(&mut self.ended, true) {
-            self.far.iter().try_for_each(FarRepeats::check_unchanged)?;
+            self.check_reference()?;
             self.open_frame(out);
-            self.close_frame(out);
+            Header::End { plain_len: self.plain_len }.write(out);
         }
         Ok(taken.unwrap_or(0))
     }

@@ -2,8 +2,8 @@
 //!
 //! From the front they look the same. But only the end of the first may be counted from.
 
-use crate::format::headers::{Header, LONGEST_HEADER};
-use crate::format::methods::{MAX_BLOCK, Method};
+use crate::format::headers::{Header, LONGEST_HEADER, starts_block};
+use crate::format::methods::MAX_BLOCK;
 use crate::machine::buffer::load;
 
 /// Enough for an end mark, and for the zeros that tar puts after it.
@@ -25,7 +25,7 @@ pub(super) fn is_finished<E>(
     // damage may be that a length in that very header ends at the wrong byte.
     let far = last_bytes(NEAR + MAX_BLOCK)?;
     let before = &far[..far.len().saturating_sub(len)];
-    Ok((0..before.len()).filter(|&start| Method::with_id(before[start]).is_some()).any(|start| {
+    Ok((0..before.len()).filter(|&start| starts_block(before[start])).any(|start| {
         let (header, room) = (load::<LONGEST_HEADER>(before, start), before.len() - start);
         let mended = |place: usize| std::array::from_fn(|index| header[index] ^ u8::from(index == place) << 7);
         plain_len_if_it_fills(header, room).is_some_and(|len| len <= total)

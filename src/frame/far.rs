@@ -38,12 +38,8 @@ impl FarRepeats {
         self.past.adopt(|offset, page| self.finder.see_reference(offset, page))?;
         let copies = self.finder.find(block, &mut self.past, is_last)?;
         if !is_last {
-            self.past.remember(block)?;
+            self.past.remember(block);
         }
         Ok(copies)
-    }
-
-    pub(super) fn check_unchanged(&self) -> Result<()> {
-        self.past.check_unchanged()
     }
 }

@@ -11,7 +11,6 @@
 //! block fails at once, before any wrong byte is delivered. `docs/wpk-format.md` has the details.
 
 mod checking;
-mod crew;
 mod decoder;
 mod encoder;
 mod ending;

@@ -63,7 +63,8 @@ impl Place {
         };
         let (plain_offset, reach) = (self.plain_offset, self.headers.reach);
         let frame_start = plain_offset + header.plain_len as u64 - self.headers.frame_len();
-        let block = Block { header, offset, plain_offset, checksum_before: self.checksum, reach, frame_start };
+        let checksum_before = header.runs_on_from(self.checksum);
+        let block = Block { header, offset, plain_offset, checksum_before, reach, frame_start };
         self.is_uneven |= ![0, header.plain_len].contains(&self.block_len);
         (self.plain_offset, self.checksum, self.block_len) = (block.plain_end(), header.checksum, header.plain_len);
         self.block_count += 1;

@@ -1,7 +1,6 @@
 //! Reads any part of a run of frames, and decodes only the blocks that it lies in.
 
 use std::collections::VecDeque;
-use std::fs::File;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
@@ -14,6 +13,7 @@ use crate::error::{Error, truncation};
 use crate::format::headers::needs_newer;
 use crate::format::history::{BLOCK, History};
 use crate::format::methods::Method;
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stream::{Allowance, CHUNK};
@@ -77,8 +77,8 @@ pub struct SeekableReader<R> {
 }
 
 /// For a reference, which is read on the calling thread and in its workspace.
-pub(super) fn unpack(file: File, options: &Options) -> Box<dyn Plain> {
-    let options = Options { threads: 1, max_output: None, patch_from: None, ..options.clone() };
+pub(super) fn unpack(file: Box<dyn Plain>, options: &Options) -> Box<dyn Plain> {
+    let options = Options { threads: 1, max_output: None, patch_from: None, reference: None, ..options.clone() };
     let mut reader = SeekableReader::starting_at(file, Place::default(), &options);
     reader.workers.borrows = true;
     Box::new(reader)
@@ -88,10 +88,9 @@ impl<R: Read + Seek> SeekableReader<R> {
     /// Reads the frames from where `inner` stands. [`Options::max_output`] limits the sum of all reads.
     ///
     /// # Errors
-    /// Invalid options.
+    /// Invalid options, or a reference that cannot be opened.
     pub fn new(inner: R, options: &Options) -> Result<Self, Error> {
-        options.validate()?;
-        Ok(SeekableReader::starting_at(inner, Place::default(), options))
+        Ok(SeekableReader::starting_at(inner, Place::default(), &options.prepared()?))
     }
 
     pub(super) fn starting_at(inner: R, start: Place, options: &Options) -> Self {
@@ -145,8 +144,8 @@ impl<R: Read + Seek> SeekableReader<R> {
     }
 
     fn drop_plans(&mut self) {
-        while let Some(job) = self.workers.collect() {
-            self.workers.discard(job);
+        while !self.workers.is_idle() {
+            self.workers.skip();
         }
         self.started.clear();
         (self.upcoming, self.uncounted, self.streak, self.awaited) = (None, None, 0, 0);
@@ -206,11 +205,11 @@ impl<R: Read + Seek> SeekableReader<R> {
             return Ok(false);
         }
         let job = admitted.get_or_insert_with(|| Job { header, offset, checksum_before, ..self.workers.new_job() });
-        reserve(&mut job.input, header.coded_len)?;
+        reserve(&mut job.input, header.coded_len);
         self.walk.read_payload(&mut job.input, header.coded_len)?;
         let (block, job) = (*block, std::mem::take(job));
         self.upcoming = None;
-        self.workers.start(job, self.streak == 0, move |job| decode_block(job, method))?;
+        self.workers.start(job, self.streak == 0, move |job| decode_block(job, method));
         self.started.push_back(block);
         Ok(true)
     }
@@ -222,7 +221,7 @@ impl<R: Read + Seek> SeekableReader<R> {
         if !self.remembered.contains(&self.position) || distance > window.end - window.start {
             return Ok(false);
         }
-        reserve(&mut self.plain, CHUNK)?;
+        reserve(&mut self.plain, CHUNK);
         self.past.read(BLOCK - distance, self.plain.scratch(distance.min(CHUNK as u64) as usize))?;
         self.plain_offset = self.position;
         Ok(true)
@@ -254,13 +253,13 @@ impl<R: Read + Seek> SeekableReader<R> {
                 Ok(false) | Err(_) => break,
             }
         }
-        let Some((block, mut job)) = self.started.pop_front().zip(self.workers.collect()) else { return Ok(false) };
-        let completed = self.past.complete(&mut job, &mut self.workers).and_then(|()| check(&job));
-        if let Err(fault) = completed.and_then(|()| self.past.remember(&job.output)) {
+        let Some(block) = self.started.pop_front() else { return Ok(false) };
+        let job = self.collect_checked().map_err(|fault| {
             // The blocks after it may need it.
             self.drop_plans();
-            return Err(in_wpk(fault).into());
-        }
+            in_wpk(fault)
+        })?;
+        self.past.remember(&job.output);
         self.remembered = block.frame_start..block.plain_end();
         if block.plain_offset <= self.counted {
             self.counted = self.counted.max(block.plain_end());
@@ -268,6 +267,21 @@ impl<R: Read + Seek> SeekableReader<R> {
         self.workers.deliver(job, &mut self.plain);
         (self.plain_offset, self.streak) = (block.plain_offset, self.streak + 1);
         Ok(true)
+    }
+
+    fn collect_checked(&mut self) -> Result<Job, Error> {
+        let mut job = self.workers.collect()?.expect("a block was started");
+        self.past.complete(&mut job, &mut self.workers)?;
+        check(&job).map(|()| job)
+    }
+
+    /// As [`load`](Self::load). If memory is refused, all that was under way is dropped, so the read can be repeated.
+    fn load_or_start_over(&mut self) -> io::Result<bool> {
+        allocation::catch(|| self.load()).inspect_err(|_| {
+            self.drop_plans();
+            self.plain.clear();
+            self.remembered = 0..0;
+        })?
     }
 
     fn unread(&self) -> &[u8] {
@@ -302,7 +316,7 @@ impl<R> SeekableReader<R> {
 
 impl<R: Read + Seek> BufRead for SeekableReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        while self.unread().is_empty() && self.load()? {}
+        while self.unread().is_empty() && self.load_or_start_over()? {}
         Ok(self.allowance.clip(self.unread())?)
     }
 

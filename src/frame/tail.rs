@@ -27,6 +27,7 @@ pub(crate) fn keep_tail(
             starts.push_back(skim.place.clone());
         }
         let count = bytes.len() - rest.len();
+        kept.try_reserve(count).and(starts.try_reserve(1))?;
         kept.extend(&bytes[..count]);
         input.consume(count);
         // The newest block may never be whole.

@@ -5,14 +5,14 @@
 
 use std::collections::VecDeque;
 
-use super::crew::{Crew, Promise};
 use crate::error::Result;
 use crate::format::headers::BlockHeader;
 use crate::format::methods::{MODELLING, Needs, SLACK};
 use crate::machine::buffer::Buffer;
-use crate::machine::pages::{in_huge_pages, map_ahead, system_could_give};
+use crate::machine::pages::{in_huge_pages, map_ahead};
+use crate::machine::pool::{Pool, Promise};
 use crate::machine::workspace::Workspace;
-use crate::machine::{container, refusal};
+use crate::machine::{allocation, limits};
 use crate::options::{MemoryLimit, Options};
 
 /// A smaller block is coded on the spot, in about the time that it takes to hand it over.
@@ -24,9 +24,8 @@ const SHORT_BLOCK: usize = 256 << 10;
 const FIXED_WORKSPACE: usize = 3 << 20;
 /// That, a stack, and the fixed tables that are on the heap.
 const FIXED_MEMORY: usize = 5 << 20;
-/// What the system should still have to give after another thread: its stack, and its arena in the C library. glibc
-/// maps twice the arena's 64 MiB for a moment, to align it.
-const HEADROOM: usize = 136 << 20;
+/// The address space that glibc takes for a thread's arena: twice its 64 MiB for a moment, to align it.
+const ARENA: usize = 128 << 20;
 
 /// One block, before and after coding.
 #[derive(Default)]
@@ -40,7 +39,7 @@ pub(super) struct Job {
     pub(super) is_used: bool,
     pub(super) input: Buffer,
     pub(super) output: Buffer,
-    /// The checksum of this block's plain bytes alone; `None` if it did not decode, or found no memory to be encoded.
+    /// The checksum of this block's plain bytes alone; `None` if it did not decode.
     pub(super) checksum: Option<crc32fast::Hasher>,
     /// For each block that the encoder has made of it: where its header ends in the output, and the checksum of the
     /// job's plain bytes so far.
@@ -74,7 +73,7 @@ impl Demand {
         Demand { block, workspace: block * needs.workspace, budget: block * needs.budget, extra, most_threads: None }
     }
 
-    /// The calling thread's, beside a crew.
+    /// The calling thread's, beside a pool of threads.
     fn aside(self) -> usize {
         self.extra.workspace + self.extra.workspace_per_byte * self.block
     }
@@ -90,34 +89,40 @@ impl Demand {
         memory.check_sum(what, own as u64 + self.extra.fixed + self.extra.window)
     }
 
-    /// A container's limit costs threads but refuses no block, which seldom touches all of its budget.
-    fn threads_within(self, memory: MemoryLimit, container: Option<u64>, held: u64) -> usize {
-        // The rest is for the program, and for the pages of the files on their way.
-        let memory = container.map_or(memory, |limit| memory.at_most(limit - limit / 8));
-        memory.less(held).fitting(self.budget + FIXED_MEMORY).max(1)
+    /// How many threads fit beside `held` bytes. The system's limits cost threads but refuse no block, which seldom
+    /// touches all of its budget.
+    fn threads_within(self, memory: MemoryLimit, system: SystemLimits, held: u64) -> usize {
+        let (resident, each) = (memory.at_most(system.container.unwrap_or(u64::MAX)), self.budget + FIXED_MEMORY);
+        let mapped = system.address_space.map_or(u64::MAX, |left| left.saturating_sub(held) / (each + ARENA) as u64);
+        (resident.less(held).fitting(each) as u64).min(mapped).max(1) as usize
     }
+}
+
+#[derive(Clone, Copy)]
+struct SystemLimits {
+    container: Option<u64>,
+    address_space: Option<u64>,
 }
 
 /// How many streams may be coded at once on a thread each, if their blocks have up to `block` bytes.
 pub fn streams_at_once(options: &Options, block: usize) -> usize {
-    let demand = Demand::of(block, MODELLING, Extra::default());
-    let mut workers = Workers { demand, ..Workers::new(options) };
-    let fits = |&threads: &usize| system_could_give(threads.saturating_mul(demand.budget + FIXED_MEMORY + HEADROOM));
-    (2..=workers.most_threads().min(1024)).rev().find(fits).unwrap_or(1)
+    Workers { demand: Demand::of(block, MODELLING, Extra::default()), ..Workers::new(options) }.most_threads()
 }
 
 /// A queue of jobs.
 pub(super) struct Workers {
-    flights: VecDeque<Promise<Job>>,
+    flights: VecDeque<Promise<Result<Job>>>,
     idle: Vec<Job>,
     /// The job whose output the caller has.
     delivered: Option<Job>,
-    crew: Crew,
-    /// For the calling thread, while there is no crew.
+    pool: Pool,
+    /// For the calling thread, while the pool has no thread.
     workspace: Option<Workspace>,
     /// 0 until the number of cores is needed.
     threads: usize,
     memory: MemoryLimit,
+    /// They are read when a second thread is first considered.
+    system: Option<SystemLimits>,
     thread_cache: bool,
     demand: Demand,
     extra: Extra,
@@ -133,10 +138,11 @@ impl Workers {
             flights: VecDeque::new(),
             idle: Vec::new(),
             delivered: None,
-            crew: Crew::default(),
+            pool: Pool::default(),
             workspace: None,
             threads: options.threads,
             memory: options.memory_limit(),
+            system: None,
             thread_cache: options.thread_cache,
             demand: Demand::default(),
             extra: Extra::default(),
@@ -159,8 +165,8 @@ impl Workers {
     }
 
     /// Runs `work` here and now, in a workspace with the room that was allowed for.
-    pub(super) fn lend<R>(&mut self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        if self.borrows { work() } else { self.own_workspace()?.lend(work) }
+    pub(super) fn lend<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        if self.borrows { work() } else { self.own_workspace().lend(work) }
     }
 
     /// Makes allowance for a block of `plain_len` bytes, or refuses it. Returns false if a job must be collected
@@ -180,12 +186,12 @@ impl Workers {
         if self.extra != Extra::default() {
             let window = self.extra.window.min(self.started + demand.block as u64);
             let held = self.extra.fixed + window + (demand.aside() + FIXED_MEMORY) as u64;
-            let most = demand.threads_within(self.memory, container::memory_limit(), held);
+            let most = demand.threads_within(self.memory, self.system_limits(), held);
             demand.most_threads = Some(most.min(self.wanted_threads()));
         }
         if demand != self.demand && self.flights.is_empty() {
             // What was sized for other blocks goes before anything new is made.
-            self.crew.dismiss();
+            self.pool.dismiss();
             (self.idle, self.workspace, self.demand) = (Vec::new(), None, demand);
         }
         Ok(demand == self.demand && self.has_room_for(1))
@@ -203,11 +209,16 @@ impl Workers {
         self.threads
     }
 
+    fn system_limits(&mut self) -> SystemLimits {
+        let read = || SystemLimits { container: limits::of_container(), address_space: limits::address_space_left() };
+        *self.system.get_or_insert_with(read)
+    }
+
     fn most_threads(&mut self) -> usize {
-        let within = |demand: Demand| demand.threads_within(self.memory, container::memory_limit(), 0);
-        match self.threads {
-            1 => 1,
-            _ => self.demand.most_threads.unwrap_or_else(|| within(self.demand)).min(self.wanted_threads()),
+        match (self.threads, self.demand.most_threads) {
+            (1, _) => 1,
+            (_, Some(most)) => most.min(self.wanted_threads()),
+            _ => self.demand.threads_within(self.memory, self.system_limits(), 0).min(self.wanted_threads()),
         }
     }
 
@@ -229,67 +240,49 @@ impl Workers {
     }
 
     /// Does `work` on `job`: here and now if no other job could run beside it.
-    pub(super) fn start(
-        &mut self,
-        mut job: Job,
-        is_last: bool,
-        work: impl FnOnce(&mut Job) + Send + 'static,
-    ) -> Result<()> {
+    pub(super) fn start(&mut self, mut job: Job, is_last: bool, work: impl FnOnce(&mut Job) + Send + 'static) {
         if !self.idle.is_empty() && self.most_jobs() == 1 {
             // It has no room for a second output.
             self.idle.clear();
         }
         // A stream of one block has the room of a second job to spare.
         let spare = if is_last && self.started == 0 { 2 * job.header.plain_len } else { 0 };
-        reserve(&mut job.output, in_huge_pages(job.header.plain_len + SLACK, spare))?;
+        reserve(&mut job.output, in_huge_pages(job.header.plain_len + SLACK, spare));
         self.started += job.header.plain_len as u64;
         let [is_small, is_short] = [WORTH_A_THREAD, SHORT_BLOCK + 1].map(|bound| job.header.plain_len < bound);
-        if !is_small && (self.crew.len() > 0 || !is_last) {
+        if !is_small && (self.pool.thread_count() > 0 || !is_last) {
             self.hire();
         }
-        let task = move || {
-            work(&mut job);
-            job
-        };
-        let flight = match self.crew.len() {
+        let task = move || allocation::catch(|| work(&mut job)).map(|()| job);
+        let flight = match self.pool.thread_count() {
             _ if self.borrows => Promise::kept(task()),
             threads if is_small || threads == 0 && is_short => Promise::kept(match self.thread_cache {
                 true => Workspace::lend_spare(SHORT_BLOCK * MODELLING.workspace + FIXED_WORKSPACE, task),
                 false => task(),
             }),
-            0 => Promise::kept(self.own_workspace()?.lend(task)),
-            _ => self.crew.assign(task),
+            0 => Promise::kept(self.own_workspace().lend(task)),
+            _ => self.pool.assign(task),
         };
         self.flights.push_back(flight);
-        Ok(())
     }
 
     /// Adds a thread if there is work for it. If the system refuses, those that there are will do.
     fn hire(&mut self) {
-        if self.crew.len() > self.flights.len() || self.most_threads() == self.crew.len().max(1) {
+        if self.pool.thread_count() > self.flights.len() || self.most_threads() == self.pool.thread_count().max(1) {
             return;
         }
-        let hands_over = self.crew.len() == 0 && self.demand.aside() <= self.demand.workspace;
-        let (len, spare) =
-            (self.demand.workspace + FIXED_WORKSPACE, self.demand.budget - self.demand.workspace + HEADROOM);
-        // The system is asked first, since an allocation that fails makes glibc add an arena.
-        let has_room = system_could_give(spare + if hands_over && self.workspace.is_some() { 0 } else { len });
-        let own = || self.workspace.take().filter(|_| hands_over);
-        let workspace = has_room.then(own).and_then(|own| own.or_else(|| Workspace::try_new(len)));
+        let hands_over = self.pool.thread_count() == 0 && self.demand.aside() <= self.demand.workspace;
+        let own = self.workspace.take().filter(|_| hands_over);
+        let new = || allocation::catch(|| Workspace::new(self.demand.workspace + FIXED_WORKSPACE)).ok();
         // A thread that is refused frees its workspace, which leaves the room for `own_workspace` to map one again.
-        if !workspace.is_some_and(|workspace| self.crew.hire(workspace)) {
-            self.threads = self.crew.len().max(1);
+        if !own.or_else(new).is_some_and(|workspace| self.pool.add_thread_with(workspace)) {
+            self.threads = self.pool.thread_count().max(1);
         }
     }
 
-    fn own_workspace(&mut self) -> Result<&Workspace> {
-        if self.workspace.is_none() {
-            // Half is enough for most text, and what does not fit comes from the heap.
-            let size = self.demand.aside().max(if self.crew.len() == 0 { self.demand.workspace } else { 0 });
-            let sizes = [size, size / 2];
-            self.workspace = sizes.into_iter().find_map(|size| Workspace::try_new(size + FIXED_WORKSPACE));
-        }
-        self.workspace.as_ref().ok_or_else(refusal::error)
+    fn own_workspace(&mut self) -> &Workspace {
+        let size = self.demand.aside().max(if self.pool.thread_count() == 0 { self.demand.workspace } else { 0 });
+        self.workspace.get_or_insert_with(|| Workspace::new(size + FIXED_WORKSPACE))
     }
 
     /// Whether [`collect`](Self::collect) has a job to return without waiting.
@@ -297,9 +290,15 @@ impl Workers {
         self.flights.front_mut().is_some_and(Promise::is_kept)
     }
 
-    /// The oldest job, once it is done.
-    pub(super) fn collect(&mut self) -> Option<Job> {
-        self.flights.pop_front().map(Promise::wait)
+    /// The oldest job, once it is done. It is an error if the job was refused memory.
+    pub(super) fn collect(&mut self) -> Result<Option<Job>> {
+        self.flights.pop_front().map(Promise::wait).transpose()
+    }
+
+    /// Waits for the oldest job, whose result is not wanted.
+    pub(super) fn skip(&mut self) {
+        let job = self.collect();
+        self.idle.extend(job.ok().flatten());
     }
 
     /// Takes back a job whose output is not wanted.
@@ -324,27 +323,25 @@ impl Workers {
 }
 
 /// Makes room for `capacity` bytes in all.
-pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) -> Result<()> {
+pub(super) fn reserve(buffer: &mut Buffer, capacity: usize) {
     if buffer.capacity() < capacity {
         let kept = Some(std::mem::take(buffer)).filter(|old| !old.is_empty());
-        *buffer = Buffer::try_on_heap(capacity).ok_or_else(refusal::error)?;
+        *buffer = Buffer::on_heap(capacity);
         buffer.extend(kept.as_deref().unwrap_or_default());
     }
-    Ok(())
 }
 
 impl Job {
     /// Appends to an input that may grow to `full_len` bytes. Short inputs get short buffers.
-    pub(super) fn append(&mut self, bytes: &[u8], full_len: usize) -> Result<()> {
+    pub(super) fn append(&mut self, bytes: &[u8], full_len: usize) {
         let is_long = self.header.coded_len.max(self.input.len() + bytes.len()) > SHORT_BLOCK;
         if is_long {
-            reserve(&mut self.input, full_len)?;
+            reserve(&mut self.input, full_len);
         }
         if is_long && !self.is_used {
             map_ahead(self.input.room(bytes.len()));
         }
         self.input.extend(bytes);
-        Ok(())
     }
 }
 
@@ -353,9 +350,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_containers_limit_costs_threads() {
-        let demand = Demand::of(16 << 20, MODELLING, Extra::default());
-        let threads = |container| demand.threads_within(Options::default().memory_limit(), container, 0);
-        assert_eq!([None, Some(u64::MAX), Some(600 << 20), Some(512 << 20), Some(1)].map(threads), [4, 4, 2, 1, 1]);
+    fn the_systems_limits_cost_threads() {
+        let (demand, memory) = (Demand::of(16 << 20, MODELLING, Extra::default()), Options::default().memory_limit());
+        let threads =
+            |container, address_space| demand.threads_within(memory, SystemLimits { container, address_space }, 0);
+        let limits = [None, Some(u64::MAX), Some(800 << 20), Some(500 << 20), Some(400 << 20), Some(1)];
+        assert_eq!(limits.map(|limit| threads(limit, None)), [4, 4, 3, 2, 1, 1]);
+        assert_eq!(limits.map(|limit| threads(None, limit)), [4, 4, 2, 1, 1, 1]);
     }
 }

@@ -8,7 +8,8 @@ use std::ops::{Deref, DerefMut};
 
 use bytemuck::Pod;
 
-use super::workspace::{ALIGNMENT, Piece};
+use super::pages::ALIGNMENT;
+use super::workspace::Piece;
 
 /// A vector that lends out the space past its end, so that loops can store whole words at a time.
 pub(crate) struct Buffer<T = u8> {
@@ -38,9 +39,9 @@ impl<T: Pod> Buffer<T> {
         Buffer::of(Piece::new(Self::bytes_for(capacity)), 0)
     }
 
-    /// An empty buffer outside any workspace; `None` if the system refuses.
-    pub(crate) fn try_on_heap(capacity: usize) -> Option<Self> {
-        Some(Buffer::of(Piece::try_of_heap(Self::bytes_for(capacity))?, 0))
+    /// An empty buffer outside any workspace, for what outlives a block.
+    pub(crate) fn on_heap(capacity: usize) -> Self {
+        Buffer::of(Piece::of_heap(Self::bytes_for(capacity)), 0)
     }
 
     /// `len` items with arbitrary values.
@@ -310,8 +311,7 @@ mod tests {
             |count| Buffer::<u64>::filled(1, 0).room(count).fill(0),
         ];
         for (way, count) in ways.iter().flat_map(|way| [usize::MAX / 8 + 2, usize::MAX].map(|count| (way, count))) {
-            let refusal = std::panic::catch_unwind(|| way(count)).unwrap_err();
-            assert!(refusal.downcast_ref::<&str>().is_some_and(|words| words.contains("address space")));
+            assert!(crate::machine::allocation::catch(|| way(count)).is_err());
         }
     }
 }

@@ -1,13 +1,14 @@
 //! What the processor and the memory are asked for.
 
+pub(crate) mod allocation;
 pub(crate) mod buffer;
-pub(crate) mod container;
 pub(crate) mod cpu;
 pub(crate) mod interner;
+pub(crate) mod limits;
 pub(crate) mod pages;
 pub(crate) mod phrase_index;
 pub(crate) mod phrase_store;
-pub(crate) mod refusal;
+pub(crate) mod pool;
 pub(crate) mod scanning;
 pub(crate) mod vocabulary;
 pub(crate) mod workspace;

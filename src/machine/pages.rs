@@ -6,7 +6,16 @@
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-pub(super) const HUGE_PAGE: usize = 2 << 20;
+use super::allocation::granted;
+
+/// Every buffer starts on a cache line.
+pub(super) const ALIGNMENT: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// A mapping is refused unless this much could be mapped beside it. That is left for the small tables on the heap,
+/// whose failure would abort the process.
+#[cfg(target_os = "linux")]
+const HEADROOM: usize = 8 << 20;
 
 static MAPPED: AtomicUsize = AtomicUsize::new(0);
 
@@ -21,68 +30,64 @@ pub(crate) fn in_huge_pages(len: usize, spare: usize) -> usize {
     if (len..=len + spare).contains(&whole) { whole } else { len }
 }
 
-/// Zeroed memory on huge pages: 512 times fewer faults, and random access that stays in the TLB.
-pub(super) struct Mapping {
+/// Zeroed memory. On Linux a large allocation is on huge pages: 512 times fewer faults, and random access that stays in
+/// the TLB.
+pub(super) struct Allocation {
     memory: NonNull<[u8]>,
+    is_mapped: bool,
 }
 
-impl Mapping {
-    /// `None` if the system refuses, or has no such pages.
-    #[cfg(target_os = "linux")]
-    pub(super) fn try_new(len: usize) -> Option<Mapping> {
-        // No page size is larger, so both cuts fall between pages.
+impl Allocation {
+    /// This is where every buffer and workspace gets its memory, and so where a [refusal](super::allocation) starts.
+    pub(super) fn new(len: usize, may_map: bool) -> Allocation {
+        #[cfg(target_os = "linux")]
         // Miri cannot unmap a part of a mapping.
-        let kept = len.checked_next_multiple_of(64 << 10).filter(|_| !cfg!(miri))?;
-        let pages = map(kept.checked_add(HUGE_PAGE)?)?;
-        let head = pages.addr().get().wrapping_neg() % HUGE_PAGE;
-        // SAFETY: all three ranges lie within the new mapping, which nothing else knows of.
-        let start = unsafe {
-            libc::munmap(pages.as_ptr().cast(), head);
-            libc::munmap(pages.add(head + kept).as_ptr().cast(), HUGE_PAGE - head);
-            libc::madvise(pages.add(head).as_ptr().cast(), kept, libc::MADV_HUGEPAGE);
-            pages.add(head)
-        };
-        MAPPED.fetch_add(kept, Ordering::Relaxed);
-        Some(Mapping { memory: NonNull::slice_from_raw_parts(start, kept) })
+        if may_map && len >= HUGE_PAGE && !cfg!(miri) {
+            return Allocation { memory: granted(map(len).ok_or(())), is_mapped: true };
+        }
+        let bytes: Box<[u8]> = granted(bytemuck::try_zeroed_slice_box(len + ALIGNMENT));
+        Allocation { memory: Box::leak(bytes).into(), is_mapped: false }
     }
 
-    #[cfg(not(target_os = "linux"))]
-    pub(super) fn try_new(_len: usize) -> Option<Mapping> {
-        None
-    }
-
+    /// It has `len` bytes from its first aligned one on.
     pub(super) fn memory(&self) -> NonNull<[u8]> {
         self.memory
     }
 }
 
-#[cfg(target_os = "linux")]
-impl Drop for Mapping {
+impl Drop for Allocation {
     fn drop(&mut self) {
-        MAPPED.fetch_sub(self.memory.len(), Ordering::Relaxed);
-        // SAFETY: the mapping is ours, and its users are gone.
-        unsafe { libc::munmap(self.memory.as_ptr().cast(), self.memory.len()) };
+        #[cfg(target_os = "linux")]
+        if self.is_mapped {
+            MAPPED.fetch_sub(self.memory.len(), Ordering::Relaxed);
+            // SAFETY: the mapping is ours, and its users are gone.
+            unsafe { libc::munmap(self.memory.as_ptr().cast(), self.memory.len()) };
+            return;
+        }
+        // SAFETY: it is a leaked box, and its users are gone.
+        drop(unsafe { Box::from_raw(self.memory.as_ptr()) });
     }
 }
 
-#[cfg(unix)]
-fn map(len: usize) -> Option<NonNull<u8>> {
+/// Maps `len` bytes that start on a huge page; `None` if the system refuses.
+#[cfg(target_os = "linux")]
+fn map(len: usize) -> Option<NonNull<[u8]>> {
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
+    // No page size is larger, so both cuts fall between pages.
+    let kept = len.checked_next_multiple_of(64 << 10)?;
     // SAFETY: the system chooses a place that is not in use.
-    let pages = unsafe { libc::mmap(std::ptr::null_mut(), len, access, kind, -1, 0) };
-    NonNull::new(pages.cast()).filter(|_| pages != libc::MAP_FAILED)
-}
-
-/// Whether the system would map `len` bytes more. None are kept.
-#[cfg(unix)]
-pub(crate) fn system_could_give(len: usize) -> bool {
-    // SAFETY: the mapping is new, and is removed before anything can use it.
-    map(len).is_some_and(|pages| unsafe { libc::munmap(pages.as_ptr().cast(), len) } == 0)
-}
-
-#[cfg(not(unix))]
-pub(crate) fn system_could_give(_len: usize) -> bool {
-    true
+    let pages = unsafe { libc::mmap(std::ptr::null_mut(), kept.checked_add(HEADROOM)?, access, kind, -1, 0) };
+    let pages = NonNull::new(pages.cast::<u8>()).filter(|_| pages != libc::MAP_FAILED)?;
+    let head = pages.addr().get().wrapping_neg() % HUGE_PAGE;
+    // SAFETY: all three ranges lie within the new mapping, which nothing else knows of.
+    let start = unsafe {
+        libc::munmap(pages.as_ptr().cast(), head);
+        libc::munmap(pages.add(head + kept).as_ptr().cast(), HEADROOM - head);
+        libc::madvise(pages.add(head).as_ptr().cast(), kept, libc::MADV_HUGEPAGE);
+        pages.add(head)
+    };
+    MAPPED.fetch_add(kept, Ordering::Relaxed);
+    Some(NonNull::slice_from_raw_parts(start, kept))
 }
 
 /// Has the small pages at both ends of `memory` mapped in one go, which is far cheaper than a fault for each.

@@ -9,10 +9,8 @@ use std::ops::Range;
 use std::ptr::NonNull;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::pages::{HUGE_PAGE, Mapping};
-
-/// Every piece starts on a cache line.
-pub(super) const ALIGNMENT: usize = 64;
+use super::allocation::granted;
+use super::pages::{ALIGNMENT, Allocation};
 
 thread_local! {
     /// It has no destructor, so it is still there when a `Writer` in another thread-local finishes its stream.
@@ -20,27 +18,19 @@ thread_local! {
     static LENT: RefCell<ManuallyDrop<Option<Arc<Region>>>> = const { RefCell::new(ManuallyDrop::new(None)) };
     /// It is kept from one short block to the next, whatever stream they are of.
     static SPARE: Cell<Option<Workspace>> = const { Cell::new(None) };
-    static MAY_FAIL: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Whether this thread is asking the allocator for memory that it can do without.
-pub fn allocation_may_fail() -> bool {
-    MAY_FAIL.get()
 }
 
 pub(crate) struct Workspace(Arc<Region>);
 
 impl Workspace {
-    /// `None` if the system refuses that much.
-    pub(crate) fn try_new(len: usize) -> Option<Self> {
-        Region::try_new(len).map(Workspace)
+    pub(crate) fn new(len: usize) -> Self {
+        Workspace(Region::new(len, true))
     }
 
     /// Runs `work` in the thread's spare workspace, which has `len` bytes on every call. Only the pages that were used
     /// take memory. They are the allocator's, so no advice on them outlives the call.
     pub(crate) fn lend_spare<R>(len: usize, work: impl FnOnce() -> R) -> R {
-        let spare = SPARE.try_with(Cell::take).ok().flatten().or_else(|| Region::try_allocated(len).map(Workspace));
-        let Some(spare) = spare else { return work() };
+        let spare = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(|| Workspace(Region::new(len, false)));
         let result = spare.lend(work);
         // While the thread ends there is nowhere to keep it.
         let _ = SPARE.try_with(|place| place.set(Some(spare)));
@@ -65,15 +55,13 @@ impl Workspace {
 
 /// `len` in whole cache lines. The sums that are made of it cannot overflow.
 fn padded(len: usize) -> usize {
-    assert!(len <= usize::MAX / 2 - 2 * ALIGNMENT, "no buffer is half as large as the address space");
-    len.next_multiple_of(ALIGNMENT)
+    let is_possible = len <= usize::MAX / 2 - 2 * ALIGNMENT;
+    granted(is_possible.then(|| len.next_multiple_of(ALIGNMENT)).ok_or(()))
 }
 
 /// One allocation, and which parts of it no piece holds.
 struct Region {
-    memory: NonNull<[u8]>,
-    /// What owns the memory. If there is none, it is a leaked `Box`.
-    mapping: Option<Mapping>,
+    allocation: Allocation,
     /// In order, with none touching the next.
     free: Mutex<Vec<Range<usize>>>,
 }
@@ -85,32 +73,12 @@ unsafe impl Sync for Region {}
 
 impl Region {
     /// With room for a piece of `len` bytes.
-    fn try_new(len: usize) -> Option<Arc<Self>> {
-        Region::mapped(len).or_else(|| Region::try_allocated(len))
-    }
-
-    fn try_allocated(len: usize) -> Option<Arc<Self>> {
-        MAY_FAIL.set(true);
-        let memory = bytemuck::try_zeroed_slice_box(padded(len) + ALIGNMENT);
-        MAY_FAIL.set(false);
-        Some(Region::of(Box::leak(memory.ok()?).into(), None, len))
-    }
-
-    /// As [`try_new`](Self::try_new), but a refusal is the allocator's to deal with.
-    fn new(len: usize) -> Arc<Self> {
-        Region::mapped(len).unwrap_or_else(|| Region::of(vec![0; padded(len) + ALIGNMENT].leak().into(), None, len))
-    }
-
-    fn mapped(len: usize) -> Option<Arc<Self>> {
-        let mapping = Mapping::try_new(Some(padded(len)).filter(|&len| len >= HUGE_PAGE)?)?;
-        Some(Region::of(mapping.memory(), Some(mapping), len))
-    }
-
-    fn of(memory: NonNull<[u8]>, mapping: Option<Mapping>, len: usize) -> Arc<Self> {
-        let start = memory.addr().get().wrapping_neg() % ALIGNMENT;
+    fn new(len: usize, may_map: bool) -> Arc<Self> {
+        let allocation = Allocation::new(padded(len), may_map);
+        let start = allocation.memory().addr().get().wrapping_neg() % ALIGNMENT;
         let whole = start..start + padded(len);
-        assert!(whole.end <= memory.len());
-        Arc::new(Region { memory, mapping, free: Mutex::new(vec![whole]) })
+        assert!(whole.end <= allocation.memory().len());
+        Arc::new(Region { allocation, free: Mutex::new(vec![whole]) })
     }
 
     fn free(&self) -> MutexGuard<'_, Vec<Range<usize>>> {
@@ -121,7 +89,7 @@ impl Region {
     fn take(self: &Arc<Self>, len: usize) -> Option<Piece> {
         let (mut free, len) = (self.free(), padded(len));
         let place = free.iter().position(|range| range.len() >= len)?;
-        let start = NonNull::new(self.memory.as_ptr().cast::<u8>().wrapping_add(free[place].start))?;
+        let start = NonNull::new(self.allocation.memory().as_ptr().cast::<u8>().wrapping_add(free[place].start))?;
         shorten(&mut free, place, len);
         Some(Piece { start, len, home: Some(self.clone()) })
     }
@@ -145,15 +113,6 @@ fn shorten(free: &mut Vec<Range<usize>>, place: usize, len: usize) {
     free[place].start += len;
     if free[place].is_empty() {
         free.remove(place);
-    }
-}
-
-impl Drop for Region {
-    fn drop(&mut self) {
-        if self.mapping.is_none() {
-            // SAFETY: it is a leaked box, and every piece of it holds the region alive.
-            drop(unsafe { Box::from_raw(self.memory.as_ptr()) });
-        }
     }
 }
 
@@ -187,13 +146,8 @@ impl Piece {
         })
     }
 
-    fn of_heap(len: usize) -> Piece {
-        Region::new(len).take(len).expect("the region is made to fit")
-    }
-
-    /// From the heap; `None` if the system refuses.
-    pub(super) fn try_of_heap(len: usize) -> Option<Piece> {
-        Region::try_new(len)?.take(len)
+    pub(super) fn of_heap(len: usize) -> Piece {
+        Region::new(len, true).take(len).expect("the region is made to fit")
     }
 
     #[inline(always)]
@@ -209,7 +163,7 @@ impl Piece {
     /// Changes the length in place. Returns false if it would grow into bytes that are not free.
     pub(super) fn resize(&mut self, len: usize) -> bool {
         let (Some(home), len) = (&self.home, padded(len)) else { return false };
-        let start = self.start.addr().get() - home.memory.addr().get();
+        let start = self.start.addr().get() - home.allocation.memory().addr().get();
         if len < self.len {
             home.give_back(start + len..start + self.len);
         } else if len > self.len {
@@ -237,7 +191,7 @@ mod tests {
 
     #[test]
     fn buffers_never_overlap_and_all_memory_comes_back() {
-        let (workspace, mut random) = (Workspace::try_new(1 << 20).unwrap(), fastrand::Rng::with_seed(1));
+        let (workspace, mut random) = (Workspace::new(1 << 20), fastrand::Rng::with_seed(1));
         workspace.lend(|| {
             let mut buffers: Vec<Buffer> = (0..20).map(|_| Buffer::default()).collect();
             for _ in 0..if cfg!(miri) { 400 } else { 5000 } {

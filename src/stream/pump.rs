@@ -1,7 +1,8 @@
 //! What both adaptors need around a coder: its pending output, the output limit, and a failure that sticks.
 
 use super::{Allowance, Coder, Mode, Note};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 
 /// A coder and the output that it has given but nobody has taken yet.
@@ -34,11 +35,16 @@ impl Pump {
         if self.failure.is_none() {
             self.out.clear();
             self.delivered = 0;
-            match self.coder.process(input, mode, &mut self.out) {
+            let outcome = allocation::catch(|| self.coder.process(input, mode, &mut self.out));
+            match outcome.inspect_err(|_| self.out.clear()).flatten() {
                 Ok(count) => taken = count,
                 Err(error) => {
-                    self.failure = Some(error.after_restoring(self.allowance.spent() + self.out.len() as u64));
-                    self.coder.abort(&mut self.out);
+                    let given = self.allowance.spent() + self.out.len() as u64;
+                    // A run that is refused for its reference has not begun, and so writes nothing.
+                    if given > 0 || error.kind() != ErrorKind::Reference {
+                        self.mark_as_incomplete();
+                    }
+                    self.failure = Some(error.after_restoring(given));
                 }
             }
             self.enforce_limit(0);
@@ -53,9 +59,14 @@ impl Pump {
     pub(crate) fn abort(&mut self) {
         if self.failure.is_none() {
             let counted = self.out.len();
-            self.coder.abort(&mut self.out);
+            self.mark_as_incomplete();
             self.enforce_limit(counted);
         }
+    }
+
+    fn mark_as_incomplete(&mut self) {
+        // It is a few bytes, and the stream has failed already.
+        let _ = allocation::catch(|| self.coder.abort(&mut self.out));
     }
 
     fn enforce_limit(&mut self, counted: usize) {
@@ -68,7 +79,7 @@ impl Pump {
     }
 
     pub(crate) fn preview(&mut self, input: &[u8]) -> Result<bool> {
-        self.coder.preview(input)
+        allocation::catch(|| self.coder.preview(input))?
     }
 
     /// Runs a whole input through the coder.
@@ -81,6 +92,7 @@ impl Pump {
             if mode == Mode::Finish && self.pending().is_empty() {
                 return Ok(output);
             }
+            allocation::catch(|| allocation::granted(output.try_reserve(self.pending().len())))?;
             output.extend_from_slice(self.pending());
             self.consume(self.pending().len());
         }

@@ -1,15 +1,14 @@
 //! Encoders that must see all their input before they write a byte, and the spool that makes them streams.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
-
-use tempfile::SpooledTempFile;
 
 use super::{CHUNK, Coder, Mode, at_most};
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 
-/// The spool moves from memory to an unlinked temporary file at this size.
+/// What the spool is given beyond this goes to an unlinked temporary file.
 const SPOOL_IN_MEMORY: usize = 16 << 20;
 
 /// The first pass of an encoder.
@@ -35,8 +34,8 @@ enum SecondInput {
 
 impl TwoPass {
     pub(crate) fn boxed(survey: impl Survey + 'static, memory: MemoryLimit) -> Box<dyn Coder> {
-        let file = SpooledTempFile::new(SPOOL_IN_MEMORY.min(memory.fitting(2)));
-        let second_input = SecondInput::Spool(Spool { file, piece: Vec::new(), passed: 0 });
+        let most_held = SPOOL_IN_MEMORY.min(memory.fitting(2));
+        let second_input = SecondInput::Spool(Spool { held: Buffer::default(), most_held, file: None, passed: 0 });
         Box::new(TwoPass { survey: Box::new(survey), second_pass: None, second_input })
     }
 }
@@ -48,12 +47,12 @@ impl Coder for TwoPass {
             (None, SecondInput::Spool(spool)) if mode != Mode::Finish => {
                 let input = at_most(input, CHUNK);
                 self.survey.see(input)?;
-                spool.file.write_all(input).map_err(spool_error)?;
+                spool.add(input).map_err(spool_error)?;
                 return Ok(input.len());
             }
             (empty, second_input) => {
                 if let SecondInput::Spool(spool) = second_input {
-                    spool.file.rewind().map_err(spool_error)?;
+                    spool.file.as_mut().map_or(Ok(()), File::rewind).map_err(spool_error)?;
                 }
                 empty.insert(self.survey.conclude()?)
             }
@@ -84,25 +83,36 @@ impl Coder for TwoPass {
 }
 
 struct Spool {
-    file: SpooledTempFile,
-    piece: Vec<u8>,
+    /// The start of the input. When that has been replayed, each piece of the file in turn.
+    held: Buffer,
+    most_held: usize,
+    /// What came after that start.
+    file: Option<File>,
     passed: usize,
 }
 
 impl Spool {
+    fn add(&mut self, input: &[u8]) -> io::Result<()> {
+        match &mut self.file {
+            None if self.held.len() + input.len() <= self.most_held => self.held.extend(input),
+            None => self.file.insert(tempfile::tempfile()?).write_all(input)?,
+            Some(file) => file.write_all(input)?,
+        }
+        Ok(())
+    }
+
     /// Feeds `coder` until it gives output or has finished.
     fn replay(&mut self, coder: &mut dyn Coder, out: &mut Buffer) -> Result<()> {
         while out.is_empty() {
-            if self.passed == self.piece.len() {
-                self.piece.resize(CHUNK, 0);
-                let count = self.file.read(&mut self.piece).map_err(spool_error)?;
-                self.piece.truncate(count);
+            if let Some(file) = self.file.as_mut().filter(|_| self.passed == self.held.len()) {
+                let count = file.read(self.held.scratch(CHUNK)).map_err(spool_error)?;
+                self.held.truncate(count);
                 self.passed = 0;
             }
-            if self.piece.is_empty() {
+            if self.passed == self.held.len() {
                 return coder.process(&[], Mode::Finish, out).map(drop);
             }
-            self.passed += coder.process(&self.piece[self.passed..], Mode::Run, out)?;
+            self.passed += coder.process(at_most(&self.held[self.passed..], CHUNK), Mode::Run, out)?;
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use crate::encoder::recipe::{Block, Recipe};
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger};
 use crate::frame::FarRepeats;
+use crate::machine::allocation::granted;
 use crate::machine::buffer::Buffer;
 use crate::stream::gather;
 
@@ -45,6 +46,7 @@ struct Blocks<N> {
 impl<N: BlockNarrator> Narrator for Blocks<N> {
     fn tell(&mut self, mut input: &[u8], out: &mut Buffer) -> Result<()> {
         while !input.is_empty() {
+            granted(self.block.try_reserve(input.len()));
             input = &input[gather(&mut self.block, self.portions.look(), input)..];
             self.options.memory_limit().check("a block", self.block.len() * self.recipe.method.needs.budget)?;
             while let Some(len) = self.portions.ripe_len(&self.block) {

@@ -1,7 +1,9 @@
 //! Storing only what is new: `long`, `patch_from` and `rsyncable`.
 
 use std::collections::HashSet;
+use std::fs::{self, File};
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use tempfile::NamedTempFile;
 use wordpack::{Error, ErrorKind, Options, Reader, SeekableReader, Stage, Writer, compress, decompress};
@@ -164,7 +166,36 @@ fn a_reference_that_is_missing_or_wrong_is_refused_before_any_byte() {
     assert_refused(&patch, &from(&file_of(&patch)), ErrorKind::Reference, "is itself a patch");
     assert_refused(&patch, &from(&file_of(&at_level(1, &old)[..999])), ErrorKind::Reference, "cannot be read");
     drop(reference);
-    assert_refused(&patch, &options, ErrorKind::Reference, "cannot be read");
+    let refusals = [
+        Reader::decompress(&patch[..], &[], &options).map(drop),
+        Writer::compress(Vec::new(), &[], &options).map(drop),
+    ];
+    assert!(refusals.into_iter().all(|refusal| refusal.unwrap_err().kind() == ErrorKind::Reference));
+}
+
+#[test]
+fn a_patch_is_not_finished_once_its_reference_has_left_its_place() {
+    let changes: [fn(&Path); 3] = [
+        |path| fs::remove_file(path).unwrap(),
+        |path| drop(file_of(&noise(1, 50_000)).persist(path).unwrap()),
+        |path| {
+            let (mut file, time) =
+                (File::options().write(true).open(path).unwrap(), path.metadata().unwrap().modified());
+            // The system's clock for files may tick only every few milliseconds.
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            file.write_all(b"changed").and_then(|()| file.set_modified(time?)).unwrap();
+        },
+    ];
+    for change in changes {
+        let (old, mut patch) = (noise(0, 50_000), Vec::new());
+        let reference = file_of(&old);
+        let mut writer = Writer::compress(&mut patch, &[], &from(&reference)).unwrap();
+        writer.write_all(&old).and_then(|()| writer.flush()).unwrap();
+        change(reference.path());
+        assert_eq!(Error::from_io(&writer.finish().unwrap_err()).unwrap().kind(), ErrorKind::InputChanged);
+        drop(writer);
+        assert_eq!(decompress(&patch, &[], &from(&file_of(&old))).unwrap_err().kind(), ErrorKind::Truncated);
+    }
 }
 
 #[test]
@@ -252,19 +283,39 @@ fn a_seek_finds_what_its_block_copies_from() {
 }
 
 #[test]
-fn a_deleted_line_leaves_most_rsyncable_frames_as_they_were() {
+fn a_deleted_line_leaves_most_rsyncable_blocks_as_they_were() {
     let [plain] = nights(2_000_000);
     let options = options(|options| (options.rsyncable, options.block_size) = (true, Some(128 << 10)));
-    let frames = |plain: &[u8]| {
+    let pieces = |plain: &[u8]| {
         let coded = pack(plain, &options);
         assert!(wpk::decode(&coded) == plain);
-        let starts: Vec<usize> = memchr::memmem::find_iter(&coded, b"\xB7WPK").chain([coded.len()]).collect();
+        let starts: Vec<usize> = blocks(&coded).iter().map(|block| block.offset as usize).collect();
         starts.windows(2).map(|pair| coded[pair[0]..pair[1]].to_vec()).collect::<HashSet<_>>()
     };
-    let before = frames(&plain);
+    let before = pieces(&plain);
     assert!(before.len() > 15);
-    let new: usize = (0..10).map(|seed| frames(&edited(&plain, seed, 1)).difference(&before).count()).sum();
-    assert!(new <= 15, "{new} new frames for 10 changes");
+    let new: usize = (0..10).map(|seed| pieces(&edited(&plain, seed, 1)).difference(&before).count()).sum();
+    assert!(new <= 15, "{new} new blocks for 10 changes");
+}
+
+#[test]
+fn no_cut_of_an_rsyncable_file_and_no_lost_piece_passes() {
+    let [plain] = nights(6000);
+    let coded = pack(&plain, &options(|options| (options.rsyncable, options.block_size) = (true, Some(2000))));
+    let starts: Vec<usize> = blocks(&coded).iter().map(|block| block.offset as usize).collect();
+    assert!(starts.len() > 3);
+    let passes = |coded: &[u8]| decompress(coded, &[], &Options::default()).is_ok();
+    for cut in 0..coded.len() {
+        for sequel in [&[][..], &[0; 2], &[0; 512], &pack(b"another", &Options::default())] {
+            assert!(cut == 0 || !passes(&[&coded[..cut], sequel].concat()), "{cut}, {}", sequel.len());
+        }
+    }
+    assert!(starts.windows(2).all(|pair| !passes(&[&coded[..pair[0]], &coded[pair[1]..]].concat())));
+    assert!(decompress(&[&coded[..], &coded, &[0; 99]].concat(), &[], &Options::default()).unwrap() == plain.repeat(2));
+
+    let (mut reader, mut end) = (SeekableReader::new(Cursor::new(&coded), &Options::default()).unwrap(), Vec::new());
+    reader.seek(SeekFrom::End(-2500)).and_then(|_| reader.read_to_end(&mut end)).unwrap();
+    assert!(end.len() == 2500 && plain.ends_with(&end));
 }
 
 #[test]

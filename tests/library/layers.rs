@@ -4,9 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. Files at the top of `src` that are not named here come above `classic`.
-const LAYERS: [&str; 13] = [
-    "error", "options", "Options", "machine", "stream", "entropy", "format", "encoder", "frame", "views", "classic",
-    "", "study",
+const LAYERS: [&str; 14] = [
+    "error",
+    "reference_file",
+    "options",
+    "Options",
+    "machine",
+    "stream",
+    "entropy",
+    "format",
+    "encoder",
+    "frame",
+    "views",
+    "classic",
+    "",
+    "study",
 ];
 
 type Module = Vec<String>;

@@ -23,6 +23,7 @@ mod properties;
 mod reference;
 mod samples;
 mod seeking;
+mod stack;
 mod tables;
 mod text_forms;
 

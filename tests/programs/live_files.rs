@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt};
 
 use crate::common::{noise, prose};
 use crate::folder::{Folder, feed, wait_until};
@@ -13,6 +13,8 @@ fn while_reading(line: &str, plain: &[u8], change: impl FnOnce(&File)) -> (Optio
     let folder = Folder::with(&[("f", plain)]);
     let (mut child, mut coded) = (folder.command(line).spawn().unwrap(), vec![0]);
     child.stdout.as_mut().unwrap().read_exact(&mut coded).unwrap();
+    // The system's clock for files may tick only every few milliseconds.
+    std::thread::sleep(std::time::Duration::from_millis(20));
     change(&File::options().write(true).open(folder.path("f")).unwrap());
     let output = child.wait_with_output().unwrap();
     coded.extend(output.stdout);
@@ -67,10 +69,27 @@ fn an_input_that_shrinks_or_is_filled_anew_is_an_error() {
 }
 
 #[test]
-fn an_input_that_is_overwritten_in_place_gets_a_warning() {
-    let overwrite = |file: &File| file.write_all_at(b"x", 9).and(file.set_modified(std::time::UNIX_EPOCH)).unwrap();
-    let (status, said, _) = while_reading(EARLY[0], &noise(0, 1 << 20), overwrite);
-    assert!(status == Some(0) && said.contains("changed while"), "{said}");
+fn an_input_that_is_overwritten_in_place_is_an_error() {
+    let changes: [fn(&File) -> std::io::Result<()>; 3] = [
+        |file| file.write_all_at(b"new", 900_000),
+        |file| file.write_all_at(b"new", 9000).and(file.write_all_at(b"more", 1 << 20)),
+        |file| {
+            let time = file.metadata()?.modified()?;
+            file.write_all_at(b"new", 9000).and(file.set_modified(time))
+        },
+    ];
+    for change in changes {
+        let (status, said, coded) = while_reading(EARLY[0], &noise(0, 1 << 20), |file| change(file).unwrap());
+        assert!(status == Some(1) && said.contains("overwritten"), "{said}");
+        feed("wordpack -t", &coded).fails(1, "unfinished");
+    }
+}
+
+#[test]
+fn an_input_that_only_gets_a_new_mode_is_no_error() {
+    let change = |file: &File| file.set_permissions(std::fs::Permissions::from_mode(0o600)).unwrap();
+    let (status, said, coded) = while_reading(EARLY[0], &noise(0, 1 << 20), change);
+    assert!((status, &*said) == (Some(0), "") && restored(&coded) == noise(0, 1 << 20), "{said}");
 }
 
 #[test]

@@ -36,6 +36,8 @@ fn a_refusal_names_the_flag_or_the_file_and_leaves_no_output() {
         ("wordpack -d --patch-from monday patch.wpk", 1, "monday is not the one"),
         ("wordpack -d --patch-from friday patch.wpk", 1, "friday"),
         ("wordpack --patch-from patch.wpk monday", 1, "patch.wpk is itself a patch"),
+        ("wordpack -c --patch-from patch.wpk monday", 1, "patch.wpk is itself a patch"),
+        ("wordpack -c --patch-from friday monday", 1, "friday"),
         ("wordpack --patch-from fifo monday", 1, "fifo is not a regular file"),
         ("wordpack --long --memory 100M monday", 1, "--memory"),
         ("wordpack --long=27 monday", 2, "not its logarithm"),
@@ -100,10 +102,56 @@ fn a_salvage_loses_the_blocks_that_copy_from_a_lost_one() {
 }
 
 #[test]
-fn rsyncable_output_is_frames_of_version_1() {
-    let [plain] = nights(300_000);
+fn a_salvage_of_an_rsyncable_file_loses_only_the_damaged_piece() {
+    let plain = noise(0, 300_000);
     let folder = Folder::with(&[("f", &plain)]);
-    let coded = folder.run("wordpack -c --rsyncable --block-size 64K f").succeeds();
-    assert!(coded.windows(5).filter(|bytes| bytes == b"\xB7WPK\x01").count() > 4);
-    assert!(folder.feed("wordpack -d", &coded).succeeds() == plain);
+    let mut coded = folder.run("wordpack -c --rsyncable --block-size 64K f").succeeds();
+    assert!(folder.feed("wordpack --salvage", &coded).succeeds() == plain);
+    assert!(folder.feed("wordpack --salvage", &[&coded[..6], &[0; 9]].concat()).status == Some(1));
+    coded[150_000] ^= 1;
+    let salvaged = folder.feed("wordpack --salvage", &coded);
+    let kept = plain.iter().zip(&salvaged.stdout).take_while(|(a, b)| a == b).count();
+    assert!(salvaged.status == Some(1) && salvaged.stderr.contains("with 1 gap"), "{}", salvaged.stderr);
+    assert!(salvaged.stdout.len() >= 300_000 - 65_536 && plain.ends_with(&salvaged.stdout[kept..]));
+}
+
+#[test]
+fn the_reference_itself_is_packed_to_stand_alone() {
+    for line in [
+        "wordpack -f --patch-from sunday monday sunday",
+        "ln -s sunday link; wordpack -f --patch-from link ./sunday",
+        "ln sunday link; wordpack -f --patch-from link --rm sunday 2>/dev/null",
+        "wordpack --patch-from sunday <sunday >sunday.wpk",
+    ] {
+        let (folder, [sunday, _]) = with_two_nights();
+        assert!(folder.run(&format!("{line} && rm sunday && wordpack -dc sunday.wpk")).succeeds() == sunday, "{line}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_input_goes_only_once_its_reference_is_on_the_disk() {
+    let (folder, _) = with_two_nights();
+    folder.run("mkdir old links; mv sunday old; ln -s ../old/sunday links/last").succeeds();
+    for failing in ["old/sunday", "old", "links"] {
+        let strace = format!("strace -fo trace -P $PWD/{failing} -e inject=fsync:error=EIO");
+        folder
+            .run(&format!("{strace} wordpack -f --rm --patch-from links/last monday"))
+            .fails(1, "reference may not be on");
+        assert!(folder.path("monday").exists());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_reference_that_goes_after_the_coding_stops_the_naming_and_the_removal() {
+    // The first is before the output has its name, and the second after it.
+    for (call, is_named) in [("fchmod", false), ("linkat", true)] {
+        let (folder, _) = with_two_nights();
+        let held = format!("strace -fo trace -e trace={call} -e inject={call}:delay_enter=1s");
+        let meanwhile = format!("until grep -qs {call} trace; do sleep 0.01; done; mv sunday elsewhere");
+        let line = format!("({meanwhile}) & {held} wordpack --rm --patch-from sunday monday");
+        folder.run(&line).fails(1, "moved or removed");
+        assert!(folder.path("monday").exists() && folder.path("monday.wpk").exists() == is_named, "{call}");
+    }
 }

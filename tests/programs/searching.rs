@@ -138,16 +138,48 @@ fn compressed_bytes_are_never_taken_for_text() {
 }
 
 #[test]
-fn a_helpers_warning_is_no_error_and_its_remedy_is_told() {
-    let folder = Folder::with(&[
-        ("zstd", b"#!/bin/sh\nprintf 'too wide\\nuse --long\\n' >&2; exit 1"),
-        ("z", b"\x28\xB5\x2F\xFD"),
-    ]);
-    folder.run("chmod +x zstd; { echo needle | gzip; echo junk; } >a.gz").succeeds();
-    for line in ["wpkcat a.gz", "wpkgrep needle a.gz", "cat a.gz | wpkgrep needle"] {
-        assert_eq!(folder.run(line).fails(0, "trailing garbage"), b"needle\n");
+fn a_helpers_warning_and_its_remedy_are_told() {
+    let script = b"#!/bin/sh\necho needle; printf 'too wide\\nuse --long\\n' >&2; exit $STATUS";
+    let folder = Folder::with(&[("zstd", script), ("z", b"\x28\xB5\x2F\xFD")]);
+    folder.run("chmod +x zstd").succeeds();
+    assert_eq!(folder.run("STATUS=0 PATH=$PWD:$PATH wpkgrep needle z").fails(0, "too wide"), b"needle\n");
+    folder.run("STATUS=1 PATH=$PWD:$PATH wpkgrep x z").fails(2, "too wide; use --long");
+}
+
+#[test]
+fn junk_after_gzip_is_an_error_and_zeros_are_none() {
+    let folder = Folder::with(&[]);
+    folder
+        .run("echo needle | gzip | tee zeros.gz >a.gz; echo junk >>a.gz; head -c 999 /dev/zero >>zeros.gz")
+        .succeeds();
+    for (line, status) in [("wpkcat a.gz", 1), ("wpkgrep needle a.gz", 2), ("cat a.gz | wpkgrep needle", 2)] {
+        assert_eq!(folder.run(line).fails(status, "trailing garbage"), b"needle\n");
     }
-    folder.run("PATH=$PWD:$PATH wpkgrep x z").fails(2, "too wide; use --long");
+    assert_eq!(folder.run("wpkcat zeros.gz").prints(), "needle\n");
+}
+
+#[test]
+fn text_is_text_whatever_its_suffix() {
+    let texts: [&[u8]; 4] = [b"", b"a needle\n", b"S\xE3o Paulo needle\n", "игла\n".as_bytes()];
+    for (name, text) in
+        ["example.com.br", "a.lzma", "a.zzz", "a.hzip"].into_iter().flat_map(|name| texts.map(|text| (name, text)))
+    {
+        let folder = Folder::with(&[(name, text)]);
+        assert_eq!(folder.run(&format!("wordpack {name}; wpkcat {name} {name}.wpk")).succeeds(), text.repeat(2));
+        assert_eq!(folder.run(&format!("wpkgrep -ah '' {name}")).stdout, text);
+    }
+}
+
+#[test]
+fn the_programs_work_if_the_caller_ignores_sigchld() {
+    let folder = Folder::with(&[("a", b"a needle\n")]);
+    folder.run("gzip -k a").succeeds();
+    for (line, words) in
+        [("wpkcat a.gz", "needle"), ("wpkgrep needle a a.gz", "a.gz:a needle"), ("wordpack --compare a", "gzip")]
+    {
+        let printed = folder.run(&format!("bash -c \"trap '' CHLD; exec {line}\"")).prints();
+        assert!(printed.contains(words) && !printed.contains("not working: gzip"), "{line}: {printed}");
+    }
 }
 
 #[test]

@@ -91,3 +91,50 @@ fn mode_and_time_come_from_regular_files_only() {
     assert_eq!(output.permissions().mode() & 0o777, 0o600);
     assert!(output.modified().unwrap() > folder.path("p").metadata().unwrap().modified().unwrap());
 }
+
+/// An access control list as Linux stores it: the rights of the owner, the user 54321, the group, the mask and others.
+#[cfg(target_os = "linux")]
+fn acl(rights: [u16; 5]) -> Vec<u8> {
+    let entry = |(tag, rights): (u16, u16)| {
+        [&tag.to_le_bytes()[..], &rights.to_le_bytes(), &if tag == 2 { 54321 } else { u32::MAX }.to_le_bytes()].concat()
+    };
+    [2, 0, 0, 0].into_iter().chain([1, 2, 4, 16, 32].into_iter().zip(rights).flat_map(entry)).collect()
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_has_the_access_control_list_of_its_input_and_no_other() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    let folder = Folder::with(&[("listed", b"secret"), ("plain", b"secret")]);
+    let list_of = |name: &str| {
+        let mut list = [0; 99];
+        getxattr(folder.path(name), "system.posix_acl_access", &mut list).ok().map(|len| list[..len].to_vec())
+    };
+    let denies_group = acl([6, 4, 0, 4, 0]);
+    setxattr(folder.path("listed"), "system.posix_acl_access", &denies_group, XattrFlags::empty()).unwrap();
+    setxattr(folder.path("."), "system.posix_acl_default", &acl([7, 7, 0, 7, 0]), XattrFlags::empty()).unwrap();
+    folder.run("chmod 640 plain; wordpack --rm listed plain; wordpack -d listed.wpk plain.wpk").succeeds();
+    assert_eq!(["listed.wpk", "listed"].map(list_of), [Some(denies_group.clone()), Some(denies_group)]);
+    assert_eq!(["plain.wpk", "plain"].map(list_of), [None, None]);
+
+    folder.run("strace -fo trace -e inject=fsetxattr,fremovexattr:error=ENOSPC wordpack -f listed plain").succeeds();
+    let mode_of = |name: &str| folder.path(name).metadata().unwrap().permissions().mode() & 0o777;
+    assert_eq!(["listed.wpk", "plain.wpk"].map(mode_of), [0o600; 2]);
+}
+
+#[test]
+fn every_stage_reports_a_refusal_of_memory_at_any_limit() {
+    let words: Vec<u8> =
+        crate::common::noise(0, 3 << 20).iter().map(|byte| b"abcdefghijklm \n"[usize::from(byte % 15)]).collect();
+    let folder = Folder::with(&[("a", &words)]);
+    for stages in ["text", "words", "words --codes codes", "lz78", "lz78-tags", "lz78-bits", "huffman", "mtf"] {
+        folder.run(&format!("wordpack -fq -s {stages} a -o coded")).succeeds();
+        for (kib, line) in
+            [20_000, 28_000, 40_000].into_iter().flat_map(|kib| ["-d coded", "a"].map(|line| (kib, line)))
+        {
+            let outcome = folder.run(&format!("ulimit -v {kib}; wordpack -fqc -s {stages} {line} >/dev/null"));
+            let is_reported = outcome.status == Some(1) && outcome.stderr.contains("memory");
+            assert!(outcome.status == Some(0) || is_reported, "{stages} {line} in {kib}: {}", outcome.stderr);
+        }
+    }
+}

@@ -37,22 +37,38 @@ fn has_suffix(name: &Path, suffix: &str) -> bool {
     name.extension().is_some_and(|found| found.eq_ignore_ascii_case(suffix))
 }
 
+fn by_suffix(name: &Path) -> Option<Format> {
+    BY_SUFFIX.iter().find(|(suffix, _)| has_suffix(name, suffix)).map(|&(_, format)| format)
+}
+
+/// Whether `head` starts a text in UTF-16, or has no control characters and is UTF-8 or mostly ASCII.
+fn is_text(head: &[u8]) -> bool {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !b"\t\n\x0C\r\x1B".contains(byte);
+    let is_utf8 = str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
+    let is_legacy = 4 * head.iter().filter(|byte| !byte.is_ascii()).count() < head.len();
+    // Brotli makes one such byte of an empty file.
+    let is_empty_brotli = matches!(head, [b'3' | b'5' | b'7' | b'9' | b';' | b'=' | b'?']);
+    let is_utf16 = matches!(head, [0xFF, 0xFE, _, 0, ..] | [0xFE, 0xFF, 0, ..]);
+    is_utf16 || !head.iter().any(is_control) && (is_utf8 || is_legacy) && !is_empty_brotli
+}
+
 impl Format {
-    /// No magic is longer.
-    pub const HEAD: usize = 16;
+    /// No magic is longer, and no compressed data is like text for so long.
+    pub const HEAD: usize = 256;
 
     pub fn of(head: &[u8], name: &Path) -> Format {
         // A file that ends within a magic is cut, unless it could be text.
         let is_cut = head.len() > 1 && str::from_utf8(head).is_err();
         let by_magic = candidates(head, name).find(|&(_, len)| len <= head.len() || is_cut).map(|(format, _)| format);
-        let by_suffix = || BY_SUFFIX.iter().find(|(suffix, _)| has_suffix(name, suffix)).map(|&(_, format)| format);
-        by_magic.or_else(by_suffix).unwrap_or(Format::Plain)
+        // A suffix may be a coincidence, as in example.com.br.
+        by_magic.or_else(|| by_suffix(name).filter(|_| !is_text(head))).unwrap_or(Format::Plain)
     }
 
     /// Takes no more off `input` than it takes to tell, since a pipe may pause after a short line.
     pub fn read_head(input: &mut impl BufRead, name: &Path) -> io::Result<Vec<u8>> {
         let mut head = Vec::new();
-        while candidates(&head, name).any(|(_, len)| len > head.len())
+        let least = if by_suffix(name).is_some() { Format::HEAD } else { 0 };
+        while (head.len() < least || candidates(&head, name).any(|(_, len)| len > head.len()))
             && let Some(&byte) = input.fill_buf()?.first()
         {
             head.push(byte);

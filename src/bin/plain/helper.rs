@@ -1,11 +1,12 @@
 //! Another compressor's program, at work on one layer of a file.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, BufReader, Read, Seek};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle};
 
+use super::streams::Streams;
 use super::{Fault, Layer, copy};
 
 pub type Warnings = Arc<Mutex<Vec<String>>>;
@@ -22,25 +23,35 @@ pub struct Helper {
 }
 
 impl Helper {
-    /// Runs `command` on `layer`, or on the regular file that is that layer `whole`.
-    pub fn start(
+    /// Runs `command` as a filter on `layer`, or on the regular file that is that layer `whole`.
+    pub fn filter(
         what: &str,
         command: &'static str,
+        layer: Layer,
+        whole: Option<File>,
+        warnings: Warnings,
+    ) -> io::Result<Helper> {
+        let words: Vec<&str> = command.split_whitespace().chain(["-c"]).collect();
+        match Streams::of(words[0]) {
+            _ if command.is_empty() => Err(io::Error::other(format!("cannot be read: it is {what}"))),
+            Some(streams) => {
+                Helper::start(what, &words, Box::new(BufReader::new(streams.check(layer))), None, warnings)
+            }
+            None => Helper::start(what, &words, layer, whole, warnings),
+        }
+    }
+
+    /// Runs the program that `words` name. Its input is `whole` if there is that, and else `layer`.
+    pub fn start(
+        what: &str,
+        words: &[&'static str],
         mut layer: Layer,
         mut whole: Option<File>,
         warnings: Warnings,
     ) -> io::Result<Helper> {
-        let mut words = command.split_whitespace();
-        let program = words.next().ok_or_else(|| io::Error::other(format!("cannot be read: it is {what}")))?;
-        let mut command = Command::new(program);
-        if program == "unzip" {
-            // It has to seek. With a password, it asks for none.
-            command.args(["-p", "-P", "", "/dev/stdin"]);
-            whole = Some(whole.map_or_else(|| spool(&mut layer), Ok)?);
-        } else {
-            command.args(words).arg("-c");
-        }
+        let (program, mut command) = (words[0], Command::new(words[0]));
         whole.as_mut().map(Seek::rewind).transpose()?;
+        command.args(&words[1..]);
         command.stdin(whole.map_or_else(Stdio::piped, Stdio::from)).stdout(Stdio::piped()).stderr(Stdio::piped());
         let missing = |error| format!("cannot be read: it is {what}, and {program} cannot be run: {error}");
         let mut child = command.spawn().map_err(|error| io::Error::other(missing(error)))?;
@@ -69,8 +80,7 @@ impl Helper {
         // The remedy is often on a later line than the cause.
         let said = String::from_utf8_lossy(&said);
         let lines: Vec<&str> = said.lines().map(str::trim).filter(|line| !line.is_empty()).take(12).collect();
-        let only_warns = status.code() == Some(2) && ["gzip", "xz"].contains(&self.program);
-        match (status.success() || only_warns, lines.join("; ")) {
+        match (status.success(), lines.join("; ")) {
             (true, said) if said.is_empty() => {}
             (true, said) => self.warnings.lock().into_iter().for_each(|mut all| all.push(said.clone())),
             (false, said) if said.is_empty() => Err(io::Error::other(format!("{} failed: {status}", self.program)))?,
@@ -78,11 +88,6 @@ impl Helper {
         }
         Ok(())
     }
-}
-
-fn spool(layer: &mut Layer) -> io::Result<File> {
-    let mut file = tempfile::tempfile()?;
-    io::copy(layer, &mut file).map(|_| file)
 }
 
 impl Read for Helper {

@@ -2,11 +2,13 @@
 
 mod format;
 mod helper;
+mod streams;
+mod zip;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use wordpack::{Error, ErrorKind, Options, Reader, internal};
 
@@ -14,6 +16,7 @@ use crate::system::streams::Blocking;
 use crate::system::{shown, without_error_number};
 use format::Format;
 use helper::{Helper, Warnings};
+use zip::Members;
 
 const PIECE: usize = 128 << 10;
 /// There are files that hold themselves.
@@ -55,25 +58,9 @@ impl Text {
     pub fn open(mut file: File, name: &Path) -> io::Result<Text> {
         // A helper reads a regular file itself.
         let is_at_start = file.metadata()?.is_file() && file.stream_position()? == 0;
-        let mut whole = is_at_start.then(|| file.try_clone()).transpose()?;
-        let mut reader: Layer = Box::new(BufReader::with_capacity(PIECE, Blocking(file)));
-        let (warnings, mut name) = (Warnings::default(), name.to_path_buf());
-        for depth in 0..=MOST_LAYERS {
-            let head = Format::read_head(&mut reader, &name)?;
-            let (format, layer) = (Format::of(&head, &name), Box::new(Cursor::new(head).chain(reader)));
-            reader = match format {
-                Format::Plain => return Ok(Text { reader: layer, warnings }),
-                _ if depth == MOST_LAYERS => break,
-                Format::Ours(stage) => Box::new(Reader::decompress(layer, &[stage], &Options::default())?),
-                Format::Foreign(what, command) => {
-                    let helper = Helper::start(what, command, layer, whole.take(), warnings.clone())?;
-                    Box::new(BufReader::with_capacity(PIECE, helper))
-                }
-            };
-            whole = None;
-            name.set_extension("");
-        }
-        Err(io::Error::other(format!("cannot be read: it has more than {MOST_LAYERS} layers of compression")))
+        let whole = is_at_start.then(|| file.try_clone()).transpose()?;
+        let (stored, warnings) = (Box::new(BufReader::with_capacity(PIECE, Blocking(file))), Warnings::default());
+        Ok(Text { reader: unwrap(stored, whole, name.into(), 0, &warnings)?, warnings })
     }
 
     /// All of it, if it is sound and shorter than `len`. Otherwise it is still all there to be read.
@@ -94,6 +81,35 @@ impl Text {
     pub fn warnings(&self) -> Vec<String> {
         self.warnings.lock().map(|all| all.iter().map(shown).collect()).unwrap_or_default()
     }
+}
+
+/// The plain text of `layer`, which lies `depth` layers deep, and may be the regular file `whole`.
+fn unwrap(
+    mut layer: Layer,
+    whole: Option<File>,
+    name: PathBuf,
+    depth: usize,
+    warnings: &Warnings,
+) -> io::Result<Layer> {
+    let head = Format::read_head(&mut layer, &name)?;
+    let (format, layer) = (Format::of(&head, &name), Box::new(Cursor::new(head).chain(layer)));
+    let inner: Layer = match format {
+        Format::Plain => return Ok(layer),
+        _ if depth == MOST_LAYERS => {
+            return Err(io::Error::other(format!(
+                "cannot be read: it has more than {MOST_LAYERS} layers of compression"
+            )));
+        }
+        Format::Foreign(what, "unzip") => {
+            let members = Members::open(what, layer, whole, depth + 1, warnings.clone())?;
+            return Ok(Box::new(BufReader::with_capacity(PIECE, members)));
+        }
+        Format::Foreign(what, command) => {
+            Box::new(BufReader::with_capacity(PIECE, Helper::filter(what, command, layer, whole, warnings.clone())?))
+        }
+        Format::Ours(stage) => Box::new(Reader::decompress(layer, &[stage], &Options::default())?),
+    };
+    unwrap(inner, None, name.with_extension(""), depth + 1, warnings)
 }
 
 fn copy(reader: &mut Layer, out: &mut impl Write) -> Result<(), Fault> {

@@ -2,7 +2,6 @@
 
 #![allow(unsafe_code, reason = "system calls")]
 
-pub mod allocator;
 pub mod streams;
 
 /// Ends the program as `signal` does when nothing catches it. It is safe in a signal handler.

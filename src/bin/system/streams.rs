@@ -23,6 +23,9 @@ static BEFORE_MAIN: extern "C" fn() = note_what_the_caller_set;
 
 extern "C" fn note_what_the_caller_set() {
     IGNORES_SIGPIPE.store(super::handler_of(libc::SIGPIPE) == Some(libc::SIG_IGN), Ordering::Relaxed);
+    // SAFETY: the default action needs nothing of the program. If this signal were ignored, the system would discard
+    // the statuses of the programs that we start.
+    unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     for (closed, descriptor) in CLOSED.iter().zip(0..) {
         // SAFETY: neither call touches memory, and the new descriptor is the lowest free one, which is this one.
         unsafe {
@@ -99,7 +102,7 @@ impl<F: AsFd> Write for Blocking<F> {
     }
 }
 
-/// Puts `text` on standard error, without allocating.
+/// Puts `text` on standard error.
 pub fn say(text: &str) {
     // If standard error is gone, there is nowhere left to say so.
     let _ = Blocking(io::stderr()).write_all(text.as_bytes());

@@ -2,10 +2,11 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use lexopt::prelude::*;
-use wordpack::internal::{self, MAX_STAGES, Start, compare, explain};
+use wordpack::internal::{self, MAX_STAGES, ReferenceFile, Start, compare, explain};
 use wordpack::{Options, Stage};
 
 use crate::failure::say;
@@ -53,6 +54,8 @@ pub struct Command {
     /// Empty where the input decides, or all stages are meant.
     pub stages: Vec<Stage>,
     pub options: Options,
+    /// The file of `--patch-from`, once the run has begun. It is never written or removed.
+    pub reference: Option<Arc<ReferenceFile>>,
     /// `-` is standard output.
     pub output: Option<PathBuf>,
     pub codes: Option<PathBuf>,

@@ -1,14 +1,14 @@
 //! A regular file that somebody may be writing while it is read.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, RefCell};
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::os::unix::fs::FileExt;
+use std::ops::Range;
+use std::os::unix::fs::{FileExt, MetadataExt};
 
 /// How far a file is followed past the length that it had. Late lines are saved, and an endless writer is left behind.
 const CATCH_UP: u64 = 16 << 20;
-/// This many bytes tell a file that was emptied and filled again from one that only grew.
-const HEAD: usize = 256;
+const PIECE: u64 = 128 << 10;
 
 /// Follows the reading of a file, gives it an end, and knows afterwards what became of it.
 pub struct Watch {
@@ -18,14 +18,30 @@ pub struct Watch {
     furthest: Cell<u64>,
     /// Where reading first ended. It ends there each time, so that two passes see the same bytes.
     end: Cell<Option<u64>>,
-    /// The first bytes that were read, and their offset.
-    head: OnceCell<(Vec<u8>, u64)>,
+    /// The bytes that were first read in a row, and their checksum.
+    summed: RefCell<(Range<u64>, crc32fast::Hasher)>,
+    /// The file's version when those were last known to be in it.
+    proved: Cell<Version>,
+}
+
+/// A file's length, and when anything was last done to it. Unlike the modification time, that cannot be put back.
+type Version = (u64, i64, i64);
+
+fn version(metadata: &Metadata) -> Version {
+    (metadata.len(), metadata.ctime(), metadata.ctime_nsec())
 }
 
 impl Watch {
     pub fn new(mut file: &File, opened: &Metadata) -> Watch {
-        let offset = Cell::new(file.stream_position().unwrap_or(0));
-        Watch { opened: opened.clone(), offset, furthest: Cell::new(0), end: Cell::new(None), head: OnceCell::new() }
+        let start = file.stream_position().unwrap_or(0);
+        Watch {
+            opened: opened.clone(),
+            offset: Cell::new(start),
+            furthest: Cell::new(0),
+            end: Cell::new(None),
+            summed: RefCell::new((start..start, crc32fast::Hasher::new())),
+            proved: Cell::new(version(opened)),
+        }
     }
 
     pub fn read(&self, mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
@@ -37,7 +53,11 @@ impl Watch {
         let room = self.end.get().map_or(u64::MAX, |end| end.saturating_sub(offset)).min(buffer.len() as u64);
         let count = file.read(&mut buffer[..room as usize])?;
         if count > 0 {
-            self.head.get_or_init(|| (buffer[..count.min(HEAD)].to_vec(), offset));
+            let (place, checksum) = &mut *self.summed.borrow_mut();
+            if place.end == offset {
+                checksum.update(&buffer[..count]);
+                place.end += count as u64;
+            }
             self.offset.set(offset + count as u64);
             self.furthest.set(self.furthest.get().max(self.offset.get()));
         } else if !buffer.is_empty() {
@@ -56,29 +76,38 @@ impl Watch {
         file.seek(to).inspect(|&offset| self.offset.set(offset))
     }
 
-    /// Fails if the file has lost bytes. Otherwise it returns what the file is like now.
+    /// Fails if the file has lost bytes, or some have been overwritten. Otherwise it returns what the file is like now.
     fn check_whole(&self, file: &File) -> io::Result<Metadata> {
         let now = file.metadata()?;
         let (had, has) = (self.opened.len().max(self.furthest.get()), now.len());
         if has != self.opened.len() && has < had {
             return Err(io::Error::other(format!("shrank from {had} to {has} bytes while it was being read")));
         }
-        if let Some((head, offset)) = self.head.get().filter(|_| has > self.opened.len()) {
-            let mut again = vec![0; head.len()];
-            if file.read_exact_at(&mut again, *offset).is_ok() && again != *head {
-                return Err(io::Error::other("was written anew while it was being read"));
-            }
+        let is_overwritten = has == self.opened.len() && now.modified().ok() != self.opened.modified().ok();
+        // Growing, a new name and a new mode all change the version and do no harm. Only the bytes can tell.
+        if is_overwritten || version(&now) != self.proved.get() && !self.still_holds_what_was_read(file)? {
+            return Err(io::Error::other("changed while it was being read: it was overwritten or written anew"));
         }
+        self.proved.set(version(&now));
         Ok(now)
     }
 
-    /// At the end of the work: an error if the file has lost bytes, and a warning if it has changed in another way.
+    fn still_holds_what_was_read(&self, file: &File) -> io::Result<bool> {
+        let (place, checksum) = self.summed.borrow().clone();
+        let (mut again, mut piece) = (crc32fast::Hasher::new(), Vec::new());
+        for offset in place.clone().step_by(PIECE as usize) {
+            piece.resize(PIECE.min(place.end - offset) as usize, 0);
+            file.read_exact_at(&mut piece, offset)?;
+            again.update(&piece);
+        }
+        Ok(again.finalize() == checksum.finalize())
+    }
+
+    /// At the end of the work: an error if the file has shrunk or been overwritten, and a warning if it has grown.
     pub fn verdict(&self, file: &File) -> io::Result<Option<String>> {
         let now = self.check_whole(file)?;
         Ok(match now.len().saturating_sub(self.furthest.get()) {
-            _ if now.len() == self.opened.len() => {
-                (now.modified().ok() != self.opened.modified().ok()).then(|| "changed while it was being read".into())
-            }
+            _ if now.len() == self.opened.len() => None,
             0 => Some(format!("grew while it was being read; all its {} bytes so far were taken", now.len())),
             left => Some(format!("grew while it was being read, and the output lacks its last {left} bytes")),
         })

@@ -15,6 +15,7 @@ use rustix::event::PollFlags;
 use crate::arguments::Command;
 use crate::changes::{self, Watch};
 use crate::failure::Failure;
+use crate::reference;
 use crate::system::shown;
 use crate::system::streams::{Blocking, as_file, wait};
 
@@ -33,12 +34,7 @@ pub fn metadata_of(path: &Path) -> Option<Metadata> {
 /// The files that the command reads, none of which it may overwrite. `found` is what its inputs are like.
 pub fn identities(command: &Command, found: impl Iterator<Item = Identity>) -> HashSet<Identity> {
     let codes = command.codes.as_deref().filter(|_| command.decodes()).and_then(metadata_of);
-    found.chain(codes.as_ref().map(identity)).chain(reference(command)).collect()
-}
-
-/// The file of `--patch-from`, which is never written or removed.
-pub fn reference(command: &Command) -> Option<Identity> {
-    Some(identity(&fs::metadata(command.options.patch_from.as_ref()?).ok()?))
+    found.chain(codes.as_ref().map(identity)).chain(reference::identity_of(command)).collect()
 }
 
 pub struct Input {
@@ -94,7 +90,7 @@ impl Input {
         Ok(self.metadata.is_file() || wait(self.file.as_fd(), PollFlags::IN, Some(patience))?)
     }
 
-    /// Once the work is done: a failure if the file has shrunk, and a warning if it has changed in another way.
+    /// Once the work is done: a failure if the file has shrunk or been overwritten, and a warning if it has grown.
     pub fn changes(&self) -> Result<Option<String>, Failure> {
         let verdict = self.watch.as_ref().map_or(Ok(None), |watch| watch.verdict(&self.file));
         verdict.map_err(|error| Failure::of(&self.name, error))

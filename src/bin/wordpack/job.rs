@@ -18,7 +18,7 @@ use crate::output::{Output, Terms};
 use crate::progress::Progress;
 use crate::route::Route;
 use crate::system::shown;
-use crate::{proof, removal, resume, staged};
+use crate::{proof, reference, removal, resume, staged};
 
 pub struct Job<'a> {
     route: Route<'a>,
@@ -65,8 +65,10 @@ pub fn run(command: &Command, path: &Path, inputs: &HashSet<Identity>, progress:
 
 impl<'a> Job<'a> {
     pub fn open(route: Route<'a>, inputs: &HashSet<Identity>) -> Result<Self, Failure> {
-        let (command, input, mut options) = (route.command, Input::open(route.path)?, route.command.options.clone());
-        let terms = Terms { inputs, model: Some(&input.metadata).filter(|file| file.is_file()), force: command.force };
+        let (command, input) = (route.command, Input::open(route.path)?);
+        let mut options = reference::options_for(command, &input);
+        let terms =
+            Terms { inputs, model: Some(&input).filter(|input| input.metadata.is_file()), force: command.force };
         let output = match &route.destination {
             _ if command.action == Action::Test => None,
             Some(destination) => Some(Output::open(destination, terms)?),
@@ -139,6 +141,7 @@ impl<'a> Job<'a> {
             // The other run may have seen more of it.
             return Err(Failure::new(&self.input.name, "is gone"));
         }
+        reference::check(self.route.command, &self.input)?;
         if let Some((output, codes)) = &mut self.codes {
             output.complete(&codes.get(), durably)?;
         }
@@ -168,7 +171,7 @@ impl<'a> Job<'a> {
                 let mut outputs = self.output.iter().chain(self.codes.iter().map(|(output, _)| output));
                 let synced = outputs.try_for_each(|output| output.sync_name(folders));
                 synced.map_err(|error| removal::unsynced(input, &error))?;
-                removal::remove(input, &self.route)?
+                removal::remove(input, &self.route, folders)?
             }
         }
         self.outcome.loss.map_or(Ok(()), Err)

@@ -1,5 +1,6 @@
 //! `wordpack`: the stages as a Unix filter, and on files as gzip and zstd work on them.
 
+mod access;
 mod arguments;
 mod batch;
 mod changes;
@@ -16,6 +17,7 @@ mod outcome;
 mod output;
 mod progress;
 mod proof;
+mod reference;
 mod removal;
 mod reports;
 mod resume;
@@ -30,16 +32,9 @@ mod walk;
 use std::process::ExitCode;
 
 use arguments::{Action, Command, Request};
-use failure::{Tally, say};
+use failure::{Failure, Tally, say};
 
 const USAGE_STATUS: u8 = 2;
-
-#[global_allocator]
-static ALLOCATOR: system::allocator::Allocator = system::allocator::Allocator {
-    last_words: "wordpack: the system has no more memory to give; raise its limit, or lower --threads\n",
-    clean_up: unfinished::remove_all,
-    status: 1,
-};
 
 fn main() -> ExitCode {
     let mut tally = Tally::default();
@@ -59,11 +54,18 @@ fn main() -> ExitCode {
 }
 
 fn run(mut command: Command, tally: &mut Tally) {
+    if command.action != Action::List {
+        match wordpack::internal::open_reference(&mut command.options) {
+            Ok(reference) => command.reference = reference,
+            Err(error) => return tally.record(Err(Failure::of("--patch-from", error))),
+        }
+    }
     let mut temporaries = walk::Temporaries::default();
     if command.recursive {
         (command.files, temporaries) = walk::files(&command, tally);
     }
-    let command = &command;
+    // Jobs on other threads refer to it.
+    let command: &'static Command = Box::leak(Box::new(command));
     match command.action {
         Action::List => reports::list(command, tally),
         Action::Compare(format) => reports::compare(command, format, tally),

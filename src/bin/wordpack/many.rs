@@ -6,11 +6,8 @@
 use std::collections::{HashSet, VecDeque};
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::thread;
 
-use wordpack::internal;
+use wordpack::internal::{self, Pool, Promise};
 
 use crate::arguments::{Action, Command};
 use crate::batch::Batch;
@@ -27,19 +24,16 @@ const GROWTH: u64 = 16;
 /// Jobs in hand for each thread, so that none waits while a long one holds up the line.
 const JOBS_PER_THREAD: usize = 4;
 
-/// A job, and where it goes if it succeeds.
-type Errand<'a> = (Job<'a>, Sender<Job<'a>>);
-
 struct Run<'a> {
-    command: &'a Command,
+    command: &'static Command,
     /// None of them may be overwritten.
     inputs: HashSet<Identity>,
     progress: Progress,
-    batch: Batch<'a>,
+    batch: Batch<'static>,
     tally: &'a mut Tally,
 }
 
-pub fn run(command: &Command, tally: &mut Tally) {
+pub fn run(command: &'static Command, tally: &mut Tally) {
     let found: Vec<Option<Metadata>> = command.files.iter().map(|path| input::metadata_of(path)).collect();
     let (inputs, sizes) =
         (input::identities(command, found.iter().flatten().map(identity)), plain_sizes(command, &found));
@@ -75,74 +69,56 @@ fn plain_sizes(command: &Command, found: &[Option<Metadata>]) -> Vec<Option<u64>
     command.files.iter().zip(found).map(size_of).collect()
 }
 
-impl<'a> Run<'a> {
+impl Run<'_> {
     fn in_turn(&mut self, path: &Path) {
         self.batch.flush(self.tally);
         self.tally.record(job::run(self.command, path, &self.inputs, &self.progress));
     }
 
-    fn side_by_side(&mut self, paths: &'a [PathBuf], largest: u64) {
+    fn side_by_side(&mut self, paths: &'static [PathBuf], largest: u64) {
         keep_small_buffers();
         // A quarter of the memory is for output that waits for its turn.
         let mut options = self.command.options.clone();
         let waiting = options.memory / 4;
         options.memory -= waiting;
         let wanted = internal::streams_at_once(&options, largest as usize).min(paths.len());
-        let (errands, queue) = channel::<Errand<'a>>();
-        let queue = &Mutex::new(queue);
-        thread::scope(|scope| {
-            let hire = |_| thread::Builder::new().spawn_scoped(scope, || work(queue)).ok();
-            let threads = if wanted > 1 { (0..wanted).map_while(hire).count() } else { 0 };
-            let window = (JOBS_PER_THREAD * threads).clamp(1, unfinished::MOST / 4);
-            let (mut flights, mut waiting_paths) = (VecDeque::new(), paths.iter());
-            for path in paths {
-                for path in waiting_paths.by_ref().take(window - flights.len()) {
-                    let (result, flight) = channel();
-                    if let Some(mut job) = self.open(path, waiting / window as u64) {
-                        (job.options.threads, job.options.memory) = (1, options.memory / threads.max(1) as u64);
-                        if threads == 0 {
-                            carry_out((job, result))
-                        } else {
-                            errands.send((job, result)).expect("the queue is there")
-                        }
-                    }
-                    flights.push_back(flight);
+        let mut pool = Pool::default();
+        while wanted > 1 && pool.thread_count() < wanted && pool.add_thread() {}
+        let threads = pool.thread_count();
+        let window = (JOBS_PER_THREAD * threads).clamp(1, unfinished::MOST / 4);
+        let (mut flights, mut waiting_paths) = (VecDeque::new(), paths.iter());
+        for path in paths {
+            for path in waiting_paths.by_ref().take(window - flights.len()) {
+                let job = self.open(path, waiting / window as u64);
+                let memory = options.memory / threads.max(1) as u64;
+                let convert = move || {
+                    let mut job = job?;
+                    (job.options.threads, job.options.memory) = (1, memory);
+                    job.convert().is_ok().then_some(job)
+                };
+                flights.push_back(if threads == 0 { Promise::kept(convert()) } else { pool.assign(convert) });
+            }
+            match flights.pop_front().and_then(Promise::wait) {
+                Some(job) => {
+                    self.progress.pass(&job.input);
+                    self.batch.add(job, self.tally);
                 }
-                match flights.pop_front().and_then(|flight| flight.recv().ok()) {
-                    Some(job) => {
-                        self.progress.pass(&job.input);
-                        self.batch.add(job, self.tally);
-                    }
-                    None => {
-                        // Those after it start anew too, so that it has all the memory, and all the room on the disk.
-                        waiting_paths = paths[paths.len() - waiting_paths.len() - flights.len()..].iter();
-                        flights.drain(..).for_each(|flight| drop(flight.recv()));
-                        self.in_turn(path);
-                    }
+                None => {
+                    // Those after it start anew too, so that it has all the memory, and all the room on the disk.
+                    waiting_paths = paths[paths.len() - waiting_paths.len() - flights.len()..].iter();
+                    flights.drain(..).for_each(|flight| drop(flight.wait()));
+                    self.in_turn(path);
                 }
             }
-            drop(errands);
-        });
+        }
     }
 
     /// Temporary files are made on this thread alone, so that none is made while a signal's handler removes them.
-    fn open(&self, path: &'a Path, most_held: u64) -> Option<Job<'a>> {
+    fn open(&self, path: &'static Path, most_held: u64) -> Option<Job<'static>> {
         let route = Route::new(self.command, path);
         let mut job = Job::open(route, &self.inputs).ok().filter(|job| job.input.metadata.is_file())?;
         job.output.iter_mut().for_each(|output| output.hold(most_held));
         Some(job)
-    }
-}
-
-fn work(queue: &Mutex<Receiver<Errand<'_>>>) {
-    unfinished::leave_signals_to_other_threads();
-    std::iter::from_fn(|| queue.lock().ok()?.recv().ok()).for_each(carry_out);
-}
-
-fn carry_out((mut job, result): Errand<'_>) {
-    if job.convert().is_ok() {
-        // If nobody waits for it, it cleans up after itself.
-        drop(result.send(job));
     }
 }
 

@@ -7,9 +7,10 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use crate::access::Model;
 use crate::disk::Folders;
 use crate::failure::Failure;
-use crate::input::{Identity, identity};
+use crate::input::{Identity, Input, identity};
 use crate::staged::Staged;
 use crate::system::shown;
 use crate::system::streams::{Blocking, as_file, check_written};
@@ -21,7 +22,7 @@ const BINARY: &str = "is a terminal, and the output is binary; redirect it, or p
 pub struct Terms<'a> {
     pub inputs: &'a HashSet<Identity>,
     /// The file whose owner, mode and time it takes.
-    pub model: Option<&'a Metadata>,
+    pub model: Option<&'a Input>,
     pub force: bool,
 }
 
@@ -95,7 +96,10 @@ impl Output {
             _ if !terms.force && path.symlink_metadata().is_ok() => {
                 return Err(Failure::new(&name, "exists already; pass -f to overwrite it"));
             }
-            _ => Sink::Staged(Staged::create(path, terms.model, terms.force).map_err(failed)?.into()),
+            _ => {
+                let model = terms.model.map(|input| Model::of(input.file(), &input.metadata));
+                Sink::Staged(Staged::create(path, model, terms.force).map_err(failed)?.into())
+            }
         };
         let text_only = !terms.force && matches!(&sink, Sink::Direct(stream) if stream.is_terminal);
         Ok(Output { name, sink, text_only, held: None })
@@ -133,7 +137,9 @@ impl Output {
             (_, Some((held, most))) if (held.len() + bytes.len()) as u64 > *most => {
                 Err(io::ErrorKind::OutOfMemory.into())
             }
-            (_, Some((held, _))) => held.write_all(bytes),
+            (_, Some((held, _))) => {
+                held.try_reserve(bytes.len()).map_err(io::Error::from).and_then(|()| held.write_all(bytes))
+            }
         }
         .map_err(|error| Failure::writing(&self.name, error))
     }

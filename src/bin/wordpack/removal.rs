@@ -5,9 +5,11 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use crate::disk::Folders;
 use crate::failure::Failure;
-use crate::input::{self, Input, identity};
+use crate::input::{Input, identity};
 use crate::outcome::warn;
+use crate::reference;
 use crate::route::Route;
 use crate::system::without_error_number;
 
@@ -15,7 +17,7 @@ use crate::system::without_error_number;
 pub fn check_unchanged(input: &Input, path: &Path) -> Result<Metadata, Failure> {
     let state = |metadata: &Metadata| (identity(metadata), metadata.len(), metadata.modified().ok());
     let now = fs::metadata(path).map_err(|error| Failure::of(&input.name, error))?;
-    if state(&now) != state(&input.metadata) {
+    if state(&now) != state(&input.metadata) || input.changes().is_err() {
         return Err(Failure::new(&input.name, "changed while it was being read, so it is kept"));
     }
     Ok(now)
@@ -27,13 +29,15 @@ pub fn unsynced(input: &Input, error: &io::Error) -> Failure {
 }
 
 /// Removes an input whose output is safely on disk.
-pub fn remove(input: &Input, route: &Route<'_>) -> Result<(), Failure> {
+pub fn remove(input: &Input, route: &Route<'_>, folders: &mut Folders) -> Result<(), Failure> {
     let warn = |warning: &str| warn(route.command, &input.name, warning);
-    let attempt = || {
+    let mut attempt = || {
+        reference::sync(route.command, input, folders)?;
         // A writer is looked for first: one that has gone by then has left its mark on the file.
         let (has_writer, is_link) = (input.has_writer(), route.path.is_symlink());
         let other_names = check_unchanged(input, route.path)?.nlink().saturating_sub(1);
-        if input::reference(route.command) == Some(identity(&input.metadata)) {
+        reference::check(route.command, input)?;
+        if reference::is_same(route.command, &input.metadata) {
             warn("kept in spite of --rm, as it is the reference of --patch-from");
             return Ok(());
         } else if has_writer && !is_link && other_names == 0 {

@@ -24,7 +24,8 @@ pub fn finish(route: &Route<'_>, output: &Path) -> Result<(), Failure> {
         let remedy = "exists already; pass -f to overwrite it";
         return Err(Failure::new(&shown(output), format_args!("{remedy}, as it fails the check before --rm: {cause}")));
     }
-    Folders::default().sync_name(output, existing.file()).map_err(|error| removal::unsynced(&input, &error))?;
+    let mut folders = Folders::default();
+    folders.sync_name(output, existing.file()).map_err(|error| removal::unsynced(&input, &error))?;
     removal::check_unchanged(&existing, output)?;
-    removal::remove(&input, route)
+    removal::remove(&input, route, &mut folders)
 }

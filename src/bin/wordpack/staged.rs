@@ -1,11 +1,12 @@
 //! A file that gets its name only once it is complete, and that no error or signal leaves behind.
 
-use std::fs::{self, File, FileTimes, Metadata, Permissions, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
+use crate::access::Model;
 use crate::disk::{Folders, folder_of};
 use crate::system::streams::close;
 use crate::unfinished::Unfinished;
@@ -21,7 +22,7 @@ pub struct Staged {
     /// As relative as the destination, so that it needs no right on the folders above.
     temporary: PathBuf,
     destination: PathBuf,
-    model: Option<Metadata>,
+    model: Option<Model>,
     may_replace: bool,
     naming: Naming,
     _unfinished: Unfinished,
@@ -59,15 +60,15 @@ fn try_lock(path: &Path) -> Option<Result<(), TryLockError>> {
 
 impl Staged {
     /// With a `model`, only the owner can read the file until it is complete. Without, the umask decides.
-    pub fn create(destination: &Path, model: Option<&Metadata>, may_replace: bool) -> io::Result<Staged> {
-        let mode = model.map_or(0o666, |model| model.mode() & 0o600);
+    pub fn create(destination: &Path, model: Option<Model>, may_replace: bool) -> io::Result<Staged> {
+        let mode = model.as_ref().map_or(0o666, Model::private_mode);
         let temporary = folder_of(destination).join(format!("{PREFIX}{:016x}", RandomState::new().hash_one(())));
         // Listed before it exists, so that a signal cannot come between.
         let _unfinished = Unfinished::new(&temporary)?;
         let file = File::options().read(true).write(true).create_new(true).mode(mode).open(&temporary)?;
         // Without locks, runs that overlap lose nothing either, but may report each other's work as a failure.
         let _ = file.lock();
-        let (destination, model, naming) = (destination.into(), model.cloned(), Naming::OnceComplete);
+        let (destination, naming) = (destination.into(), Naming::OnceComplete);
         Ok(Staged { file, len: 0, temporary, destination, model, may_replace, naming, _unfinished })
     }
 
@@ -105,7 +106,7 @@ impl Staged {
     /// Ends the writing. A second descriptor keeps the lock, and the means to sync.
     pub fn close(&mut self) -> io::Result<()> {
         if let Some(model) = &self.model {
-            imitate(&self.file, model);
+            model.impose_on(&self.file);
         }
         let second = self.file.try_clone()?;
         close(std::mem::replace(&mut self.file, second))
@@ -149,21 +150,4 @@ impl Drop for Staged {
             let _ = fs::remove_file(&self.temporary);
         }
     }
-}
-
-/// Carries over what the user and the file system allow. What fails leaves the file more private, not less.
-fn imitate(file: &File, model: &Metadata) {
-    let has_group = fchown(file, None, Some(model.gid())).is_ok();
-    let mode = model.mode() & 0o777;
-    // Under another group, members of either group may do only what both the group and all others could.
-    let shared = mode >> 3 & mode & 0o7;
-    let _ = file.set_permissions(Permissions::from_mode(if has_group {
-        mode
-    } else {
-        mode & 0o700 | shared << 3 | shared
-    }));
-    if let (Ok(accessed), Ok(modified)) = (model.accessed(), model.modified()) {
-        let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
-    }
-    let _ = fchown(file, Some(model.uid()), None);
 }

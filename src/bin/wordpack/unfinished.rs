@@ -61,24 +61,11 @@ impl Drop for Unfinished {
     }
 }
 
-/// Removes the files. It is safe in a signal handler and in the allocator.
-pub fn remove_all() {
+/// Removes the files. It is safe in a signal handler.
+fn remove_all() {
     for path in PATHS.iter().map(|slot| slot.swap(null_mut(), Ordering::SeqCst)).filter(|path| !path.is_null()) {
         // SAFETY: it is a C string, and the swap made this its only owner.
         unsafe { libc::unlink(path) };
-    }
-}
-
-pub fn leave_signals_to_other_threads() {
-    // SAFETY: all zeros are a valid set, and the calls touch nothing else.
-    unsafe {
-        let mut signals: libc::sigset_t = std::mem::zeroed();
-        libc::sigfillset(&mut signals);
-        // Faults, and a profiler's ticks, are this thread's own.
-        for own in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT, libc::SIGPROF] {
-            libc::sigdelset(&mut signals, own);
-        }
-        libc::pthread_sigmask(libc::SIG_BLOCK, &signals, null_mut());
     }
 }
 

@@ -8,10 +8,10 @@ use wordpack::Stage;
 
 use crate::arguments::{Action, Command};
 use crate::failure::{Failure, Tally};
-use crate::input::{identity, metadata_of, reference};
+use crate::input::{identity, metadata_of};
 use crate::outcome::warn;
 use crate::system::shown;
-use crate::{names, staged};
+use crate::{names, reference, staged};
 
 /// The unfinished outputs of other runs that were met on the way.
 #[derive(Default)]
@@ -63,8 +63,9 @@ fn has_work(command: &Command, path: &Path) -> bool {
     let has_suffix = |stages: &[Stage]| names::without_suffixes(path, stages).is_some();
     match command.action {
         Action::Compress => {
-            let is_reference = |reference| metadata_of(path).is_some_and(|file| identity(&file) == reference);
-            !has_suffix(&command.stages[command.stages.len() - 1..]) && !reference(command).is_some_and(is_reference)
+            let is_reference =
+                command.reference.is_some() && metadata_of(path).is_some_and(|file| reference::is_same(command, &file));
+            !has_suffix(&command.stages[command.stages.len() - 1..]) && !is_reference
         }
         Action::List => has_suffix(&[Stage::Text]),
         _ => !command.decodes() || has_suffix(&command.stages),

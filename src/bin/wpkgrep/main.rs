@@ -20,7 +20,6 @@ use arguments::Arguments;
 use grep::Grep;
 use rustix::process::{Resource, getrlimit};
 use sources::{Name, Source, Terms};
-use system::allocator::Allocator;
 use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 
@@ -34,13 +33,6 @@ A file that cannot be read gives status 2. For the options, see grep --help.
 const TROUBLE: u8 = 2;
 /// So many files are given to one grep.
 const MOST_TOGETHER: u64 = 64;
-
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator {
-    last_words: "wpkgrep: the system has no more memory to give; raise its limit\n",
-    clean_up: || {},
-    status: TROUBLE as _,
-};
 
 fn main() -> ExitCode {
     let outcome =

@@ -5,6 +5,7 @@ use super::dictionary::{Parser, Tag, check_memory, spell};
 use super::width::{Bits, width_for};
 use crate::entropy::bits::bit_at;
 use crate::error::{Error, ErrorKind, Result};
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::{MemoryLimit, Options};
 use crate::stream::{CHUNK, Coder, Mode, Note, at_most, gather, signature};
@@ -29,7 +30,7 @@ impl Encoder {
     }
 
     fn pack(&mut self) -> Result<Bits> {
-        self.tags.extend(self.parser.finish());
+        self.parser.finish().into_iter().for_each(|tag| allocation::push(&mut self.tags, tag));
         let needed = width_for(self.tags.iter().map(|tag| tag.index).max().unwrap_or(0));
         let width = self.wanted_width.unwrap_or(needed);
         if width < needed {
@@ -52,7 +53,7 @@ impl Coder for Encoder {
     fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
         let input = at_most(input, CHUNK);
         for &byte in input {
-            self.tags.extend(self.parser.push(byte)?);
+            self.parser.push(byte)?.into_iter().for_each(|tag| allocation::push(&mut self.tags, tag));
         }
         if mode == Mode::Finish && self.output.is_none() {
             self.output = Some((self.pack()?, 0));
@@ -147,7 +148,7 @@ impl Decoder {
             return Err(Error::truncated(self.offset, lack));
         };
         check_memory(self.limit, self.bits.len() / (width as usize + 8))?;
-        let tags: Vec<Tag> = tags.collect();
+        let tags = allocation::collect(tags);
         match tags.iter().zip(1..).find(|(tag, number)| tag.index >= *number) {
             Some((tag, number)) => Err(Error::damaged(
                 self.offset,

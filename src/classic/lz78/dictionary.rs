@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 use crate::error::Result;
+use crate::machine::allocation::granted;
 use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 
@@ -47,6 +48,7 @@ impl Parser {
         if self.phrases() < self.max_phrases {
             // With room for a last tag that repeats a phrase, which the decoder counts too.
             check_memory(self.limit, self.phrases() + 2)?;
+            granted(self.indexes.try_reserve(1));
             self.indexes.insert(tag, self.phrases() as u32 + 1);
         }
         Ok(Some(tag))

@@ -5,6 +5,7 @@ use std::fmt;
 
 use super::dictionary::{Parser, Tag, check_memory, spell};
 use crate::error::{Error, Result};
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::MemoryLimit;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather, signature};
@@ -166,7 +167,7 @@ impl Decoder {
     }
 
     fn add(&mut self, tag: Tag, out: &mut Buffer) -> Result<()> {
-        self.tags.push(tag);
+        allocation::push(&mut self.tags, tag);
         check_memory(self.limit, self.tags.len())?;
         spell(&self.tags, self.tags.len() as u32, out);
         Ok(())

@@ -4,6 +4,8 @@ use foldhash::HashSet;
 
 use super::dictionary::Tag;
 use crate::entropy::bits::{bit_length, peek, top};
+use crate::machine::allocation::granted;
+use crate::machine::buffer::Buffer;
 
 /// The width that the encoder gives to indexes up to `largest`.
 pub(crate) fn width_for(largest: u32) -> u32 {
@@ -13,7 +15,7 @@ pub(crate) fn width_for(largest: u32) -> u32 {
 /// A string of bits, packed.
 #[derive(Default)]
 pub(super) struct Bits {
-    bytes: Vec<u8>,
+    bytes: Buffer,
     len: usize,
 }
 
@@ -35,7 +37,9 @@ impl Bits {
     }
 
     pub(super) fn push(&mut self, bit: bool) {
-        self.bytes.resize(self.len / 8 + 1, 0);
+        if self.len.is_multiple_of(8) {
+            self.bytes.push(0);
+        }
         self.bytes[self.len / 8] |= u8::from(bit) << (7 - self.len % 8);
         self.len += 1;
     }
@@ -54,6 +58,7 @@ impl Bits {
     fn fits(&self, width: u32) -> bool {
         let (mut seen, mut largest, mut repeated) = (HashSet::default(), 0, false);
         let is_valid = |tag: Tag| {
+            granted(seen.try_reserve(1));
             largest = largest.max(tag.index);
             tag.index as usize <= seen.len() && !std::mem::replace(&mut repeated, !seen.insert(tag))
         };

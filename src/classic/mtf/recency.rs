@@ -5,6 +5,7 @@
 //! running counts. Slots of the future count as occupied, so only freeing one touches the tree.
 
 use crate::entropy::bits::select_bit;
+use crate::machine::buffer::Buffer;
 use crate::machine::cpu::Cpu;
 use crate::machine::scanning::ones;
 
@@ -18,11 +19,11 @@ type Node = [u32; FAN_OUT];
 /// Items numbered from 0 in order of arrival, and their order of last use.
 #[derive(Default)]
 pub(super) struct Recency {
-    occupied: Vec<u64>,
+    occupied: Buffer<u64>,
     /// The lowest level first.
-    levels: Vec<Vec<Node>>,
-    item_in: Vec<u32>,
-    slot_of: Vec<u32>,
+    levels: Vec<Buffer<Node>>,
+    item_in: Buffer<u32>,
+    slot_of: Buffer<u32>,
     now: usize,
 }
 
@@ -98,13 +99,15 @@ impl Recency {
             ones(self.occupied[index]).for_each(|bit| self.place(self.item_in[index * 64 + bit]));
         }
         let mut count = (SLOTS_PER_ITEM * self.len()).div_ceil(64).max(FAN_OUT);
-        self.item_in.resize(64 * count, 0);
-        self.occupied = vec![u64::MAX; count];
+        let added = 64 * count - self.item_in.len();
+        self.item_in.room(added);
+        self.item_in.advance(added);
+        self.occupied = Buffer::filled(count, u64::MAX);
         self.levels.clear();
         let mut slots_per_child = 64u32;
         while count > 1 {
             count = count.div_ceil(FAN_OUT);
-            self.levels.push(vec![std::array::from_fn(|child| child as u32 * slots_per_child); count]);
+            self.levels.push(Buffer::filled(count, std::array::from_fn(|child| child as u32 * slots_per_child)));
             slots_per_child = slots_per_child.saturating_mul(FAN_OUT as u32);
         }
     }

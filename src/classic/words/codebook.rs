@@ -3,6 +3,7 @@
 use super::tokenizer::{CourseTokenizer, in_word};
 use crate::entropy::prefix::Code;
 use crate::error::Result;
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::machine::scanning::WholeWords;
 use crate::machine::vocabulary::Vocabulary;
@@ -36,14 +37,19 @@ impl TokenStream {
 pub(crate) struct TokenCounts {
     pub(super) stream: TokenStream,
     /// By number. The single bytes have numbers whether they occur or not.
-    pub(crate) counts: Vec<u64>,
-    pub(crate) by_first_use: Vec<u32>,
+    pub(crate) counts: Buffer<u64>,
+    pub(crate) by_first_use: Buffer<u32>,
     limit: MemoryLimit,
 }
 
 impl TokenCounts {
     pub(crate) fn new(limit: MemoryLimit) -> Self {
-        TokenCounts { stream: TokenStream::default(), counts: vec![0; 256], by_first_use: Vec::new(), limit }
+        TokenCounts {
+            stream: TokenStream::default(),
+            counts: Buffer::filled(256, 0),
+            by_first_use: Buffer::default(),
+            limit,
+        }
     }
 
     pub(crate) fn vocabulary(&self) -> &Vocabulary {
@@ -72,7 +78,7 @@ impl TokenCounts {
         while heap.0.len() > 1 {
             let (zero, one) = (heap.remove(), heap.remove());
             heap.add((zero.0 + one.0, self.by_first_use.len() + merges.len()));
-            merges.push([zero.1, one.1]);
+            allocation::push(&mut merges, [zero.1, one.1]);
         }
         merges
     }
@@ -85,7 +91,7 @@ impl TokenCounts {
         while let Some((node, code)) = unvisited.pop() {
             match node.checked_sub(leaves.len()).map(|merge| merges[merge]) {
                 Some([zero, one]) => unvisited.extend([(one, code.followed_by(true)), (zero, code.followed_by(false))]),
-                None => codes.push((Some(leaves[node]), code)),
+                None => allocation::push(&mut codes, (Some(leaves[node]), code)),
             }
         }
         codes
@@ -98,7 +104,7 @@ struct Heap(Vec<(u64, usize)>);
 impl Heap {
     fn add(&mut self, item: (u64, usize)) {
         let mut place = self.0.len();
-        self.0.push(item);
+        allocation::push(&mut self.0, item);
         while place > 0 && self.0[(place - 1) / 2].0 > item.0 {
             self.0.swap(place, (place - 1) / 2);
             place = (place - 1) / 2;

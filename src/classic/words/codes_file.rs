@@ -6,6 +6,7 @@ use memchr::memmem;
 use super::codebook::Codebook;
 use crate::entropy::code_tree::CodeTree;
 use crate::error::{Error, Result};
+use crate::machine::allocation::granted;
 use crate::machine::interner::Interner;
 use crate::machine::vocabulary::Vocabulary;
 use crate::options::MemoryLimit;
@@ -14,9 +15,11 @@ use crate::stream::signature;
 pub(super) fn write(codebook: &Codebook, vocabulary: &Vocabulary) -> Vec<u8> {
     let mut file = b"[".to_vec();
     for (number, (id, code)) in codebook.entries.iter().enumerate() {
+        let (token, ending) = (id.map_or(&[][..], |id| vocabulary.get(id as usize)), format!(", {code})"));
+        granted(file.try_reserve(token.len() + ending.len() + b", (]".len()));
         file.extend_from_slice(if number == 0 { b"(" } else { b", (" });
-        file.extend_from_slice(id.map_or(&[], |id| vocabulary.get(id as usize)));
-        file.extend_from_slice(format!(", {code})").as_bytes());
+        file.extend_from_slice(token);
+        file.extend_from_slice(ending.as_bytes());
     }
     file.push(b']');
     file

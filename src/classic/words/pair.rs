@@ -7,6 +7,7 @@ use crate::entropy::bits::{BitWriter, PartialByte, bit_at};
 use crate::entropy::code_tree::{Branch, CodeTree};
 use crate::entropy::prefix::Code;
 use crate::error::{Error, Result};
+use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::machine::interner::Interner;
 use crate::options::{CodesFile, MemoryLimit};
@@ -33,7 +34,7 @@ impl Survey for Census {
         self.tokens.count(None)?;
         let codebook = Codebook::new(&self.tokens);
         self.file.set(codes_file::write(&codebook, self.tokens.vocabulary()));
-        let mut codes = vec![Code::default(); self.tokens.counts.len()];
+        let mut codes = allocation::collect(self.tokens.counts.iter().map(|_| Code::default()));
         for (id, code) in codebook.entries {
             id.into_iter().for_each(|id| codes[id as usize] = code);
         }

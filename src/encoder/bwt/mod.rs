@@ -6,11 +6,12 @@ use libsais::bwt::AuxIndicesSamplingRate;
 use libsais::{BwtConstruction, SmallAlphabet};
 
 use crate::format::transforms::bwt::{Starts, Symbol, Transformed, lane_len};
+use crate::machine::allocation::granted;
 use crate::machine::buffer::Buffer;
-use crate::machine::refusal;
 
 /// As [`transform`], and faster on words.
-pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Option<Transformed<u16>> {
+#[inline(never)] // Its arrays would otherwise stay on the stack of its caller.
+pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> Transformed<u16> {
     let (symbol_count, lane_len) = (symbols.len(), lane_len(symbols.len()));
     let mut rows = vec![0; symbol_count.div_ceil(lane_len)];
     let landmark = |position: usize, row: usize| rows[position / lane_len] = row as u32 + 1;
@@ -20,11 +21,10 @@ pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> 
     symbols[0] = symbols[symbol_count - 1];
     symbols[1..whole].copy_from_slice(&before[..whole - 1]);
     symbols[whole..].copy_from_slice(&before[whole..]);
-    Some(Transformed { symbols, starts: Starts { symbol_count, rows } })
+    Transformed { symbols, starts: Starts { symbol_count, rows } }
 }
 
-/// `None`, and a [`refusal`], if the sorter gets no memory for its tables.
-pub(crate) fn transform<S: Symbol + SmallAlphabet>(mut symbols: Buffer<S>) -> Option<Transformed<S>> {
+pub(crate) fn transform<S: Symbol + SmallAlphabet>(mut symbols: Buffer<S>) -> Transformed<S> {
     let symbol_count = symbols.len();
     // With half as much again, the library never allocates for its recursion behind the workspace's back.
     let mut work = Buffer::stale(symbol_count + symbol_count / 2);
@@ -36,10 +36,10 @@ pub(crate) fn transform<S: Symbol + SmallAlphabet>(mut symbols: Buffer<S>) -> Op
     #[cfg(test)]
     let sorted = if tests::IS_REFUSED.get() { Err(libsais::LibsaisError::OutOfMemory) } else { sorted };
     // The lengths are valid, so only allocation can fail.
-    let sorted = sorted.inspect_err(|_| refusal::note()).ok()?;
+    let sorted = granted(sorted);
     let rows = sorted.aux_indices().iter().take(symbol_count.div_ceil(lane_len(symbol_count)));
     let starts = Starts { symbol_count, rows: rows.map(|&row| row as u32).collect() };
-    Some(Transformed { symbols, starts })
+    Transformed { symbols, starts }
 }
 
 #[cfg(test)]
@@ -78,8 +78,8 @@ mod tests {
                     random.u16(..alphabet_len).min(random.u16(..alphabet_len))
                 });
             }
-            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into()).unwrap();
-            let general = transform(Buffer::copy_of(&text)).unwrap();
+            let ours = transform_words(Buffer::copy_of(&text), alphabet_len.into());
+            let general = transform(Buffer::copy_of(&text));
             assert_eq!((ours.starts.rows, &*ours.symbols), (general.starts.rows, &*general.symbols), "case {case}");
         }
     }

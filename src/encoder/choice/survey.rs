@@ -38,7 +38,7 @@ pub fn look(block: &[u8]) -> Option<(Vec<i64>, Vec<Trial>)> {
 
 /// Codes a block with each candidate that has weights, or with those that may code the strings of records.
 pub fn code(block: &[u8], is_part: bool, clock: fn() -> Duration) -> Vec<Coding> {
-    thread_local!(static WORKSPACE: Option<Workspace> = Workspace::try_new(MODELLING.workspace * MAX_BLOCK));
+    thread_local!(static WORKSPACE: Option<Workspace> = Some(Workspace::new(MODELLING.workspace * MAX_BLOCK)));
     let allowed = fitted().filter(|candidate| !is_part || records::METHOD.may_hand_to(candidate.approach.method()));
     let codings = allowed.map(|candidate| {
         let (parts, level) = (RefCell::new(Vec::new()), candidate.from_level);

@@ -119,6 +119,7 @@ fn seams(labels: impl Iterator<Item = usize> + Clone) -> impl Iterator<Item = us
 
 /// How much of `text` to code now, if more may follow. A kind that has only just begun is better off in the next block.
 /// This holds up the reading of the input, so it goes by the windows alone.
+#[inline(never)] // Its histograms would otherwise stay on the stack while a block is coded.
 pub(crate) fn ripe_len(text: &[u8]) -> usize {
     let Some(Kinds { windows, .. }) = kinds_of(text) else { return text.len() };
     let sum = |windows: &[kinds::Window]| {

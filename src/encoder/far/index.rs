@@ -1,11 +1,9 @@
 //! The last place of each anchor. Its size is capped, so a longer history has rarer anchors.
 
 use super::anchors::Anchor;
-use crate::error::Result;
 use crate::format::history::LONGEST;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
-use crate::machine::refusal;
 
 /// Each takes 16 bytes of the index.
 const MOST_ANCHORS: u64 = 1 << 21;
@@ -41,11 +39,11 @@ impl Index {
         ((((hash >> 32) * self.len as u64) >> 32) as usize, (hash >> 8 | 1).wrapping_mul(LONGEST))
     }
 
-    pub(super) fn add(&mut self, anchors: &[Anchor], offset: u64) -> Result<()> {
+    pub(super) fn add(&mut self, anchors: &[Anchor], offset: u64) {
         if self.len == 0 {
-            return Ok(());
+            return;
         } else if self.slots.is_empty() {
-            self.slots = Buffer::try_on_heap(self.len).ok_or_else(refusal::error)?;
+            self.slots = Buffer::on_heap(self.len);
             self.slots.scratch(self.len).fill(0);
         }
         for (index, anchor) in anchors.iter().enumerate() {
@@ -53,7 +51,6 @@ impl Index {
             let (slot, check) = self.slot_and_check(anchor.hash);
             self.slots[slot] = check | ((offset + anchor.start) % LONGEST);
         }
-        Ok(())
     }
 
     pub(super) fn get(&self, hash: u64) -> Option<u64> {

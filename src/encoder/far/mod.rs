@@ -49,8 +49,8 @@ impl Finder {
     }
 
     /// It is shown all of the reference, in pieces that do not depend on how that is stored.
-    pub(crate) fn see_reference(&mut self, offset: u64, piece: &[u8]) -> Result<()> {
-        self.reference.add(&anchors::of(piece, self.rarity), offset)
+    pub(crate) fn see_reference(&mut self, offset: u64, piece: &[u8]) {
+        self.reference.add(&anchors::of(piece, self.rarity), offset);
     }
 
     /// The copies for the frame's next block, in order.
@@ -64,7 +64,7 @@ impl Finder {
             behind.filter(|address| window.contains(address)).or_else(|| self.reference.get(hash))
         });
         if !is_last {
-            self.window.add(&anchors, self.position)?;
+            self.window.add(&anchors, self.position);
         }
         drop(anchors);
         let copies = Search::new(block, history).run(self.sequel, &runs)?;

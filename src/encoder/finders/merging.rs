@@ -12,7 +12,7 @@ use std::hint::select_unpredictable;
 use foldhash::HashMap;
 
 use crate::format::transforms::tokens::Tokens;
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, table};
 use crate::machine::interner::Interner;
 use crate::machine::vocabulary::Vocabulary;
 
@@ -27,6 +27,7 @@ const VARIANTS: usize = 4;
 type Pair = [u32; 2];
 
 /// Rewrites the tokens with phrases, as far as that pays and needs no more than `max_tokens` distinct ones.
+#[inline(never)] // Its arrays would otherwise stay on the stack of its caller.
 pub(crate) fn merge(mut tokens: Tokens, max_tokens: usize) -> Tokens {
     let mut ids = std::mem::take(&mut tokens.ids);
     let mut grammar = Grammar::new(&tokens);
@@ -67,7 +68,8 @@ fn replace(ids: &mut [u32], pairs: &[Pair], first_id: u32) -> usize {
     const SLOT_BITS: u32 = 12;
     // Of two pairs in one slot, the commoner stays. The hash is fixed, since the output depends on that.
     let slot = |[a, b]: Pair| (a.wrapping_mul(0x85EB_CA6B) ^ b).wrapping_mul(0x9E37_79B1) as usize >> (32 - SLOT_BITS);
-    let mut table = [([NONE; 2], NONE); 1 << SLOT_BITS];
+    let mut table = table::<_, { 1 << SLOT_BITS }>();
+    table.fill(([NONE; 2], NONE));
     pairs.iter().zip(first_id..).for_each(|(&pair, id)| table[slot(pair)] = (pair, id));
 
     let (mut kept, mut is_merged) = (0, false);

@@ -8,6 +8,7 @@ const MOST_SAMPLES: usize = 512;
 
 /// Whether the frequencies of its bytes and their order would save less than `worthwhile` thousandths. A short text is
 /// seen whole. In a long one each stretch is sampled at a scattered place, so that no period can keep step with that.
+#[inline(never)] // Its arrays would otherwise stay on the stack of its caller.
 pub(crate) fn saves_less(text: &[u8], worthwhile: i64) -> bool {
     let Some(last) = text.last_chunk::<SAMPLE>() else { return false };
     let stretches = text.chunks(text.len().div_ceil(MOST_SAMPLES).max(SAMPLE));

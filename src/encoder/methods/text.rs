@@ -28,18 +28,18 @@ pub(crate) fn encode(plain: &[u8], sorting: Sorting, ledger: &mut Ledger) -> Opt
                 tokens = merging::merge(tokens, front_coding::max_tokens(plain.len() - found.repeats.len()));
             }
             let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
-            let (sorted, alphabet) = (bwt::transform_words(symbols, numbering.len())?, numbering.len());
+            let (sorted, alphabet) = (bwt::transform_words(symbols, numbering.len()), numbering.len());
             let is_tabled = sorting == Sorting::Phrases
                 && alphabet > 256
                 && classes::suits_tables(classes::echoes(&sorted.symbols), sorted.symbols.len());
             (Some(numbering), move_to_front::rank(sorted, alphabet, is_tabled, classes::from_misses))
         }
         Symbols::Bytes(text) if text.len() < SHORT => {
-            let sorted = bwt::transform_words(text.iter().map(|&byte| byte.into()).collect(), 256)?;
+            let sorted = bwt::transform_words(text.iter().map(|&byte| byte.into()).collect(), 256);
             (None, move_to_front::rank(sorted, 256, false, classes::from_misses))
         }
         Symbols::Bytes(text) => {
-            (None, move_to_front::rank(bwt::transform(text.into_buffer())?, 256, false, classes::from_misses))
+            (None, move_to_front::rank(bwt::transform(text.into_buffer()), 256, false, classes::from_misses))
         }
     };
     Some(text::write(payload, numbering, ranked))

@@ -101,7 +101,7 @@ fn spelling(letter: usize) -> ([u8; 2], usize) {
 /// Writes the tokens that `order` names, with `tags` in that order.
 pub(crate) fn write(coder: &mut RangeEncoder, vocabulary: &Vocabulary, order: &[u32], tags: &[u8]) {
     let mut letters = Buffer::with_capacity(order.iter().map(|&id| vocabulary.get(id as usize).len()).sum());
-    let (mut shapes, mut counts) = (Buffer::with_capacity(order.len()), [0usize; LETTERS]);
+    let (mut shapes, mut counts) = (Buffer::with_capacity(order.len()), table::<usize, LETTERS>());
     let mut previous = 0..0;
     for &id in order {
         let start = letters.len();

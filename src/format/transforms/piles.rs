@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::repeats::Residue;
 use crate::entropy::range::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, table};
 
 pub(crate) const MAX_PILES: usize = SYMBOLS;
 
@@ -53,15 +53,20 @@ pub(crate) fn scatter(mut bytes: &[u8], stretches: &[Stretch], pile: usize, plai
 }
 
 /// By pile: which pile comes next, how long its stretches are, and how long the last one was.
-#[derive(Default)]
 struct Models {
-    successors: [Model; MAX_PILES],
-    lens: [Model; MAX_PILES],
+    successors: Box<[Model; MAX_PILES]>,
+    lens: Box<[Model; MAX_PILES]>,
     last_lens: [u32; MAX_PILES],
 }
 
+impl Models {
+    fn new() -> Models {
+        Models { successors: table(), lens: table(), last_lens: [0; MAX_PILES] }
+    }
+}
+
 pub(crate) fn write(stretches: &[Stretch]) -> Buffer {
-    let (mut coder, mut models, mut before) = (RangeEncoder::new(), Models::default(), 0);
+    let (mut coder, mut models, mut before) = (RangeEncoder::new(), Models::new(), 0);
     coder.put_count(stretches.len());
     for &Stretch { pile, len } in stretches {
         let pile = pile as usize;
@@ -74,7 +79,7 @@ pub(crate) fn write(stretches: &[Stretch]) -> Buffer {
 
 /// `None` unless they are in `pile_count` piles and come to `plain_len` bytes.
 pub(crate) fn read(coded: &[u8], pile_count: usize, plain_len: usize) -> Option<Buffer<Stretch>> {
-    let (mut coder, mut models, mut pile, mut left) = (RangeDecoder::new(coded), Models::default(), 0, plain_len);
+    let (mut coder, mut models, mut pile, mut left) = (RangeDecoder::new(coded), Models::new(), 0, plain_len);
     let mut stretches = Buffer::stale(coder.get_count(max_stretches(plain_len))?);
     for stretch in stretches.iter_mut() {
         pile = Some(coder.get(&mut models.successors[pile])).filter(|&pile| pile < pile_count)?;

@@ -43,19 +43,19 @@ impl Past {
     pub(super) fn begin_with_any(&mut self, window: u64) -> Result<u64> {
         self.window.reset(window);
         self.reach = Reach { window, reference: Fingerprint::default() };
-        if let (None, Some(path)) = (&self.reference, &self.options.patch_from) {
-            self.reference = Some(Reference::open(path, &self.options, window, self.unpack)?);
+        if let (None, Some(file)) = (&self.reference, &self.options.reference) {
+            self.reference = Some(Reference::open(file, &self.options, window, self.unpack)?);
         }
         Ok(self.reference.as_ref().map_or(0, Reference::len))
     }
 
     /// Makes the reference that was opened the frame's. `see` is shown all of it, if it has not been read yet.
-    pub(super) fn adopt(&mut self, see: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
+    pub(super) fn adopt(&mut self, see: impl FnMut(u64, &[u8])) -> Result<()> {
         self.reach.reference = self.fingerprint(see)?;
         Ok(())
     }
 
-    fn fingerprint(&mut self, see: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<Fingerprint> {
+    fn fingerprint(&mut self, see: impl FnMut(u64, &[u8])) -> Result<Fingerprint> {
         if let (None, Some(reference)) = (self.fingerprint, &mut self.reference) {
             self.fingerprint = Some(reference.survey(see)?);
         }
@@ -77,14 +77,14 @@ impl Past {
     pub(super) fn begin_unknown(&mut self, workers: &mut Workers) -> Result<()> {
         self.begin_with_any(self.options.memory.saturating_sub(reference::SPOKEN_FOR).min(USUAL_WINDOW))?;
         workers.allow_for(self.memory(1));
-        self.adopt(|_, _| Ok(()))
+        self.adopt(|_, _| ())
     }
 
     fn mismatch(&self, wanted: Fingerprint) -> Error {
         let Fingerprint { len, hash } = wanted;
         let which = format!("of {len} bytes, with the XXH3 {hash:016x}");
         match &self.reference {
-            Some(given) => given.refusal(format_args!("is not the one that this patch was made from, {which}")),
+            Some(given) => given.file.refusal(format_args!("is not the one that this patch was made from, {which}")),
             None => Error::new(ErrorKind::Reference, format!("this is a patch, and needs its reference, {which}")),
         }
     }
@@ -119,9 +119,7 @@ impl Past {
 
     fn verify(&mut self, workers: &mut Workers) -> Result<()> {
         let wanted = self.reach.reference;
-        if wanted.len > 0
-            && self.fingerprint != Some(wanted)
-            && workers.lend(|| self.fingerprint(|_, _| Ok(())))? != wanted
+        if wanted.len > 0 && self.fingerprint != Some(wanted) && workers.lend(|| self.fingerprint(|_, _| ()))? != wanted
         {
             return Err(self.mismatch(wanted));
         }
@@ -136,16 +134,12 @@ impl Past {
                 sum_up(job);
             }
         }
-        self.check_unchanged()
-    }
-
-    pub(super) fn check_unchanged(&self) -> Result<()> {
-        self.reference.as_ref().map_or(Ok(()), Reference::check_unchanged)
+        self.reference.as_ref().map_or(Ok(()), |reference| reference.file.check_unchanged())
     }
 
     /// Adds the frame's next plain bytes.
-    pub(super) fn remember(&mut self, plain: &[u8]) -> Result<()> {
-        self.window.push(plain)
+    pub(super) fn remember(&mut self, plain: &[u8]) {
+        self.window.push(plain);
     }
 }
 

@@ -3,21 +3,23 @@
 //! A first pass takes its fingerprint, and a hash of each page. Every later read is held to that, so a file that is
 //! changed meanwhile is an error whatever its times say.
 
-use std::fmt::Display;
-use std::fs::{self, File, Metadata};
 use std::hash::Hasher;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use twox_hash::XxHash3_64;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::format::history::{Fingerprint, LONGEST};
 use crate::format::methods::{MAX_BLOCK, copies};
 use crate::frame::place::Place;
 use crate::frame::walk::{Extent, Walk};
 use crate::frame::workers::Extra;
+use crate::machine::allocation::granted;
+use crate::machine::buffer::Buffer;
+use crate::machine::limits;
 use crate::options::Options;
+use crate::reference_file::ReferenceFile;
 use crate::stream::signature;
 
 const PAGE: u64 = 64 << 10;
@@ -31,62 +33,50 @@ pub(in crate::frame) trait Plain: Read + Seek + Send + Sync {}
 impl<T: Read + Seek + Send + Sync> Plain for T {}
 
 /// Gives the plain bytes of a `.wpk` file. That reader has a history of its own, so it is handed in from above.
-pub(in crate::frame) type Unpack = fn(File, &Options) -> Box<dyn Plain>;
+pub(in crate::frame) type Unpack = fn(Box<dyn Plain>, &Options) -> Box<dyn Plain>;
 
 pub(super) struct Reference {
-    path: PathBuf,
-    file: File,
-    /// When it was opened.
-    metadata: Metadata,
+    pub(super) file: Arc<ReferenceFile>,
     plain: Box<dyn Plain>,
     extent: Extent,
     /// By page.
     hashes: Vec<u64>,
-    /// Page `n` has the place `n % cache.len()`, with its number.
-    cache: Vec<Option<(u64, Vec<u8>)>>,
-}
-
-fn fault(kind: ErrorKind, path: &Path, cause: impl Display) -> Error {
-    Error::new(kind, format!("the reference {} {cause}", path.display()))
-}
-
-fn unreadable(path: &Path, error: &io::Error) -> Error {
-    match Error::from_io(error) {
-        Some(own) if matches!(own.kind(), ErrorKind::MemoryLimit | ErrorKind::System) => own.clone(),
-        _ => fault(ErrorKind::Reference, path, format_args!("cannot be read: {error}")),
-    }
+    /// Page `n` has the place `n % numbers.len()`. Only the places that have been filled take memory.
+    cache: Buffer,
+    /// The number of the page in each place.
+    numbers: Vec<Option<u64>>,
 }
 
 /// What its headers say, or `None` if it is plain.
-fn extent_if_packed(mut file: &File) -> io::Result<Option<Extent>> {
+fn extent_if_packed(file: &Arc<ReferenceFile>) -> io::Result<Option<Extent>> {
     let mut head = Vec::new();
-    file.take(signature::WPK.len() as u64).read_to_end(&mut head)?;
-    file.rewind()?;
-    let extent = (head == signature::WPK).then(|| Walk::new(file, Place::default()).extent()).transpose()?;
-    file.rewind().map(|()| extent)
+    file.reader().take(signature::WPK.len() as u64).read_to_end(&mut head)?;
+    (head == signature::WPK).then(|| Walk::new(file.reader(), Place::default()).extent()).transpose()
+}
+
+/// How many pages of a compressed reference to keep, beside a `window` of that many bytes.
+fn cached_pages(extent: &Extent, memory: u64, window: u64) -> u64 {
+    let spare = memory.saturating_sub(SPOKEN_FOR + window + extent.window) / 2;
+    (spare / PAGE).max(2 * extent.largest_block as u64 / PAGE)
 }
 
 impl Reference {
     /// It reads no more than headers yet. `window` is the memory that the frame needs for that.
-    pub(super) fn open(path: &Path, options: &Options, window: u64, unpack: Unpack) -> Result<Reference> {
-        let (failed, refused) = (|error| unreadable(path, &error), |why| Err(fault(ErrorKind::Reference, path, why)));
-        // Opening a FIFO would wait for its writer.
-        if !fs::metadata(path).map_err(failed)?.is_file() {
-            return refused("is not a regular file, so it cannot be read in place");
-        }
-        let file = File::open(path).map_err(failed)?;
-        let (metadata, packed) = (file.metadata().map_err(failed)?, extent_if_packed(&file).map_err(failed)?);
-        let (extent, again) = (packed.unwrap_or(Extent::of_plain(metadata.len())), file.try_clone().map_err(failed)?);
+    pub(super) fn open(file: &Arc<ReferenceFile>, options: &Options, window: u64, unpack: Unpack) -> Result<Reference> {
+        let packed = extent_if_packed(file).map_err(|error| file.unreadable(&error))?;
+        let extent = packed.unwrap_or(Extent::of_plain(file.metadata().len()));
         if extent.has_reference {
-            return refused("is itself a patch; use the file that it was made from, or restore it first");
+            return Err(file.refusal("is itself a patch; use the file that it was made from, or restore it first"));
         } else if extent.len > LONGEST {
-            return refused("is longer than 1 TiB");
+            return Err(file.refusal("is longer than 1 TiB"));
         }
-        let spare = options.memory.saturating_sub(SPOKEN_FOR + window + extent.window) / 2;
-        let pages = packed.map_or(0, |_| (spare / PAGE).max(2 * extent.largest_block as u64 / PAGE));
-        let cache = vec![None; pages.max(FEWEST_PAGES).min(extent.len.div_ceil(PAGE)) as usize];
-        let plain = if packed.is_some() { unpack(again, options) } else { Box::new(again) };
-        Ok(Reference { path: path.into(), file, metadata, plain, extent, hashes: Vec::new(), cache })
+        let system = limits::of_container().into_iter().chain(limits::address_space_left());
+        let pages = packed.map_or(0, |_| cached_pages(&extent, system.fold(options.memory, u64::min), window));
+        let pages = pages.max(FEWEST_PAGES).min(extent.len.div_ceil(PAGE)) as usize;
+        let (mut cache, stored) = (Buffer::on_heap(pages * PAGE as usize), Box::new(file.reader()));
+        cache.advance(pages * PAGE as usize);
+        let plain = if packed.is_some() { unpack(stored, options) } else { stored };
+        Ok(Reference { file: file.clone(), plain, extent, hashes: Vec::new(), cache, numbers: vec![None; pages] })
     }
 
     pub(super) fn len(&self) -> u64 {
@@ -96,34 +86,20 @@ impl Reference {
     /// A block of a compressed one is decoded in the workspace of the thread that reads.
     pub(super) fn memory(&self) -> Extra {
         let Extent { len, largest_block, window, .. } = self.extent;
-        let fixed = self.cache.len() as u64 * PAGE + len / PAGE * 8 + window + 2 * largest_block as u64;
+        let fixed = self.cache.len() as u64 + len / PAGE * 8 + window + 2 * largest_block as u64;
         Extra { fixed, workspace: copies::METHOD.needs.workspace * largest_block, ..Extra::default() }
     }
 
-    pub(super) fn refusal(&self, cause: impl Display) -> Error {
-        fault(ErrorKind::Reference, &self.path, cause)
-    }
-
     /// The first pass. `see` is shown each page, with its offset.
-    pub(super) fn survey(&mut self, mut see: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<Fingerprint> {
+    pub(super) fn survey(&mut self, mut see: impl FnMut(u64, &[u8])) -> Result<Fingerprint> {
         let mut hasher = XxHash3_64::new();
-        self.hashes.reserve_exact((self.len().div_ceil(PAGE) as usize).saturating_sub(self.hashes.len()));
+        granted(self.hashes.try_reserve_exact((self.len().div_ceil(PAGE) as usize).saturating_sub(self.hashes.len())));
         for number in 0..self.len().div_ceil(PAGE) {
             let page = self.page(number)?;
             hasher.write(page);
-            see(number * PAGE, page)?;
+            see(number * PAGE, page);
         }
-        self.check_unchanged().map(|()| Fingerprint { len: self.len(), hash: hasher.finish() })
-    }
-
-    pub(super) fn check_unchanged(&self) -> Result<()> {
-        let state = |metadata: &Metadata| (metadata.len(), metadata.modified().ok());
-        let now = self.file.metadata().map_err(|error| unreadable(&self.path, &error))?;
-        if state(&now) == state(&self.metadata) { Ok(()) } else { Err(self.changed()) }
-    }
-
-    fn changed(&self) -> Error {
-        fault(ErrorKind::InputChanged, &self.path, "changed while it was being read")
+        self.file.check_unchanged().map(|()| Fingerprint { len: self.len(), hash: hasher.finish() })
     }
 
     pub(super) fn read(&mut self, mut offset: u64, mut bytes: &mut [u8]) -> Result<()> {
@@ -137,25 +113,22 @@ impl Reference {
     }
 
     fn page(&mut self, number: u64) -> Result<&[u8]> {
-        let place = (number % self.cache.len() as u64) as usize;
-        let page = match self.cache[place].take() {
-            Some((held, page)) if held == number => page,
-            other => self.load(number, other.unwrap_or_default().1)?,
-        };
-        Ok(&self.cache[place].insert((number, page)).1)
-    }
-
-    fn load(&mut self, number: u64, mut page: Vec<u8>) -> Result<Vec<u8>> {
-        page.resize((self.len() - number * PAGE).min(PAGE) as usize, 0);
-        if let Err(error) =
-            self.plain.seek(SeekFrom::Start(number * PAGE)).and_then(|_| self.plain.read_exact(&mut page))
-        {
-            return self.check_unchanged().and(Err(unreadable(&self.path, &error)));
+        let (place, len) = ((number % self.numbers.len() as u64) as usize, (self.len() - number * PAGE).min(PAGE));
+        let page = &mut self.cache[place * PAGE as usize..][..len as usize];
+        if self.numbers[place].take() != Some(number) {
+            if let Err(error) =
+                self.plain.seek(SeekFrom::Start(number * PAGE)).and_then(|_| self.plain.read_exact(page))
+            {
+                return self.file.check_unchanged().and(Err(self.file.unreadable(&error)));
+            }
+            let hash = XxHash3_64::oneshot(page);
+            if number == self.hashes.len() as u64 {
+                self.hashes.push(hash);
+            } else if self.hashes[number as usize] != hash {
+                return Err(self.file.changed());
+            }
         }
-        let hash = XxHash3_64::oneshot(&page);
-        if number == self.hashes.len() as u64 {
-            self.hashes.push(hash);
-        }
-        if self.hashes[number as usize] == hash { Ok(page) } else { Err(self.changed()) }
+        self.numbers[place] = Some(number);
+        Ok(page)
     }
 }

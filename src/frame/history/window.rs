@@ -1,8 +1,6 @@
 //! The last plain bytes of a frame, in a ring. Only what has been written takes memory.
 
-use crate::error::Result;
 use crate::machine::buffer::Buffer;
-use crate::machine::refusal;
 
 #[derive(Default)]
 pub(super) struct Window {
@@ -27,10 +25,9 @@ impl Window {
         self.ring.len() as u64
     }
 
-    pub(super) fn push(&mut self, bytes: &[u8]) -> Result<()> {
+    pub(super) fn push(&mut self, bytes: &[u8]) {
         if self.ring.capacity() < self.size {
-            let ring = (self.size < isize::MAX as usize / 2).then(|| Buffer::try_on_heap(self.size));
-            self.ring = ring.flatten().ok_or_else(refusal::error)?;
+            self.ring = Buffer::on_heap(self.size);
         }
         let mut bytes = &bytes[bytes.len().saturating_sub(self.size)..];
         while let Some(piece @ [_, ..]) = bytes.split_off(..bytes.len().min(self.size - self.end)) {
@@ -41,7 +38,6 @@ impl Window {
             }
             self.end = (self.end + piece.len()) % self.size;
         }
-        Ok(())
     }
 
     /// From `distance` bytes before its end.
@@ -63,7 +59,7 @@ mod tests {
         window.reset(100);
         for most in (2..250).cycle().take(1000) {
             let piece: Vec<u8> = (0..random.usize(1..most)).map(|_| random.u8(..)).collect();
-            window.push(&piece).unwrap();
+            window.push(&piece);
             all.extend(piece);
             assert_eq!(window.len(), all.len().min(100) as u64);
             let distance = random.usize(1..=window.len() as usize);

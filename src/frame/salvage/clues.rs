@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek};
 
 use super::window::Window;
-use crate::format::headers::{BlockHeader, FAR_START_LEN, Header, LONGEST_HEADER};
+use crate::format::headers::{BlockHeader, FAR_START_LEN, Header, LONGEST_HEADER, starts_block};
 use crate::format::history::Reach;
 use crate::format::methods::{Method, STORED};
 use crate::machine::buffer::Buffer;
@@ -19,8 +19,8 @@ pub(super) struct Candidate {
 
 /// What stands at some offset.
 pub(super) enum Sight {
-    /// With the offset after it.
-    FrameStart(Reach, u64),
+    /// With whether it is in pieces, and the offset after it.
+    FrameStart(Reach, bool, u64),
     Block(Candidate),
     /// With its total, and the offset after it.
     FrameEnd(u64, u64),
@@ -36,7 +36,7 @@ impl Candidate {
 
 /// Whether a block or a frame may start with `byte`.
 pub(super) fn may_start(byte: u8) -> bool {
-    byte == signature::WPK[0] || Method::with_id(byte).is_some()
+    byte == signature::WPK[0] || starts_block(byte)
 }
 
 /// `bytes` are those at `offset`.
@@ -51,7 +51,7 @@ pub(super) fn look(bytes: &[u8], offset: u64) -> Sight {
     match header {
         Some(Header::Block(header)) if header.is_possible() => Method::with_id(header.method)
             .map_or(Sight::Nothing, |method| Sight::Block(Candidate { header, method, offset, payload: next })),
-        Some(Header::Start { reach, .. }) => Sight::FrameStart(reach, next),
+        Some(Header::Start { reach, in_pieces, .. }) => Sight::FrameStart(reach, in_pieces, next),
         Some(Header::End { plain_len }) => Sight::FrameEnd(plain_len, next),
         _ => Sight::Nothing,
     }
@@ -113,6 +113,7 @@ impl<R: Read + Seek> Window<R> {
 /// The bytes of a stored block of `len`, with its header.
 pub(super) fn stored_size(len: usize) -> u64 {
     let mut header = Buffer::default();
-    Header::Block(BlockHeader { method: STORED.id, plain_len: len, coded_len: len, checksum: 0 }).write(&mut header);
+    Header::Block(BlockHeader { method: STORED.id, plain_len: len, coded_len: len, ..BlockHeader::default() })
+        .write(&mut header);
     (header.len() + len) as u64
 }

@@ -22,6 +22,8 @@ use crate::error::Error;
 use crate::format::headers::{FAR_START_LEN, START_LEN};
 use crate::format::history::Reach;
 use crate::format::methods::STORED;
+use crate::machine::allocation;
+use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stream::{Allowance, CHUNK, signature};
 use clues::{Candidate, Sight};
@@ -52,6 +54,7 @@ pub fn salvage<E: From<io::Error>>(
         allowance: Allowance::new(options.max_output),
         sink,
         frame: None,
+        in_pieces: false,
         expected: 0,
         gap: None,
         anchors: BTreeSet::new(),
@@ -62,7 +65,7 @@ pub fn salvage<E: From<io::Error>>(
     let mut offset = Some(0);
     while let Some(here) = offset {
         search.window.release(search.loose_payload(here).unwrap_or(here));
-        offset = search.step(here)?;
+        offset = allocation::catch(|| search.step(here)).map_err(io::Error::from)??;
     }
     Ok(())
 }
@@ -95,7 +98,7 @@ enum Proof {
     /// The block that is held, which is then proved too.
     HeldBlock,
     FrameStart,
-    /// The header of a block that is lost.
+    /// The header of a block that is lost, or nothing, where a piece starts after a gap.
     LostBlock,
 }
 
@@ -109,6 +112,8 @@ struct Search<'a, R, E> {
     allowance: Allowance,
     sink: &'a mut dyn FnMut(Find<'_>) -> Result<(), E>,
     frame: Option<Frame>,
+    /// Whether the last frame is known to be in pieces.
+    in_pieces: bool,
     /// Where the last header that is to be believed puts the next.
     expected: u64,
     /// The one that is open.
@@ -129,7 +134,11 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         let is_expected = offset == self.expected;
         let next = match self.window.look(offset)? {
             Sight::EndOfFile => return self.finish(offset).map(|()| None),
-            Sight::FrameStart(reach, next) => Some(self.open_frame(offset, reach, next)?),
+            Sight::FrameStart(reach, in_pieces, next) => {
+                self.in_pieces = in_pieces;
+                Some(self.open_frame(offset, reach, next)?)
+            }
+            Sight::FrameEnd(0, _) if self.in_pieces => None,
             Sight::FrameEnd(total, next) if is_expected => self.close_frame(offset, total, next)?,
             Sight::Block(block) => self.try_block(&block)?,
             Sight::FrameEnd(..) | Sight::Nothing => None,
@@ -310,7 +319,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             return Ok(None);
         }
         if self.past.reach().window > 0 {
-            self.remember(block, &vec![0; header.plain_len])?;
+            self.remember(block, &Buffer::filled(header.plain_len, 0));
         }
         let gap = self.open_gap(offset);
         gap.plain_len = gap.plain_len.map(|len| len + header.plain_len as u64);
@@ -321,7 +330,8 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     /// `None` if nothing speaks for it.
     fn standing(&mut self, block: &Candidate) -> io::Result<Option<Standing>> {
         let is_anchored = self.anchors.first().is_some_and(|&(end, _)| end == block.offset);
-        Ok(match (is_anchored, self.window.sequel(block)?) {
+        let is_out_of_place = block.header.restarts && !self.in_pieces;
+        Ok(match (is_anchored && !is_out_of_place, self.window.sequel(block)?) {
             _ if block.offset == self.expected || self.is_usual(block) => Some(Standing::Likely),
             (false, Sight::Nothing) => None,
             (true, Sight::Nothing) | (false, _) => Some(Standing::LongShot),
@@ -340,7 +350,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         let proof = self.proof_of(block, &job);
         if proof.is_some() || job.checksum.is_some() && block.offset == self.expected && standing != Standing::Repaired
         {
-            self.remember(block, &job.output)?;
+            self.remember(block, &job.output);
         }
         self.trials.account(block, proof.is_some());
         match (proof, self.frame.filter(|_| is_on_track).and_then(|frame| checksum_after(&job, frame.checksum))) {
@@ -351,17 +361,18 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         Ok(proof.is_some())
     }
 
-    fn remember(&mut self, block: &Candidate, plain: &[u8]) -> io::Result<()> {
+    fn remember(&mut self, block: &Candidate, plain: &[u8]) {
         if std::mem::replace(&mut self.remembered, block.end()) != block.end() {
-            self.past.remember(plain)?;
+            self.past.remember(plain);
         }
-        Ok(())
     }
 
     fn proof_of(&self, block: &Candidate, job: &Job) -> Option<Proof> {
         let follows = |before: u32| checksum_after(job, before) == Some(block.header.checksum);
         let anchors = self.anchors.range((block.offset, 0)..=(block.offset, u32::MAX)).map(|&(_, checksum)| checksum);
-        if self.frame.is_some_and(|frame| follows(frame.checksum)) {
+        if block.header.restarts && follows(0) {
+            Some(if self.gap.is_none() && self.frame.is_some() { Proof::LastBlock } else { Proof::LostBlock })
+        } else if self.frame.is_some_and(|frame| follows(frame.checksum)) {
             Some(Proof::LastBlock)
         } else if self.held.as_ref().is_some_and(|&(_, checksum)| follows(checksum)) {
             Some(Proof::HeldBlock)
@@ -399,7 +410,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             self.trials.workers.discard(job);
         }
         self.frame = Some(Frame { checksum: block.header.checksum, len, last: Some(*block) });
-        self.expected = block.end();
+        (self.expected, self.in_pieces) = (block.end(), self.in_pieces || block.header.restarts);
         Ok(())
     }
 

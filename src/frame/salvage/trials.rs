@@ -50,7 +50,7 @@ impl Trials {
     ) -> io::Result<Option<Job>> {
         let is_wanted = |other: &Candidate| (other.offset, other.header) == (block.offset, block.header);
         while self.started.pop_front_if(|other| !is_wanted(other)).is_some() {
-            self.workers.collect().into_iter().for_each(|job| self.workers.discard(job));
+            self.workers.skip();
         }
         if self.started.is_empty() && !self.start(window, block, !runs_ahead)? {
             return Ok(None);
@@ -62,7 +62,7 @@ impl Trials {
             && self.start(window, &next, false).unwrap_or(false)
         {}
         self.started.pop_front();
-        Ok(self.workers.collect())
+        Ok(self.workers.collect()?)
     }
 
     fn start(&mut self, window: &mut Window<impl Read + Seek>, block: &Candidate, is_alone: bool) -> io::Result<bool> {
@@ -75,9 +75,9 @@ impl Trials {
             return Ok(false);
         }
         let mut job = Job { header, offset, ..self.workers.new_job() };
-        reserve(&mut job.input, payload.len())?;
+        reserve(&mut job.input, payload.len());
         job.input.extend(payload);
-        self.workers.start(job, is_alone, move |job| decode_block(job, method))?;
+        self.workers.start(job, is_alone, move |job| decode_block(job, method));
         self.started.push_back(*block);
         Ok(true)
     }

@@ -18,7 +18,11 @@ pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     while !coded.is_empty() {
         let (window, start) = (take_start(&mut coded, reference), plain.len());
-        while let method @ 1.. = *coded.split_off_first().unwrap() {
+        let mut piece_start = start;
+        while let mut method @ 1.. = *coded.split_off_first().unwrap() {
+            if method >= 128 {
+                (method, piece_start) = (method - 128, plain.len());
+            }
             let (plain_len, coded_len) = (take_varint(&mut coded), take_varint(&mut coded));
             let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
             let window = &plain[start.max(plain.len().saturating_sub(window))..];
@@ -30,7 +34,7 @@ pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
             };
             assert!(method > 11 || RANKED_PARTS.get() == parts_before, "0.3.0 would take this block for damaged");
             plain.extend(bytes);
-            assert_eq!(crc32fast::hash(&plain[start..]).to_le_bytes(), checksum);
+            assert_eq!(crc32fast::hash(&plain[piece_start..]).to_le_bytes(), checksum);
         }
         assert_eq!(take_varint(&mut coded), plain.len() - start);
     }

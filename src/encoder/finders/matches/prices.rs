@@ -12,7 +12,7 @@ const BIT: i64 = 16;
 pub(super) struct Prices {
     literals: Odds<256>,
     /// For the three numbers of a sequence, in the format's contexts.
-    numbers: [Odds<MAX_SYMBOLS>; CONTEXTS],
+    numbers: Vec<Odds<MAX_SYMBOLS>>,
     next_contexts: [[u8; MAX_SYMBOLS]; CONTEXTS],
 }
 
@@ -22,7 +22,7 @@ impl Prices {
         text.iter().step_by(text.len() / 2048 + 1).for_each(|&byte| literals.counts[usize::from(byte)] += 1);
         Prices {
             literals,
-            numbers: from_fn(|_| Odds::new(|code| 1 + 16 / (code as u32 + 1))),
+            numbers: (0..CONTEXTS).map(|_| Odds::new(|code| 1 + 16 / (code as u32 + 1))).collect(),
             next_contexts: from_fn(|context| from_fn(|code| context_after(context, code) as u8)),
         }
     }

@@ -5,7 +5,7 @@
 //! Four streams are read in turn, so that four such chains are under way at once.
 
 use crate::entropy::bits::peek;
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, table};
 use crate::machine::cpu::{dispatch, prefetch};
 use crate::machine::vocabulary::Vocabulary;
 
@@ -30,7 +30,7 @@ pub(super) struct DecodingTable {
     /// In the order of their codes.
     tokens: Vocabulary,
     /// By a code's first bits: the shortest length that it can have.
-    shortest: [u8; 1 << TABLE_BITS],
+    shortest: Box<[u8; 1 << TABLE_BITS]>,
     /// By length: the largest 64 bits that start with a code of that length or less.
     limits: [u64; 32],
     /// By length: what turns a code into its token's number.
@@ -41,7 +41,7 @@ impl DecodingTable {
     pub(super) fn new(mut tokens: Vocabulary, lengths: &[u8]) -> Option<Self> {
         let mut counts = [0u64; 32];
         lengths.iter().for_each(|&length| counts[usize::from(length)] += 1);
-        let (mut shortest, mut limits, mut offsets) = ([0; 1 << TABLE_BITS], [u64::MAX; 32], [0; 32]);
+        let (mut shortest, mut limits, mut offsets) = (table(), [u64::MAX; 32], [0; 32]);
         let (mut first_code, mut first_token, mut next_token, mut filled) = (0u64, 0, [0; 32], 0);
         for length in 1..=usize::from(LONGEST_CODE) {
             let end = Some(first_code + counts[length]).filter(|&end| end <= 1 << length)?;

@@ -12,7 +12,7 @@ use crate::entropy::range::{Model, RangeDecoder, RangeEncoder, SYMBOLS};
 use crate::entropy::varint;
 use crate::format::transforms::bwt::{Counts, Symbol};
 use crate::format::transforms::classes::Classes;
-use crate::machine::buffer::Buffer;
+use crate::machine::buffer::{Buffer, Table};
 use crate::machine::cpu::{Cpu, dispatch};
 
 const WINDOW: usize = 64;
@@ -105,14 +105,16 @@ impl Recent {
 /// Events are coded under the mean of two models: one chosen by the kinds of the last two events, and one
 /// that forgets quickly.
 struct Models {
-    by_history: [Model; 64],
+    by_history: Table<Model, 64>,
     recent: [Model; 2],
     history: usize,
 }
 
 impl Models {
     fn new() -> Self {
-        Models { by_history: [Model::with_memory(128); 64], recent: [Model::with_memory(32); 2], history: 63 }
+        let mut by_history = Table::zeroed_up_to(0);
+        by_history.fill(Model::with_memory(128));
+        Models { by_history, recent: [Model::with_memory(32); 2], history: 63 }
     }
 
     #[inline(always)]

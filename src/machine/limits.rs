@@ -1,17 +1,40 @@
-//! The memory limit of the control group that the process is in.
+//! The limits that the system sets on this process's memory.
 //!
-//! Unlike `ulimit`, it refuses no allocation: the process is killed once it touches too much. So it has to be read.
+//! They are read so that the library starts no more threads, and keeps no larger a cache, than there is room for.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// The lowest limit on this process's group and those above it. It is read once.
-pub(crate) fn memory_limit() -> Option<u64> {
+/// What the control group allows. It refuses no allocation, but kills a process that touches more. It is read once.
+pub(crate) fn of_container() -> Option<u64> {
     static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
-    *LIMIT.get_or_init(|| memory_limit_under(Path::new("/")))
+    // The rest is for the program, and for the pages of the files on their way.
+    *LIMIT.get_or_init(|| memory_limit_under(Path::new("/")).map(|limit| limit - limit / 8))
 }
 
+/// What `ulimit -v` and `ulimit -d` leave to be mapped at this moment.
+#[cfg(target_os = "linux")]
+pub(crate) fn address_space_left() -> Option<u64> {
+    let left = |(resource, heading): (_, &str)| {
+        let mut limit = libc::rlimit64 { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the call only fills in `limit`.
+        if unsafe { libc::getrlimit64(resource, &mut limit) } != 0 || limit.rlim_cur == u64::MAX {
+            return None;
+        }
+        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let kib = status.split_once(heading).and_then(|(_, rest)| rest.split_whitespace().next()?.parse().ok());
+        Some(limit.rlim_cur.saturating_sub(1024 * kib.unwrap_or(0u64)))
+    };
+    [(libc::RLIMIT_AS, "VmSize:"), (libc::RLIMIT_DATA, "VmData:")].into_iter().filter_map(left).min()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn address_space_left() -> Option<u64> {
+    None
+}
+
+/// The lowest limit on this process's group and those above it.
 fn memory_limit_under(root: &Path) -> Option<u64> {
     let read = |path: &str| fs::read(root.join(path)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).ok();
     let (groups, mounts) = (read("proc/self/cgroup")?, read("proc/self/mountinfo")?);
