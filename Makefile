@@ -29,7 +29,8 @@ LINTED := --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: all build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge install
+.PHONY: all build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge
+.PHONY: install install-programs uninstall
 
 all: build
 
@@ -37,6 +38,7 @@ ifneq ($(shell uname -s),Darwin)
 include c/rules.mk
 all: build-c
 install: install-c
+uninstall: uninstall-c
 endif
 
 build: $(CARGO_TARGET_DIR)/release/wordpack
@@ -50,7 +52,7 @@ checked-build:
 	cargo test --locked --no-run --quiet
 
 test: checked-build
-	cargo test --locked
+	cargo test --locked --no-fail-fast
 	$(CHECKED) scripts/test-programs.sh
 
 # The wheel is installed and tested outside the source, as a user has it.
@@ -127,6 +129,9 @@ huge: build
 	$(WITH_PROGRAMS) scripts/huge.sh
 
 install: build
+	@$(MAKE) --no-print-directory install-programs
+
+install-programs:
 	install -d "$(DESTDIR)$(PREFIX)/bin" "$(SHARE)/man/man1" "$(SHARE)/bash-completion/completions" \
 		"$(SHARE)/wordpack" "$(SHARE)/zsh/site-functions" "$(SHARE)/fish/vendor_completions.d"
 	install -m 755 $(PROGRAMS:%="$(BIN)/%") "$(DESTDIR)$(PREFIX)/bin"
@@ -137,3 +142,10 @@ install: build
 		install -m 644 scripts/completions/wordpack.fish "$(SHARE)/fish/vendor_completions.d/$$program.fish" || exit; \
 	done
 	install -m 644 scripts/completions/wordpack.zsh "$(SHARE)/zsh/site-functions/_wordpack"
+
+uninstall:
+	rm -f $(PROGRAMS:%="$(DESTDIR)$(PREFIX)/bin/%") $(PROGRAMS:%="$(SHARE)/man/man1/%.1") "$(SHARE)/zsh/site-functions/_wordpack"
+	for program in wordpack proj1; do \
+		rm -f "$(SHARE)/bash-completion/completions/$$program" "$(SHARE)/fish/vendor_completions.d/$$program.fish" || exit; \
+	done
+	rm -rf "$(SHARE)/wordpack"

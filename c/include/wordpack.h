@@ -5,10 +5,12 @@
  * Threads. Any function may be called from any thread, and any number may run at once, but no two on the same
  * stream. A stream may pass from one thread to another between calls. Input of more than one block, which is up to
  * 16 MiB, is coded on threads of the library's own, one for each core unless WPK_THREADS says otherwise. Those do not
- * survive fork(), so a child must neither use nor free a stream that its parent has begun.
+ * survive fork(), so a child must neither use nor free a stream that its parent has begun. They take no signals.
+ * A call needs no more than a stack of 64 KiB, and is no cancellation point: pthread_cancel() takes effect after it.
  *
  * Memory. The library keeps no thread and no memory but those of a stream, which wpk_free() ends. If the system
- * refuses the memory for a block, that is WPK_ERROR_SYSTEM. If it refuses even a small allocation, the process aborts.
+ * refuses memory that grows with the input, that is WPK_ERROR_SYSTEM. Only a process that has no room left for a small
+ * table is aborted, so the library takes a large buffer only if 8 MiB stay free beside it.
  *
  * Buffers. An input and an output must not overlap. A pointer may be NULL if its length is 0.
  */
@@ -85,7 +87,8 @@ enum {
 /* Options are set before the first wpk_code(). One that is refused leaves the stream as it was. */
 int wpk_set_option(wpk_stream *stream, int option, uint64_t value);
 
-/* As --patch-from: the encoder also finds repeats in the file at this path, and the decoder needs the same file. */
+/* As --patch-from: the encoder also finds repeats in the file at this path, and the decoder needs the same file. It is
+ * opened in this call. An encoder fails if the file is changed, moved or removed before the stream has ended. */
 int wpk_set_reference(wpk_stream *stream, const char *path);
 
 /* The bytes from pos to len are still to be read, or to be written. wpk_code() advances pos. */

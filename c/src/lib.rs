@@ -8,14 +8,15 @@
 #![allow(clippy::missing_safety_doc, reason = "all functions have the one contract above")]
 
 mod buffers;
+mod shield;
 mod status;
 mod stream;
 
 use std::ffi::{CStr, OsStr, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use buffers::{Input, Output};
+use shield::shielded;
 use status::{Failure, Status};
 use stream::{Direction, Stream};
 
@@ -62,7 +63,7 @@ pub extern "C" fn wpk_decoder_new() -> Box<Stream> {
 #[unsafe(no_mangle)]
 pub extern "C" fn wpk_free(stream: Option<Box<Stream>>) {
     // Nobody is left to hear of a panic.
-    let _ = catch_unwind(AssertUnwindSafe(|| drop(stream)));
+    let _ = shielded(|| drop(stream));
 }
 
 #[unsafe(no_mangle)]
@@ -100,7 +101,7 @@ pub extern "C" fn wpk_last_error(stream: Option<&Stream>) -> *const c_char {
 /// Does `work` on a stream, which keeps the words of a failure.
 fn call(stream: Option<&mut Stream>, work: impl FnOnce(&mut Stream) -> Result<Status, Failure>) -> c_int {
     let Some(stream) = stream else { return Status::Usage as c_int };
-    let result = catch_unwind(AssertUnwindSafe(|| work(stream)));
+    let result = shielded(|| work(stream));
     let result = result.unwrap_or_else(|panic| Err(stream.fail(Failure::of_panic(&*panic))));
     result.unwrap_or_else(|failure| stream.report(failure)) as c_int
 }

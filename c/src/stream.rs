@@ -30,8 +30,9 @@ pub enum Direction {
 pub struct Stream {
     direction: Direction,
     options: Options,
-    /// From the first bytes on.
-    writer: Option<Writer<Sink>>,
+    /// It is made anew for each option that is set, which checks the option and opens the reference.
+    writer: Option<Unfinished>,
+    has_begun: bool,
     /// The one that has ended the stream.
     failure: Option<Failure>,
     last_error: CString,
@@ -41,7 +42,7 @@ impl Stream {
     pub fn new(direction: Direction) -> Stream {
         let mut options = Options::default();
         options.thread_cache = false;
-        Stream { direction, options, writer: None, failure: None, last_error: CString::default() }
+        Stream { direction, options, writer: None, has_begun: false, failure: None, last_error: CString::default() }
     }
 
     pub fn set_option(&mut self, option: c_int, value: u64) -> Result<Status, Failure> {
@@ -61,16 +62,16 @@ impl Stream {
     }
 
     pub fn set_reference(&mut self, path: &Path) -> Result<Status, Failure> {
-        self.adopt(self.options.clone().with_patch_from(path))
+        // An option that is set later opens it again, perhaps after the host has changed its folder.
+        self.adopt(self.options.clone().with_patch_from(std::path::absolute(path).unwrap_or_else(|_| path.into())))
     }
 
     fn adopt(&mut self, options: Options) -> Result<Status, Failure> {
         self.check_alive()?;
-        if self.writer.is_some() {
+        if self.has_begun {
             return Err(Failure::usage("options are set before the first bytes are coded"));
         }
-        // That checks them.
-        wordpack::Reader::decompress(io::empty(), &[], &options)?;
+        self.writer = Some(Unfinished::new(self.direction, &options)?);
         self.options = options;
         Ok(Status::Ok)
     }
@@ -101,12 +102,9 @@ impl Stream {
     }
 
     fn writer(&mut self) -> Result<&mut Writer<Sink>, Failure> {
-        let writer = match (self.writer.take(), self.direction) {
-            (Some(writer), _) => writer,
-            (None, Direction::Encode) => Writer::compress(Sink::default(), &[], &self.options)?,
-            (None, Direction::Decode) => Writer::decompress(Sink::default(), &[], &self.options)?,
-        };
-        Ok(self.writer.insert(writer))
+        let writer = self.writer.take().map_or_else(|| Unfinished::new(self.direction, &self.options), Ok)?;
+        self.has_begun = true;
+        Ok(&mut self.writer.insert(writer).0)
     }
 
     fn check_alive(&self) -> Result<(), Failure> {
@@ -136,13 +134,22 @@ fn feed(writer: &mut Writer<Sink>, input: &mut &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-impl Drop for Stream {
-    /// A writer that is dropped would code what it holds, for nobody.
+/// A writer that is given up when it is dropped. Otherwise it would code what it holds, for nobody.
+struct Unfinished(Writer<Sink>);
+
+impl Unfinished {
+    fn new(direction: Direction, options: &Options) -> Result<Unfinished, Failure> {
+        Ok(Unfinished(match direction {
+            Direction::Encode => Writer::compress(Sink::default(), &[], options)?,
+            Direction::Decode => Writer::decompress(Sink::default(), &[], options)?,
+        }))
+    }
+}
+
+impl Drop for Unfinished {
     fn drop(&mut self) {
-        if let Some(writer) = &mut self.writer {
-            // A panic may have left it open.
-            writer.get_mut().close();
-            let _ = writer.abort();
-        }
+        // A panic may have left the sink open.
+        self.0.get_mut().close();
+        let _ = self.0.abort();
     }
 }

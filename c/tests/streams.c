@@ -80,7 +80,6 @@ static void far_repeats_cost_little(void) {
     bytes restored = through(with_reference(wpk_decoder_new(), "reference"), patch, 9, 9999, WPK_OK);
     CHECK(patch.len < 100 && are_equal(restored, plain));
     free(through(wpk_decoder_new(), patch, 9, 9, WPK_ERROR_REFERENCE).data);
-    free(through(with_reference(wpk_encoder_new(), "missing"), plain, 9999, 9, WPK_ERROR_REFERENCE).data);
     wpk_stream *encoder = with(with(wpk_encoder_new(), WPK_BLOCK_SIZE, 50000), WPK_LONG, 1 << 20);
     bytes coded = through(encoder, twice, 9999, 9999, WPK_OK);
     CHECK(coded.len < plain.len + 200);
