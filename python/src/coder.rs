@@ -11,6 +11,7 @@ use wordpack::Writer;
 
 use crate::errors::to_python;
 use crate::forks::Homed;
+use crate::output::{Output, to_bytes};
 use crate::settings::Settings;
 
 /// No stage's own block is shorter, and an encoder starts no thread before it has a whole one.
@@ -32,7 +33,7 @@ enum Then {
 }
 
 struct State {
-    writer: Homed<Writer<Vec<u8>>>,
+    writer: Homed<Writer<Output>>,
     /// `None` once the stream has ended.
     put_by: Option<Vec<u8>>,
     /// How many more bytes it can take without starting a thread; `None` once it may have.
@@ -45,8 +46,8 @@ impl Coder {
     fn new(settings: &Settings, compresses: bool) -> PyResult<Self> {
         let Settings { stages, options } = settings;
         let writer = match compresses {
-            true => Writer::compress(Vec::new(), stages, options),
-            false => Writer::decompress(Vec::new(), stages, options),
+            true => Writer::compress(Output::default(), stages, options),
+            false => Writer::decompress(Output::default(), stages, options),
         };
         let threadless = match options.threads {
             1 => u64::MAX,
@@ -116,8 +117,8 @@ impl Coder {
                 Then::Flush => writer.flush().map_err(to_python)?,
                 Then::Finish => writer.finish().map_err(to_python)?,
             }
-            Ok(std::mem::take(writer.get_mut()))
+            Ok(std::mem::take(&mut writer.get_mut().0))
         })?;
-        Ok(PyBytes::new(py, &output))
+        to_bytes(py, &output)
     }
 }

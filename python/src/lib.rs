@@ -3,6 +3,8 @@
 mod coder;
 mod errors;
 mod forks;
+#[allow(unsafe_code, reason = "a call of the interpreter that PyO3 wraps only with a panic")]
+mod output;
 mod reader;
 mod settings;
 #[allow(unsafe_code, reason = "two calls of the interpreter that PyO3 does not wrap")]

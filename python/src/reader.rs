@@ -11,6 +11,7 @@ use wordpack::SeekableReader;
 
 use crate::errors::to_python;
 use crate::forks::Homed;
+use crate::output::to_bytes;
 use crate::settings::Settings;
 use crate::shutdown::detach;
 use crate::source::Source;
@@ -51,7 +52,7 @@ impl Reader {
         let mut plain = self.lock(py)?;
         let reader = plain.get().reader();
         let ready = if limit == 0 { &[] } else { detach(py, || reader.fill_buf()).map_err(to_python)? };
-        let piece = PyBytes::new(py, &ready[..ready.len().min(limit)]);
+        let piece = to_bytes(py, &ready[..ready.len().min(limit)])?;
         reader.consume(piece.as_bytes().len());
         Ok(piece)
     }

@@ -32,3 +32,20 @@ def test_a_patch_needs_its_reference(table, tmp_path, monkeypatch):
     with pytest.raises(wordpack.WordpackError, match="needs its reference") as raised:
         wordpack.decompress(patch.read_bytes())
     assert raised.value.kind == "reference"
+
+
+@pytest.mark.parametrize("mode", ["w", "a"])
+def test_the_reference_is_never_written(tmp_path, mode):
+    (path := tmp_path / "old.wpk").write_bytes(coded := wordpack.compress(b"old"))
+    (tmp_path / "link").symlink_to(path)
+    with pytest.raises(ValueError, match="reference"):
+        wordpack.open(tmp_path / "link", mode, patch_from=path)
+    with pytest.raises(wordpack.WordpackError, match="absent"):
+        wordpack.open(path, mode, patch_from=tmp_path / "absent")
+    assert path.read_bytes() == coded
+
+
+def test_a_decompressor_finds_the_end_of_a_frame_with_a_window(table):
+    decompressor = wordpack.WordpackDecompressor()
+    assert decompressor.decompress(wordpack.compress(table, long=1 << 20) + b"more") == table
+    assert (decompressor.eof, decompressor.unused_data) == (True, b"more")

@@ -14,7 +14,7 @@ def test_the_modes(tmp_path):
         file.write("één\n")
         file.flush()
         file.write("two\n")
-    assert path.read_bytes() == wordpack.compress("één\ntwo\n".encode())
+    assert wordpack.decompress(path.read_bytes()) == "één\ntwo\n".encode()
     with pytest.raises(FileExistsError):
         wordpack.open(path, "x")
     with wordpack.open(os.fsencode(path), "a") as file:

@@ -66,7 +66,7 @@ def test_duckdb(frame, path):
 
 def test_dask_splits_one_file_and_each_worker_decodes_its_own_blocks(frame, path, cluster):
     with cluster.get_client():
-        parts = dask.dataframe.read_csv(f"wpk://{path}", blocksize=200_000, sample=1000)
+        parts = dask.dataframe.read_csv(f"wpk://{path}", blocksize=200_000, sample=1000, compression=None)
         assert parts.npartitions == 5
         assert parts.amount.sum().compute() == frame.amount.sum()
         expected = [parts.partitions[part].compute() for part in range(5)]

@@ -1,6 +1,8 @@
 """What fsspec expects of every file system, with its own suite."""
 
 import io
+import os
+import resource
 import subprocess
 import sys
 
@@ -90,13 +92,35 @@ def test_a_transaction_changes_all_or_nothing(table, place, mode):
     assert system.cat([path, path + "2"]) == {path: table * (mode == "ab") + b"new", path + "2": b"new"}
 
 
-def test_flushes_cost_no_size(table, place):
-    system, path = place
-    with system.open(path, "wb") as file:
+@pytest.mark.parametrize("mode", ["wb", "ab"])
+def test_a_commit_that_fails_leaves_the_old_contents(tmp_path, mode):
+    (path := tmp_path / "t.wpk").write_bytes(old := wordpack.compress(b"old"))
+    system, limits = fsspec.filesystem("wpk", skip_instance_cache=True), resource.getrlimit(resource.RLIMIT_FSIZE)
+    try:
+        with pytest.raises(OSError, match="too large"), system.transaction:
+            with system.open(str(path), mode) as file:
+                file.write(os.urandom(1 << 20))
+            file._waiting.flush()
+            resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (path.read_bytes(), os.listdir(tmp_path)) == (old, ["t.wpk"])
+
+
+def test_a_commit_keeps_the_mode_and_writes_through_a_link(tmp_path):
+    (path := tmp_path / "t.wpk").touch(0o600)
+    (tmp_path / "link").symlink_to(path)
+    with (system := fsspec.filesystem("wpk")).transaction:
+        system.pipe_file(f"{tmp_path}/link", b"new")
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (wordpack.compress(b"new"), 0o600)
+
+
+def test_flushes_of_an_upload_cost_no_size(table):
+    with fsspec.open("wpk://::memory://flushed.wpk", "wb") as file:
         for start in range(0, len(table), 1000):
             file.write(table[start : start + 1000])
             file.flush()
-    assert system.fs.cat_file(path) == wordpack.compress(table)
+    assert fsspec.filesystem("memory").cat_file("flushed.wpk") == wordpack.compress(table)
 
 
 def test_appending_to_an_unfinished_file_gets_a_warning(place):
@@ -116,10 +140,19 @@ def test_the_suffix_is_inferred_and_undone_once(table, tmp_path):
             with files[0] as file:
                 assert file.read() == table
     for url in (f"wpk://{tmp_path}/*.wpk", [f"wpk://{path}"], f"wpk://::file://{path}"):
-        assert dask.dataframe.read_csv(url, blocksize=200_000).npartitions == 5
+        assert dask.dataframe.read_csv(url, blocksize=200_000, compression=None).npartitions == 5
+        with pytest.warns(UserWarning, match="does not support breaking apart"):
+            assert len(dask.dataframe.read_csv(url, blocksize=200_000)) == 50_000
 
 
-@pytest.mark.parametrize("imports", ["fsspec, wordpack", "wordpack; assert 'fsspec' not in sys.modules; import fsspec"])
+def test_a_name_from_glob_is_an_ordinary_string(table, tmp_path):
+    (tmp_path / "t.csv.wpk").write_bytes(coded := wordpack.compress(table))
+    (name,) = (system := fsspec.filesystem("wpk")).glob(f"{tmp_path}/*.wpk")
+    system.get(name, os.path.splitext(name)[0])
+    assert ((tmp_path / "t.csv.wpk").read_bytes(), (tmp_path / "t.csv").read_bytes()) == (coded, table)
+
+
+@pytest.mark.parametrize("imports", ["fsspec, wordpack", "wordpack, fsspec"])
 def test_the_suffix_is_known_in_either_order_of_imports(tmp_path, imports):
     (path := tmp_path / "t.wpk").write_bytes(wordpack.compress(b"text"))
     script = f"import sys; import {imports}; print(fsspec.open(sys.argv[1], 'rt', compression='infer').open().read())"

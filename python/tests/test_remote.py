@@ -78,7 +78,7 @@ def test_dask_fetches_little_more_than_the_file(table, server, cluster, block_si
     header, rows = table.split(b"\n", 1)
     server.body = wordpack.compress(header + b"\n" + rows * 7, block_size=block_size)
     with cluster.get_client():
-        parts = dask.dataframe.read_csv(f"wpk://::{server.url}", blocksize=4 * block_size)
+        parts = dask.dataframe.read_csv(f"wpk://::{server.url}", blocksize=4 * block_size, compression=None)
         assert parts.npartitions == 7 * len(rows) // (4 * block_size)
         assert parts.id.sum().compute() == 7 * sum(range(50_000))
     assert sum(server.sent) < 2 * len(server.body)

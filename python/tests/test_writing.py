@@ -1,6 +1,5 @@
 """Writers that are shared, flushed, or stopped."""
 
-import contextlib
 import io
 import os
 import signal
@@ -94,34 +93,59 @@ def write_and_flush(file, lines):
         file.flush()
 
 
-def test_closing_wins_back_what_flushes_cost(table, tmp_path):
-    lines, path = table.splitlines(keepends=True)[:5000], tmp_path / "t.wpk"
-    path.touch(0o640)
-    for count in (1, 2):
-        with wordpack.open(path, "a") as file:
-            write_and_flush(file, lines)
-        assert path.read_bytes() == wordpack.compress(b"".join(lines)) * count
-    assert (path.stat().st_mode & 0o777, os.listdir(tmp_path)) == (0o640, ["t.wpk"])
-
-
-@pytest.mark.parametrize("sharing", ["open", "linked", "renamed"])
-def test_a_file_that_is_shared_is_never_replaced(tmp_path, sharing):
-    path, other = tmp_path / "t.wpk", tmp_path / "other"
-    with contextlib.ExitStack() as stack:
-        late = stack.enter_context(open(path, "ab")) if sharing == "open" else None
+def test_closing_never_replaces_the_file(tmp_path):
+    with open(path := tmp_path / "t.wpk", "ab") as late:
         with wordpack.open(path, "a") as file:
             write_and_flush(file, [b"line\n"] * 100)
-            if sharing != "open":
-                (os.link if sharing == "linked" else os.rename)(path, other)
-            if sharing == "renamed":
-                path.write_bytes(b"the next log")
-        if late:
-            late.write(wordpack.compress(b"late\n"))
-    if sharing == "open":
-        assert wordpack.decompress(path.read_bytes()) == b"line\n" * 100 + b"late\n"
-    else:
-        assert wordpack.decompress(other.read_bytes()) == b"line\n" * 100
-        assert path.samefile(other) if sharing == "linked" else path.read_bytes() == b"the next log"
+        late.write(wordpack.compress(b"late\n"))
+    assert wordpack.decompress(path.read_bytes()) == b"line\n" * 100 + b"late\n"
+
+
+@pytest.mark.parametrize("mode", ["w", "a"])
+@pytest.mark.parametrize("counts", [(0, 0, 0), (3, 0, 200), (3, 200, 0), (0, 200, 200), (3, 200, 200)])
+def test_after_a_fork_all_that_either_process_writes_is_kept(tmp_path, mode, counts):
+    script = """if True:
+        import os, sys, wordpack
+        file = wordpack.open(sys.argv[1], sys.argv[2] + "t")
+        def log(name, count):
+            for number in range(int(count)):
+                print(name, number, file=file, flush=number % 3 == 0)
+        log("before", sys.argv[3])
+        log("parent", sys.argv[4]) if os.fork() else log("child", sys.argv[5])
+        file.close()"""
+    outcome = run(script, tmp_path / "log.wpk", mode, *map(str, counts))
+    assert (outcome.returncode, outcome.stderr) == (0, b"")
+    lines = wordpack.decompress((tmp_path / "log.wpk").read_bytes()).decode().splitlines()
+    for name, count in zip(["before", "parent", "child"], counts, strict=True):
+        assert [line for line in lines if line.startswith(name)] == [f"{name} {number}" for number in range(count)]
+
+
+def test_every_level_runs_on_a_small_stack(table, tmp_path):
+    (tmp_path / "t").write_bytes(table[:200_000])
+    script = """if True:
+        import os, sys, threading, wordpack
+        plain = open(sys.argv[1], "rb").read()
+        def work():
+            print(all(wordpack.decompress(wordpack.compress(plain, level=level)) == plain for level in range(1, 10)))
+        threading.stack_size(max(64 << 10, os.sysconf("SC_THREAD_STACK_MIN")))
+        threading.Thread(target=work).start()"""
+    assert run(script, tmp_path / "t").stdout == b"True\n"
+
+
+@pytest.mark.parametrize("call", ["compress(noise)", "decompress(zeros)", "open(io.BytesIO(zeros)).read()"])
+def test_memory_that_the_system_refuses_is_an_exception(call):
+    script = f"""if True:
+        import io, os, resource, wordpack
+        noise, zeros = os.urandom(30 << 20), wordpack.compress(bytes(100 << 20), level=1, block_size=1 << 20)
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for spare in range(4, 330, 9):
+            resource.setrlimit(resource.RLIMIT_AS, (used + (spare << 20), -1))
+            try:
+                wordpack.{call}
+            except (MemoryError, wordpack.WordpackError) as error:
+                print(isinstance(error, MemoryError) or "memory" in str(error))"""
+    outcome = run(script)
+    assert (outcome.returncode, outcome.stderr, set(outcome.stdout.split())) == (0, b"", {b"True"})
 
 
 @pytest.mark.parametrize("cut", [2, 5, 18])

@@ -11,19 +11,6 @@ from ._raw import RawReader
 from ._settings import MAGIC, settings_of
 
 
-def open_to_append(path: str | bytes) -> IO[bytes]:
-    """Another writer may put a repacked file in its place while it is being opened."""
-    while True:
-        file = builtins.open(path, "ab")  # noqa: SIM115
-        if os.fstat(file.fileno()).st_nlink > 0 or not _has_other_file(path, file):
-            return file
-        file.close()
-
-
-def _has_other_file(path: str | bytes, file: IO[bytes]) -> bool:
-    return os.path.exists(path) and not os.path.samestat(os.fstat(file.fileno()), os.stat(path))
-
-
 def _check(file: IO[bytes], name: object) -> None:
     position = file.tell()
     try:

@@ -5,9 +5,9 @@ import io
 import os
 from typing import IO, TYPE_CHECKING, Any, Literal, Unpack, overload
 
-from ._appending import open_to_append, warn_if_unfinished
+from ._appending import warn_if_unfinished
 from ._raw import RawReader
-from ._settings import Keywords, frozen, settings_of
+from ._settings import Keywords, frozen, refuse_the_reference, settings_of
 from ._writer import Writer
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ class WordpackFile(io.BufferedIOBase):
         if mode[0] == "a" and not settings.may_be_one_frame():
             raise ValueError("only a single stage that writes .wpk can be appended to")
         self._is_own = isinstance(filename, str | bytes | os.PathLike)
-        path = None
         if isinstance(filename, str | bytes | os.PathLike):
             name = os.fspath(filename)
-            self._file = open_to_append(name) if mode[0] == "a" else builtins.open(name, mode[0] + "b")  # noqa: SIM115
-            path = os.path.realpath(os.fsdecode(name)) if mode[0] != "r" and os.path.isfile(name) else None
+            if mode[0] != "r":
+                refuse_the_reference(name, keywords)
+            self._file = builtins.open(name, mode[0] + "b")  # noqa: SIM115
         elif hasattr(filename, "read" if mode[0] == "r" else "write"):
             self._file = filename
         else:
@@ -52,7 +52,7 @@ class WordpackFile(io.BufferedIOBase):
             return
         if mode[0] == "a":
             warn_if_unfinished(self._file)
-        self._writer = Writer(self._file, settings, path)
+        self._writer = Writer(self._file, settings)
 
     def _open_file(self) -> IO[bytes]:
         if self._file is None:
@@ -72,10 +72,7 @@ class WordpackFile(io.BufferedIOBase):
             writer.flush()
 
     def close(self) -> None:
-        """Ends the stream, if one is being written, and closes the file if it was opened here.
-
-        On Linux, a file of its own that flushes have cut into many short blocks is then coded again in whole ones.
-        """
+        """Ends the stream, if one is being written, and closes the file if it was opened here."""
         reader, writer, file = self._reader, self._writer, self._file
         if file is None:
             return

@@ -8,13 +8,13 @@ import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
 from ._appending import warn_if_unfinished
-from ._codec import PlainName
+from ._committing import commit
 from ._errors import WordpackError
 from ._fetching import CodedFile, Headers, stop_reading_ahead
 from ._file import WordpackFile
 from ._fsspec_file import DeferredFile, LocalFile, ReadFile, UploadedFile
 from ._raw import RawReader
-from ._settings import MAGIC, Keywords, settings_of
+from ._settings import MAGIC, Keywords, refuse_the_reference, settings_of
 
 try:
     from fsspec.implementations.chained import ChainedFileSystem
@@ -40,10 +40,6 @@ class _Layout(NamedTuple):
 
 def _stamp(info: Info) -> str:
     return repr([info.get(key) for key in _STAMPS])
-
-
-def _plain_name(path: str) -> str:
-    return PlainName(path) if path.lower().endswith(".wpk") else path
 
 
 class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
@@ -101,8 +97,7 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
     def _strip_protocol(cls, path: Any) -> Any:
         if isinstance(path, list):
             return [cls._strip_protocol(each) for each in path]
-        path = fsspec.utils.stringify_path(path).removeprefix("wpk::").removeprefix("wpk://").removeprefix("::")
-        return _plain_name(path)
+        return fsspec.utils.stringify_path(path).removeprefix("wpk::").removeprefix("wpk://").removeprefix("::")
 
     def _open_coded(self, path: str, headers: Headers, **options: Any) -> IO[bytes]:
         file = self.fs.open(path, "rb", **options)
@@ -136,7 +131,7 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
         """Options such as `block_size` and `cache_type` are for the coded file, and `size` is the plain one's."""
         if mode not in ("rb", "wb", "xb", "ab"):
             raise ValueError(f"invalid mode: {mode!r}")
-        size, path = options.pop("size", None), str(path)
+        size = options.pop("size", None)
         options = {name: value for name, value in options.items() if value is not None}
         if mode == "rb":
             coded = self._open_coded(path, self._known_headers(path), **options)
@@ -148,6 +143,8 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
     def _open_to_write(self, path: str, mode: str, autocommit: bool, options: dict[str, Any]) -> WordpackFile:
         if mode == "ab" and not self._settings.may_be_one_frame():
             raise ValueError("only a single stage that writes .wpk can be appended to")
+        if isinstance(self.fs, LocalFileSystem):
+            refuse_the_reference(self.fs._strip_protocol(path), self._keywords)
         self._layouts = {}
         if autocommit and type(self.fs) is LocalFileSystem and not self.fs._intrans:
             if self.fs.auto_mkdir:
@@ -160,7 +157,7 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
             return UploadedFile(self, path, self.fs.open(path, mode, **options), "wb", **self._keywords)
         if mode == "xb" and self.fs.exists(path):
             raise FileExistsError(path)
-        return DeferredFile(self, path, lambda: self.fs.open(path, mode, **options), **self._keywords)
+        return DeferredFile(self, path, lambda coded: commit(coded, self.fs, path, mode, options), **self._keywords)
 
     def _with_plain_size(self, info: Info) -> Info:
         return {**info, "size": self._measure(info["name"], info)} if info["type"] == "file" else info
@@ -177,12 +174,10 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
 
     def ls(self, path: str, detail: bool = True, **options: Any) -> list[Any]:
         found = self.fs.ls(self._strip_protocol(path), detail=detail, **options)
-        return [self._as_listed(info) if detail else _plain_name(info) for info in found]
+        return [self._as_listed(info) if detail else info for info in found]
 
     def _found(self, found: Any) -> Any:
-        if isinstance(found, dict):
-            return {_plain_name(name): self._as_listed(info) for name, info in found.items()}
-        return [_plain_name(name) for name in found]
+        return {name: self._as_listed(info) for name, info in found.items()} if isinstance(found, dict) else found
 
     def glob(self, path: str, maxdepth: int | None = None, **options: Any) -> Any:
         return self._found(self.fs.glob(self._strip_protocol(path), maxdepth=maxdepth, **options))

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import io
-import shutil
 import tempfile
 from collections.abc import Callable
 from typing import IO, TYPE_CHECKING, Any, Unpack, cast
@@ -115,18 +114,18 @@ class UploadedFile(_File):
 
 
 class DeferredFile(UploadedFile):
-    """It is written in a transaction, and waits in a temporary file. `open_target` is not called before the commit."""
+    """It is written in a transaction, and waits in a temporary file. The commit hands that to `deliver`."""
 
-    def __init__(self, fs: Any, path: str, open_target: Callable[[], IO[bytes]], **keywords: Unpack[Keywords]) -> None:
-        self._waiting, self._open_target = tempfile.TemporaryFile(), open_target  # noqa: SIM115
+    def __init__(self, fs: Any, path: str, deliver: Callable[[IO[bytes]], None], **keywords: Unpack[Keywords]) -> None:
+        self._waiting, self._deliver = tempfile.TemporaryFile(), deliver  # noqa: SIM115
         super().__init__(fs, path, self._waiting, "wb", **keywords)
         self._given = path
 
     def commit(self) -> None:
         self.close()
         self._waiting.seek(0)
-        with self._waiting, self._open_target() as target:
-            shutil.copyfileobj(self._waiting, target)
+        with self._waiting:
+            self._deliver(self._waiting)
 
     def discard(self) -> None:
         with self._waiting, contextlib.suppress(OSError):

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 # Of a format without blocks, so much is decoded at a time while the output is limited.
 _PIECE = 1024
+# What the start of a frame of version 2 has more than one of version 1.
+_HISTORY_FIELDS = 28
 
 
 def compress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:
@@ -59,7 +61,8 @@ def _varint() -> Generator[int, bytes, int]:
 
 def _frame() -> Generator[int, bytes, None]:
     """Asks for each part of a .wpk frame in turn, by its length, and is sent its last byte."""
-    yield len(MAGIC) + 2
+    version = yield len(MAGIC) + 1
+    yield 1 + (_HISTORY_FIELDS if version == b"\2" else 0)
     while (yield 1) != b"\0":
         yield from _varint()
         coded_len = yield from _varint()

@@ -44,7 +44,7 @@ def settings_of(keywords: Keywords) -> Settings:
     names = stages.split(",") if isinstance(stages, str) else list(stages or [])
     long, reference = keywords.get("long"), keywords.get("patch_from")
     window = _USUAL_WINDOW if long is True else None if long is False else long
-    # It is opened later, when the working folder may be another.
+    # Each stream opens it anew, perhaps when the working folder is another.
     path = None if reference is None else os.path.join(os.getcwd(), os.fsdecode(reference))
     try:
         return Settings(
@@ -58,6 +58,13 @@ def settings_of(keywords: Keywords) -> Settings:
         )
     except OverflowError as error:
         raise ValueError(f"a size or a count is out of range: {error}") from None
+
+
+def refuse_the_reference(output: str | bytes, keywords: Keywords) -> None:
+    """Opening it for writing would destroy what the patch is made from."""
+    reference = keywords.get("patch_from")
+    if reference is not None and os.path.exists(output) and os.path.samefile(output, reference):
+        raise ValueError(f"{os.fsdecode(output)} is the reference of patch_from, which is never written")
 
 
 def frozen(data: "ReadableBuffer") -> bytes:

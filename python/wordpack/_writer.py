@@ -1,37 +1,43 @@
-"""Codes what is written to a file, from any number of threads."""
+"""Codes what is written to a file, from any number of threads, and of processes that were forked."""
 
+import contextlib
 import errno
 import io
+import os
 import sys
 import threading
+import weakref
 from collections import deque
 from collections.abc import Callable
 from typing import IO
 
 from ._native import Coder, Settings
-from ._repack import repack
 
-# A longer block is nearly as good as a full one.
-_SHORT_BLOCK = 1 << 20
+# A writer that shares its file ends a frame once it holds this many coded bytes.
+_LONGEST_HELD = 16 << 20
 
 
 class Writer:
-    """With a `path`, the file is a regular one of its own, whose stream starts at its present end."""
+    """After a fork, both processes have the file, and neither knows what the other writes to it.
 
-    def __init__(self, file: IO[bytes], settings: Settings, path: str | None) -> None:
-        self._file, self._settings, self._path = file, settings, path
-        self._start = self._end = file.tell() if path else 0
+    So the frame is ended before the fork, and from then on each process writes only whole frames, each in one call.
+    """
+
+    def __init__(self, file: IO[bytes], settings: Settings) -> None:
+        self._file, self._settings = file, settings
         self._coder = Coder(settings, True)
         self._lock = threading.RLock()
         self._unwritten: deque[bytes] = deque()
-        self._is_busy = self._is_closed = self._has_failed = False
-        self._flushed_at = self._short_blocks = self._in_short_blocks = 0
+        self._is_busy = self._is_closed = self._has_failed = self._is_shared = False
+        self._in_earlier_frames = 0
+        if settings.may_be_one_frame() and _has_descriptor(file):
+            _SHAREABLE.add(self)
 
     @property
     def position(self) -> int:
-        return self._coder.position
+        return self._in_earlier_frames + self._coder.position
 
-    def _code(self, step: Callable[[bytes], bytes], plain: bytes) -> None:
+    def _code(self, step: Callable[[bytes], bytes], plain: bytes, *, may_hold: bool = False) -> None:
         """The caller holds the lock."""
         if self._is_closed:
             raise ValueError("I/O operation on closed file")
@@ -43,16 +49,16 @@ class Writer:
             self._is_busy = True
             # KeyboardInterrupt mostly comes as the coder returns. Within one call, it cannot lose the result.
             self._unwritten.extend(filter(None, map(step, [plain])))
-            while self._unwritten:
+            if self._unwritten and not may_hold:
                 # After an error nobody knows how much was written, so nothing that followed could be decoded.
                 self._has_failed = True
-                self._pass_on(self._unwritten.popleft())
+                self._pass_on(b"".join(self._unwritten))
+                self._unwritten.clear()
                 self._has_failed = False
         finally:
             self._is_busy = False
 
     def _pass_on(self, coded: bytes) -> None:
-        self._end += len(coded)
         while coded:
             # A raw file may take only a part, and others need not count at all.
             count = self._file.write(coded)
@@ -60,13 +66,17 @@ class Writer:
                 raise BlockingIOError(errno.EAGAIN, "the file must be one that blocks")
             coded = b"" if count is None else coded[count:]
 
-    def _end_block(self, step: Callable[[bytes], bytes]) -> None:
-        start = self._end
-        self._code(step, b"")
-        if 0 < self.position - self._flushed_at < _SHORT_BLOCK:
-            self._short_blocks += 1
-            self._in_short_blocks += self._end - start
-        self._flushed_at = self.position
+    def _end_frame(self) -> None:
+        """The caller holds the lock."""
+        coder = self._coder
+
+        def finish_unless_empty(plain: bytes) -> bytes:
+            coded = coder.finish(plain)
+            return coded if coder.position > 0 else b""
+
+        self._code(finish_unless_empty, b"")
+        self._in_earlier_frames, self._coder = self.position, Coder(self._settings, True)
+        self._file.flush()
 
     def _turn(self) -> "threading.RLock":
         # At shutdown, a thread that holds the lock never runs again.
@@ -77,13 +87,18 @@ class Writer:
         return self._lock
 
     def write(self, plain: bytes) -> None:
-        if self._has_failed or not self._coder.put_by(plain):
+        if self._has_failed or self._is_shared or not self._coder.put_by(plain):
             with self._turn():
-                self._code(self._coder.write, plain)
+                self._code(self._coder.write, plain, may_hold=self._is_shared)
+                if self._is_shared and sum(map(len, self._unwritten)) > _LONGEST_HELD:
+                    self._end_frame()
 
     def flush(self) -> None:
         with self._turn():
-            self._end_block(self._coder.drain)
+            if self._is_shared:
+                self._end_frame()
+                return
+            self._code(self._coder.drain, b"")
             if hasattr(self._file, "flush"):
                 self._file.flush()
 
@@ -92,9 +107,47 @@ class Writer:
         with self._turn():
             if self._is_closed:
                 return
-            self._end_block(self._coder.finish)
+            # A file must hold at least one frame, even if that is empty.
+            if self._is_shared and self.position > 0:
+                self._end_frame()
+            else:
+                self._code(self._coder.finish, b"")
             self._is_closed = True
-            # The whole file is written again, so that must pay.
-            if self._path and self._short_blocks > 1 and 8 * self._in_short_blocks >= self._end:
-                self._file.flush()
-                repack(self._path, self._file.fileno(), range(self._start, self._end), self._settings)
+
+    def share(self) -> None:
+        """The caller holds the lock."""
+        if not (self._is_closed or self._has_failed):
+            self._is_shared = True
+            self._end_frame()
+
+
+def _has_descriptor(file: IO[bytes]) -> bool:
+    try:
+        return file.fileno() >= 0
+    except (AttributeError, OSError):
+        return False
+
+
+_SHAREABLE: "weakref.WeakSet[Writer]" = weakref.WeakSet()
+_FORKING = threading.local()
+
+
+def _before_fork() -> None:
+    _FORKING.writers = []
+    # Threads that fork at the same time take the locks in the same order.
+    for writer in sorted(_SHAREABLE, key=id):
+        writer._lock.acquire()
+        _FORKING.writers.append(writer)
+    # One writer's error must not keep the others from their turn.
+    with contextlib.ExitStack() as all_of_them:
+        for writer in _FORKING.writers:
+            all_of_them.callback(writer.share)
+
+
+def _after_fork() -> None:
+    while _FORKING.writers:
+        _FORKING.writers.pop()._lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
