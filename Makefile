@@ -8,8 +8,9 @@ RECORDS ?= $(DATA)/records
 KINDS ?= $(DATA)/kinds
 ARCHIVES ?= $(DATA)/archives
 BENCH_OPTIONS ?=
-# For fit: a folder with the folders fit and held-out. The default one is filled from Debian's packages.
-FIT ?= $(CARGO_TARGET_DIR)/fit/files
+# For survey: a folder of files, and the levels. The default folder is filled from Debian's packages.
+UNSEEN ?= $(CARGO_TARGET_DIR)/unseen
+LEVELS ?= 1 3 6 7 9
 FUZZ_SECONDS ?= 300
 JOBS ?= 2
 # For fuzz: a pattern that picks subjects.
@@ -29,7 +30,7 @@ LINTED := --locked --target-dir "$(CARGO_TARGET_DIR)/lint"
 SOURCES := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 WITH_PROGRAMS := PATH="$(BIN):$$PATH"
 
-.PHONY: all build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python fit report fuzz huge
+.PHONY: all build checked-build test test-python wheel conformance recipes cross miri lint bench bench-python survey report fuzz huge
 .PHONY: install install-programs uninstall
 
 all: build
@@ -98,7 +99,7 @@ lint: $(VENV)
 	ruff check
 	ruff format --check
 	mypy --strict scripts/bench
-	mypy --strict --python-executable "$(VENV)/bin/python" scripts/fit
+	mypy --strict scripts/survey
 	cd python && mypy wordpack bench.py
 
 bench: all
@@ -108,15 +109,12 @@ bench: all
 bench-python: build wheel
 	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv
 
-$(CARGO_TARGET_DIR)/fit/files:
-	python3 scripts/fit/gather.py "$@.part" && mv "$@.part" "$@"
+$(CARGO_TARGET_DIR)/unseen:
+	python3 scripts/survey/gather.py "$@.part" && mv "$@.part" "$@"
 
-# The survey is kept in target/fit. Remove its folders when a candidate has changed.
-fit: $(FIT) $(VENV)
-	cargo build --release --locked --example survey
-	"$(VENV)/bin/python" scripts/fit weights "$(BIN)" "$(FIT)/fit" "$(CARGO_TARGET_DIR)/fit/fit" src/encoder/choice/weights.rs
+survey: $(UNSEEN)
 	cargo build --release --locked --example survey --bin wordpack
-	"$(VENV)/bin/python" scripts/fit regret "$(BIN)" "$(FIT)/held-out" "$(CARGO_TARGET_DIR)/fit/held-out"
+	@python3 scripts/survey "$(BIN)" "$(UNSEEN)" $(LEVELS)
 
 report: build
 	@$(if $(FILES),,$(error name the files, as in: make report FILES="a.txt b.txt"))

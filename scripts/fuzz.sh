@@ -10,7 +10,7 @@ work=$PWD/target/fuzz
 
 decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered,copies}-block)
 decoders+=(frame far-frame lzw z huffman mtf lz78-tags lz78-bits codes)
-round_trips=(level-{1..9} dealt large far words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
+round_trips=(level-{1,3,6,7,9} dealt large far words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
 # Prints the plain length in three bytes and the payload of a .wpk file of one block.
 # A second argument says how much longer its start is than that of version 1.

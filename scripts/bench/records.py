@@ -12,7 +12,7 @@ from tools import BZIP3, GZIP, LIBDEFLATE, XZ, ZSTD, ZSTD_19, Tool, stage
 
 Measured = dict[Tool, Result]
 
-LEVELS = ["text" if level == 6 else f"text -{level}" for level in range(1, 10)]
+LEVELS = ["text" if level == 6 else f"text -{level}" for level in (1, 3, 6, 7, 9)]
 HEADER = "tool,size over xz -9,encode over gzip,decode over gzip,decode over zstd"
 
 

@@ -1,4 +1,5 @@
-//! Free: all that the `text` stage chooses. A mistake here costs size, and never data.
+//! All that the `text` stage chooses. This code is free to change: it only hands its choices to the frozen writers in
+//! [`format`](crate::format), so a mistake here costs size, and never data.
 
 mod bwt;
 pub(crate) mod choice;

@@ -7,7 +7,7 @@ use crate::options::Options;
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
     WhenFull,
-    /// A kind that has only just begun waits for the next portion.
+    /// At the last change of content, so that a kind of text that has only just begun waits for the next portion.
     AtSeam,
     Rsyncable,
 }
@@ -39,7 +39,7 @@ impl Portions {
         self.look
     }
 
-    /// Raises that past any start of `plain` that is too little to decide on.
+    /// Doubles [`look`](Self::look) for as long as that much of `plain` has too few new strings for a piece.
     pub(crate) fn look_through(&mut self, plain: &[u8]) {
         while self.look < self.block_size && plain.get(..self.look).is_some_and(|start| !rsyncable::is_enough(start)) {
             self.look = self.block_size.min(2 * self.look);
@@ -57,7 +57,7 @@ impl Portions {
         })
     }
 
-    /// For when a portion has been taken.
+    /// Starts on the next portion.
     pub(crate) fn next(&mut self) {
         self.look = if self.is_rsyncable() { self.block_size.min(rsyncable::SHORTEST_LOOK) } else { self.block_size };
     }

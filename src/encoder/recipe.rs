@@ -13,19 +13,19 @@ use crate::options::Options;
 pub(crate) struct Recipe {
     /// The method whose number stands for the stage in a frame's header, and whose needs are the stage's.
     pub(crate) method: &'static Method,
-    /// By level.
+    /// The default size of a block at each level.
     pub(crate) default_block: fn(u32) -> usize,
     /// The first level, if any, at which it cuts and gathers by content.
     pub(crate) deals_from: Option<u32>,
     pub(crate) encode: EncodeAtLevel,
 }
 
-/// It is told the method that the bytes are a part for, if they are not a block.
+/// Codes bytes at a level. The third argument is the method that they are a part of, or `None` for a whole block.
 type EncodeAtLevel = fn(&[u8], u32, Option<&Method>, &mut Ledger) -> Option<Coded>;
 
 pub(crate) static TEXT: Recipe = Recipe {
     method: &text::METHOD,
-    // Half a block stays in the cache, which makes the first level an eighth faster on tars, and 4% larger.
+    // At the first level, half the size stays in the cache. That makes tars an eighth faster, and 4% larger.
     default_block: |level| if level == 1 { MAX_BLOCK / 2 } else { MAX_BLOCK },
     deals_from: Some(2),
     encode: choice::encode,
@@ -39,7 +39,7 @@ pub(crate) struct Block {
 }
 
 impl Recipe {
-    /// Whether the options for far repeats and for rsync concern it.
+    /// Whether `--long`, `--patch-from` and `--rsyncable` apply to it.
     pub(crate) fn goes_by_content(&self) -> bool {
         self.deals_from.is_some()
     }
@@ -52,7 +52,8 @@ impl Recipe {
         options.block_size.map_or((self.default_block)(options.level), |size| size.min(MAX_BLOCK as u64) as usize)
     }
 
-    /// Gives `take` the blocks that `plain` becomes, each with a ledger like `blank`. `found` are its far repeats.
+    /// Codes `plain` as one block or several, and gives each to `take`. `found` are its far repeats. Each block keeps a
+    /// ledger only if `blank` does.
     pub(crate) fn encode<E>(
         &self,
         (plain, found): (&[u8], &[Copied]),

@@ -1,24 +1,25 @@
 //! Cuts that a small change to the input does not move.
 //!
-//! A piece ends at the anchor whose surroundings have the least hash. A cut by a threshold would come too soon or too
-//! late as often as not, and never on some input. The least is always there, and stays when its stretch slides a little.
+//! A piece ends at the anchor whose surroundings have the least hash. The usual rule, to cut where a hash is below a
+//! threshold, makes pieces of very uneven lengths, and on some input never cuts. A least hash always exists, and stays
+//! the same when the stretch that is searched slides a little.
 
 use twox_hash::XxHash3_64;
 
 use super::far::anchors;
 use super::finders::novelty;
 
-/// The cut is looked for in this many bytes, or in twice as many until they have enough new strings. So a piece of a log
-/// is long, which it needs to shrink well, and one of random keys is short, as it would be dear to send again.
+/// The cut is looked for in this many bytes, doubled until they have enough distinct strings. So a log gets long
+/// pieces, which it needs to shrink well, and random keys get short ones, since those are dear to send again.
 pub(super) const SHORTEST_LOOK: usize = 2 << 20;
 const ENOUGH_NEW_STRINGS: usize = 1_200_000;
-/// An anchor's own bytes come again in most records. This many seldom do.
+/// This many bytes before an anchor are hashed. Its own 32 may recur in every record, and would tie.
 const SURROUNDINGS: usize = 256;
 const RARITY: u64 = 256;
 const LONGEST_LINE: usize = 4096;
 
 pub(super) fn is_enough(plain: &[u8]) -> bool {
-    novelty::of(plain).distinct[0] >= ENOUGH_NEW_STRINGS
+    novelty::of(plain).distinct >= ENOUGH_NEW_STRINGS
 }
 
 /// How much to take, which is at least a quarter. It is whole lines, if there are any.

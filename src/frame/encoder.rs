@@ -145,7 +145,7 @@ fn encode_blocks(job: &mut Job, recipe: &Recipe, level: u32) {
     job.output.clear();
     let write = |Block { place, coded, .. }| {
         let plain = &job.input[place];
-        let (method, payload) = coded.as_ref().map_or((STORED.id, plain), |coded| (coded.header_id(), &coded.payload));
+        let (method, payload) = coded.as_ref().map_or((STORED.id, plain), |coded| (coded.method.id, &coded.payload));
         let header = BlockHeader { method, plain_len: plain.len(), coded_len: payload.len(), ..BlockHeader::default() };
         Header::Block(header).write(&mut job.output);
         checksum.update(plain);

@@ -168,6 +168,12 @@ impl Buffer {
     }
 }
 
+impl<T: Pod> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        Buffer::copy_of(self)
+    }
+}
+
 impl<T: Pod> Deref for Buffer<T> {
     type Target = [T];
 

@@ -102,7 +102,7 @@ pub(crate) struct Costs;
 impl BlockNarrator for Costs {
     fn tell(&mut self, _: &[u8], ledger: &Ledger, out: &mut Buffer) -> Result<()> {
         if ledger.costs().is_empty() {
-            writeln!(out, "nothing bids below storing it: it is noise");
+            writeln!(out, "it is noise, which no method would make smaller");
             return Ok(());
         }
         writeln!(out, "{:16}{:>10}  for", "step", "bytes");

@@ -55,10 +55,19 @@ fn a_tar_is_restored_when_it_is_cut_or_lies() {
     assert_restored("a broken tar", &tar[77..], true);
 }
 
+/// Ranked matches win where whole passages come again with changes, as in generated code and in versions of a file.
 #[test]
-fn source_code_has_its_literals_ranked() {
-    for (level, len) in [(6, 300_000), (7, 300_000), (8, 300_000), (8, 12_000)] {
-        let (plain, coded) = (source(2, len), at_level(level, &source(2, len)));
+fn source_code_with_near_copies_has_its_literals_ranked() {
+    let (original, mut random) = (source(2, 3000), fastrand::Rng::with_seed(1));
+    let mut lines: Vec<&[u8]> = original.split_inclusive(|&byte| byte == b'\n').collect();
+    let others = source(3, 300_000);
+    let mut plain = Vec::new();
+    for new in others.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>().chunks(20) {
+        new.iter().for_each(|line| *random.choice(&mut lines).unwrap() = line);
+        plain.extend(lines.concat());
+    }
+    for (level, len) in [(7, plain.len()), (7, 12_000)] {
+        let (plain, coded) = (&plain[..len], at_level(level, &plain[..len]));
         assert!(wpk::decode(&coded) == plain && decode(Stage::Text, &coded).unwrap() == plain);
         assert!(len < 100_000 || method(&coded) == 12, "{} at -{level}", method(&coded));
     }

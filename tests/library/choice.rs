@@ -21,11 +21,13 @@ fn gzip_size(plain: &[u8]) -> usize {
     })
 }
 
-/// From level 1 on. The default is held to gzip's size, and the two highest levels to those of all below them.
-fn checked_sizes(name: &str, plain: &[u8]) -> Vec<usize> {
-    let (sizes, gzip): (Vec<usize>, _) =
-        ((1..=9).map(|level| at_level(level, plain).len()).collect(), gzip_size(plain));
-    let is_sound = sizes[5] <= gzip && is_in_order(&sizes[..8]) && is_in_order(&sizes);
+/// One of each set of levels that are the same.
+const LEVELS: [u32; 5] = [1, 3, 6, 7, 9];
+
+/// At each of [`LEVELS`]. The default is held to gzip's size, and the two highest levels to those of all below them.
+fn checked_sizes(name: &str, plain: &[u8]) -> [usize; 5] {
+    let (sizes, gzip) = (LEVELS.map(|level| at_level(level, plain).len()), gzip_size(plain));
+    let is_sound = sizes[2] <= gzip && is_in_order(&sizes[..4]) && is_in_order(&sizes);
     assert!(is_sound, "{name} of {}: {sizes:?}, and {gzip} by gzip", plain.len());
     sizes
 }
@@ -60,9 +62,11 @@ fn inputs() -> Vec<(String, Vec<u8>)> {
 #[test]
 fn the_sizes_are_those_in_the_table() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/library/sizes.tsv");
-    let mut table = String::from("input\tplain\t-1\t-2\t-3\t-4\t-5\t-6\t-7\t-8\t-9\n");
+    let mut table = String::from("input\tplain\t-1\t-3\t-6\t-7\t-9\n");
     for (name, plain) in inputs() {
-        let sizes: String = checked_sizes(&name, &plain).iter().map(|size| format!("\t{size}")).collect();
+        let sizes @ [_, _, usual, careful, _] = checked_sizes(&name, &plain);
+        assert!(100 * usual <= 115 * careful, "{name} of {}: {sizes:?}", plain.len());
+        let sizes: String = sizes.iter().map(|size| format!("\t{size}")).collect();
         table += &format!("{name}\t{}{sizes}\n", plain.len());
     }
     if std::env::var_os("UPDATE_SIZES").is_some() {
@@ -84,10 +88,10 @@ fn mutated_records_are_no_larger_than_with_gzip_and_seldom_than_at_a_lower_level
         mutate(&mut lines, random);
         let name = format!("{shape:?} {seed} with {name}");
         let sizes = checked_sizes(&name, &lines.concat());
-        out_of_order.extend((2..8).find(|&level| !is_in_order(&sizes[..level])).map(|_| (name, sizes)));
+        out_of_order.extend((2..=3).find(|&level| !is_in_order(&sizes[..level])).map(|_| (name, sizes)));
     }
-    // The other levels do not pay for a second coding where a bid is unlikely to win.
+    // Up to the default a block is coded once, so a close race can go to the wrong method.
     let is_mild =
-        |sizes: &[usize]| (1..9).all(|level| sizes[..level].iter().all(|low| 100 * sizes[level] <= 108 * low));
-    assert!(out_of_order.len() <= 3 && out_of_order.iter().all(|case| is_mild(&case.1)), "{out_of_order:?}");
+        |[fastest, fast, usual, ..]: [usize; 5]| 100 * usual <= 108 * fastest.min(fast) && 100 * fast <= 108 * fastest;
+    assert!(out_of_order.len() <= 2 && out_of_order.iter().all(|case| is_mild(case.1)), "{out_of_order:?}");
 }

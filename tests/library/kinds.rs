@@ -41,15 +41,15 @@ fn each_kind_gets_its_method_and_keeps_its_size() {
     let cases: [(kinds::Kind, &[u8], usize); 12] = [
         (kinds::mail, &[11], 745),
         (kinds::borders, &[5, 10], 160),
-        (kinds::digests, &[5, 7, 10], 400),
+        (kinds::digests, &[5, 10], 370),
         (kinds::empty_cells, &[5, 10], 90),
         (kinds::paths, &[10], 102),
         (kinds::reads, &[10], 290),
         (kinds::proteins, &[7], 345),
-        (kinds::genotypes, &[4, 10], 18),
+        (kinds::genotypes, &[4], 10),
         (kinds::addresses, &[10], 30),
         (kinds::meshes, &[5, 10], 105),
-        (kinds::titled_proteins, &[7, 10], 300),
+        (kinds::titled_proteins, &[5, 10], 300),
         (kinds::annotated_words, &[4, 5], 52),
     ];
     for ((kind, methods, thousandths), (name, _)) in cases.into_iter().zip(KINDS) {

@@ -15,7 +15,7 @@ pub fn at_level(level: u32, plain: &[u8]) -> Vec<u8> {
 
 /// That of the first block.
 pub fn method(coded: &[u8]) -> u8 {
-    coded[6] % 64
+    coded[6]
 }
 
 /// Returns the method at each of [`LEVELS`].
@@ -36,7 +36,7 @@ fn every_level_restores_every_input_as_the_references_do() {
 }
 
 #[test]
-fn a_wrapper_that_was_outbid_gets_no_trial() {
+fn text_that_two_wrappers_apply_to_is_restored() {
     assert_restored("escapes that may be base 64", &read("findings/two-wrappers"), true);
 }
 
@@ -50,7 +50,7 @@ fn generated_records_are_restored_as_the_references_do() {
         chosen[1] += usize::from(usual == 5);
         chosen[2] += usize::from(best == 9);
     }
-    assert!(chosen.iter().all(|&count| count > 25), "{chosen:?}");
+    assert!(chosen[0] > 100 && chosen[1] > 100 && chosen[2] > 50, "{chosen:?}");
 }
 
 /// Long enough for lists to fill up, and for the tables of contexts and of models to be dropped.
@@ -72,7 +72,7 @@ fn content_and_level_choose_the_method() {
     for (plain, methods) in [(&book, [7, 7, 4, 8]), (&utf16(&log, true), [6; 4]), (&noise(0, 400_000), [1; 4])] {
         assert_eq!(LEVELS.map(|level| method(&at_level(level, plain))), methods);
     }
-    assert!(matches!(LEVELS.map(|level| method(&at_level(level, &log))), [7 | 10, 10, 5 | 10, 9]));
+    assert_eq!(LEVELS.map(|level| method(&at_level(level, &log))), [7, 10, 5, 9]);
 }
 
 #[test]
@@ -90,6 +90,13 @@ fn there_are_nine_levels() {
         let refusal = compress(b"", &[Stage::Text], &options(|options| options.level = level));
         assert_eq!(refusal.unwrap_err().kind(), ErrorKind::InvalidOptions);
     }
+}
+
+#[test]
+fn the_levels_that_the_manual_lists_together_are_the_same() {
+    let plain = [prose(0, 200_000), records(Shape::Log, 1, 200_000, 1000)].concat();
+    let coded: Vec<Vec<u8>> = (1..=9).map(|level| at_level(level, &plain)).collect();
+    assert_eq!(coded.chunk_by(|a, b| a == b).map(<[_]>::len).collect::<Vec<_>>(), [1, 2, 3, 2, 1]);
 }
 
 #[test]

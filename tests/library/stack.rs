@@ -31,7 +31,7 @@ fn every_level_and_stage_runs_on_a_small_stack() {
     // Methods within methods go deepest.
     texts.push([archives::tar(1, 300_000), utf16(&KINDS[0].1(1, 100_000), false), prose(0, 50_000)].concat());
     let options = Options::default().with_threads(1);
-    for level in 1..=9 {
+    for level in [1, 3, 6, 7, 9] {
         texts.iter().for_each(|plain| assert_round_trip(plain, Stage::Text, &options.clone().with_level(level)));
     }
     let nested = texts.last().unwrap();

@@ -250,8 +250,8 @@ fn the_views_name_the_method_and_the_column_to_blame() {
         costliest.contains("token") && costliest.contains("random id") && steps.contains("token=<token> size=5"),
         "{steps}"
     );
-    let coded = coded_bids(&steps);
-    assert!(steps.contains("\nlz77 of tokens "), "{steps}");
+    let coded = codings(&steps);
+    assert!(steps.contains("\ntext "), "{steps}");
     assert!(
         coded.iter().any(|row| steps.contains(&format!("coded in {} by", row.rsplit(' ').next().unwrap()))),
         "{steps}"
@@ -273,11 +273,11 @@ fn the_views_name_the_method_and_the_column_to_blame() {
 #[test]
 fn a_short_block_of_json_lines_is_coded_once() {
     let steps = feed("wordpack --explain", &records(Shape::Json, 1, 300_000, 1000)).prints();
-    assert!(steps.contains("cut as JSON") && coded_bids(&steps).len() == 1, "{steps}");
+    assert!(steps.contains("cut as JSON") && codings(&steps).len() == 1, "{steps}");
 }
 
-/// The rows of bids that have a result after their score.
-fn coded_bids(steps: &str) -> Vec<&str> {
-    let bids = steps.lines().skip_while(|line| !line.starts_with("bid ")).skip(1);
-    bids.take_while(|line| line.contains('%')).filter(|line| !line.ends_with('%')).collect()
+/// The rows of the race that have a result after their score.
+fn codings(steps: &str) -> Vec<&str> {
+    let rows = steps.lines().skip_while(|line| !line.starts_with("race on ")).skip(1);
+    rows.take_while(|line| line.contains('%')).filter(|line| !line.ends_with('%')).collect()
 }

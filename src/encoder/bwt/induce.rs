@@ -1,29 +1,33 @@
 //! Sorts the suffixes of a sequence of words, in about half the time that a general sorter takes.
 //!
-//! As in SA-IS, only the suffixes at the foot of each descent are sorted, about a third of them, and the
-//! order of the rest is induced in two sweeps. But a few words tell nearly any two suffixes apart, so the
-//! feet are sorted by plain comparison of packed keys, with no recursion. On a text where that would take
-//! long, or more memory than there is, it gives up, and the general sorter takes over.
+//! As in SA-IS, a suffix is of *S type* if it is smaller than the suffix after it, and of *L type* if it is larger.
+//! Only the *LMS* suffixes are sorted, those of S type that follow one of L type. They are about a third, and the order
+//! of the rest is induced from them in two sweeps.
+//!
+//! SA-IS sorts the LMS suffixes by recursion. But a few words tell nearly any two suffixes apart, so here they are
+//! sorted by plain comparison of packed keys. On a text where that would take long, or more memory than there is, this
+//! gives up, and the general sorter takes over.
 
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
 
 /// Keys end in a position, inverted so that of two equal ones the shorter suffix comes first.
 const POSITION_MASK: u32 = u32::MAX;
-/// The symbols that a suffix's bucket and its first key cover, and those that each further key does.
+/// A suffix's bucket and its first key cover `FIRST_DEPTH` symbols, and each further key covers `DEEPER` more.
 const FIRST_DEPTH: usize = 3;
 const DEEPER: usize = 6;
-/// How many further keys a foot may need on average.
+/// How many further keys an LMS suffix may need on average before the sort gives up.
 const EFFORT: usize = 8;
 const LARGEST_TIE: usize = 1 << 20;
 const BATCH: usize = 256;
 /// How far ahead of its use a symbol is fetched.
 const AHEAD: usize = 48;
 
-/// Where each symbol's suffixes, and its feet, start. Each list has one entry more, for the end.
+/// For each symbol: where its bucket starts among all suffixes, and among the LMS suffixes. Each list has one entry
+/// more, for the end.
 struct Buckets {
     rows: Vec<u32>,
-    feet: Vec<u32>,
+    lms: Vec<u32>,
 }
 
 /// Returns the symbol before each suffix of `text`, in the order of the suffixes, and calls `landmark` with the
@@ -36,35 +40,35 @@ pub(super) fn sort(
     landmark: impl FnMut(usize, usize),
 ) -> Option<Buffer<u16>> {
     let suffixes = &mut *Buffer::stale(text.len());
-    let (buckets, foot_count) = survey(text, alphabet_len, suffixes);
-    let (feet, mut ties) = (&mut *Buffer::<u64>::stale_if_room(foot_count)?, Buffer::default());
-    let mut next = buckets.feet.clone();
-    for &position in &suffixes[..foot_count] {
+    let (buckets, lms_count) = survey(text, alphabet_len, suffixes);
+    let (lms, mut ties) = (&mut *Buffer::<u64>::stale_if_room(lms_count)?, Buffer::default());
+    let mut next = buckets.lms.clone();
+    for &position in &suffixes[..lms_count] {
         let [first, second, third] = symbols_at(text, position as usize);
         let slot = &mut next[usize::from(first)];
-        feet[*slot as usize] = u64::from(second) << 48 | u64::from(third) << 32 | u64::from(position ^ POSITION_MASK);
+        lms[*slot as usize] = u64::from(second) << 48 | u64::from(third) << 32 | u64::from(position ^ POSITION_MASK);
         *slot += 1;
-        prefetch(feet, *slot as usize + 8);
+        prefetch(lms, *slot as usize + 8);
     }
-    let mut effort = EFFORT * foot_count + 1024;
-    for range in buckets.feet.windows(2).filter(|range| range[1] - range[0] > 1) {
-        let bucket = &mut feet[range[0] as usize..range[1] as usize];
+    let mut effort = EFFORT * lms_count + 1024;
+    for range in buckets.lms.windows(2).filter(|range| range[1] - range[0] > 1) {
+        let bucket = &mut lms[range[0] as usize..range[1] as usize];
         bucket.sort_unstable();
-        bucket.iter().for_each(|&foot| prefetch(text, position_of(foot.into()) + FIRST_DEPTH));
+        bucket.iter().for_each(|&suffix| prefetch(text, position_of(suffix.into()) + FIRST_DEPTH));
         for tie in bucket.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|tie| tie.len() > 1) {
             if tie.len() > ties.len() {
                 drop(ties);
                 ties = Buffer::stale_if_room(tie.len().next_power_of_two()).filter(|_| tie.len() <= LARGEST_TIE)?;
             }
             let keys = &mut ties[..tie.len()];
-            keys.iter_mut().zip(&*tie).for_each(|(key, &foot)| *key = u128::from(foot));
+            keys.iter_mut().zip(&*tie).for_each(|(key, &suffix)| *key = u128::from(suffix));
             break_tie(text, keys, FIRST_DEPTH, &mut effort)?;
-            tie.iter_mut().zip(keys).for_each(|(foot, key)| *foot = *key as u64);
+            tie.iter_mut().zip(keys).for_each(|(suffix, key)| *suffix = *key as u64);
         }
     }
     drop(ties);
     let mut before = Buffer::stale_if_room(text.len())?;
-    Sweeps { text, suffixes, before: &mut before, spacing, landmark, batch: [(0, 0); BATCH] }.run(&buckets, feet);
+    Sweeps { text, suffixes, before: &mut before, spacing, landmark, batch: [(0, 0); BATCH] }.run(&buckets, lms);
     Some(before)
 }
 
@@ -81,15 +85,15 @@ fn symbols_at<const N: usize>(text: &[u16], position: usize) -> [u16; N] {
     }
 }
 
-/// Counts the buckets, and lists the feet at the start of `positions`.
+/// Counts the buckets, and lists the LMS suffixes at the start of `positions`.
 #[inline(never)]
 fn survey(text: &[u16], alphabet_len: usize, positions: &mut [u32]) -> (Buckets, usize) {
-    let (mut rises, mut count) = (false, 0);
+    let (mut is_s_type, mut count) = (false, 0);
     for (position, pair) in text.windows(2).enumerate().rev() {
-        let rose = rises;
-        rises = u32::from(pair[0]) < u32::from(pair[1]) + u32::from(rose);
+        let next_is_s_type = is_s_type;
+        is_s_type = u32::from(pair[0]) < u32::from(pair[1]) + u32::from(next_is_s_type);
         positions[count] = position as u32 + 1;
-        count += usize::from(rose & !rises);
+        count += usize::from(next_is_s_type & !is_s_type);
     }
     let starts = |symbols: &mut dyn FnMut(&mut [u32])| {
         let mut counts = vec![0; alphabet_len + 1];
@@ -98,9 +102,10 @@ fn survey(text: &[u16], alphabet_len: usize, positions: &mut [u32]) -> (Buckets,
         counts
     };
     let rows = starts(&mut |counts| text.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1));
-    let feet =
-        starts(&mut |counts| positions[..count].iter().for_each(|&foot| counts[usize::from(text[foot as usize])] += 1));
-    (Buckets { rows, feet }, count)
+    let lms = starts(&mut |counts| {
+        positions[..count].iter().for_each(|&suffix| counts[usize::from(text[suffix as usize])] += 1)
+    });
+    (Buckets { rows, lms }, count)
 }
 
 /// Sorts suffixes that agree in their first `depth` symbols.
@@ -141,9 +146,9 @@ struct Sweeps<'a, L> {
 
 impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
     #[inline(never)]
-    fn run(&mut self, buckets: &Buckets, feet: &[u64]) {
+    fn run(&mut self, buckets: &Buckets, lms: &[u64]) {
         let symbols = buckets.rows.len() - 1;
-        // Falling suffixes fill each bucket from its start, in rising order.
+        // Suffixes of L type fill each bucket from its start, in ascending order.
         let mut heads = buckets.rows.clone();
         self.batch[0] = (self.text.len() as u32 - 1, self.text[self.text.len() - 1]);
         self.place(1, &mut heads, false);
@@ -156,31 +161,31 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
                 let count = self.select(rows, |first| usize::from(first) >= symbol);
                 self.place(count, &mut heads, false);
             }
-            let own_feet = buckets.feet[symbol] as usize..buckets.feet[symbol + 1] as usize;
-            for first in own_feet.clone().step_by(BATCH) {
-                let count = BATCH.min(own_feet.end - first);
+            let own_lms = buckets.lms[symbol] as usize..buckets.lms[symbol + 1] as usize;
+            for first in own_lms.clone().step_by(BATCH) {
+                let count = BATCH.min(own_lms.end - first);
                 for (item, index) in self.batch[..count].iter_mut().zip(first..) {
-                    prefetch(self.text, feet.get(index + AHEAD).map_or(0, |&foot| position_of(foot.into())));
-                    let position = position_of(feet[index].into()) - 1;
+                    prefetch(self.text, lms.get(index + AHEAD).map_or(0, |&suffix| position_of(suffix.into())));
+                    let position = position_of(lms[index].into()) - 1;
                     *item = (position as u32, self.text[position]);
                 }
                 self.place(count, &mut heads, false);
             }
         }
 
-        // Rising suffixes fill it from its end, in falling order.
+        // Suffixes of S type fill it from its end, in descending order.
         let mut tails = buckets.rows[1..].to_vec();
         for symbol in (0..symbols).rev() {
             let mut row = buckets.rows[symbol + 1] as usize;
             while row > buckets.rows[symbol] as usize {
-                let is_rising = row > heads[symbol] as usize;
-                let floor = if is_rising { tails[symbol] } else { buckets.rows[symbol] } as usize;
+                let is_s_type = row > heads[symbol] as usize;
+                let floor = if is_s_type { tails[symbol] } else { buckets.rows[symbol] } as usize;
                 let rows = row.saturating_sub(BATCH).max(floor)..row;
                 row = rows.start;
-                if is_rising {
+                if is_s_type {
                     self.look_up(rows.clone().rev(), |row| row.wrapping_sub(AHEAD));
                 }
-                let count = self.select(rows.rev(), |first| usize::from(first) < symbol + usize::from(is_rising));
+                let count = self.select(rows.rev(), |first| usize::from(first) < symbol + usize::from(is_s_type));
                 self.place(count, &mut tails, true);
             }
         }
@@ -201,7 +206,8 @@ impl<L: FnMut(usize, usize)> Sweeps<'_, L> {
         }
     }
 
-    /// Batches the suffix one longer than that of each row, if its first symbol is `wanted`.
+    /// For each row, adds the suffix that starts one symbol earlier to the batch, if that symbol is `wanted`. Returns
+    /// how many there are.
     #[inline(always)]
     fn select(&mut self, rows: impl Iterator<Item = usize>, wanted: impl Fn(u16) -> bool) -> usize {
         let mut count = 0;

@@ -26,7 +26,8 @@ pub(crate) fn transform_words(mut symbols: Buffer<u16>, alphabet_len: usize) -> 
 
 pub(crate) fn transform<S: Symbol + SmallAlphabet>(mut symbols: Buffer<S>) -> Transformed<S> {
     let symbol_count = symbols.len();
-    // With half as much again, the library never allocates for its recursion behind the workspace's back.
+    // With half as much room again, libsais does its recursion in here, and allocates nothing that the workspace would
+    // not count.
     let mut work = Buffer::stale(symbol_count + symbol_count / 2);
     let sorted = BwtConstruction::replace_text(&mut symbols)
         .with_borrowed_temporary_array_buffer::<i32>(&mut work)

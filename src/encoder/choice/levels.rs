@@ -1,64 +1,172 @@
-//! The nine levels. Each has the candidates of those below it, and asks less for time.
+//! The levels. Each is an effort, and a list of the families that race at it.
 
-use super::candidates::Approach;
+use super::families::{Effort, Family};
 use crate::encoder::methods::lz77::Search;
 use crate::encoder::methods::text::Sorting;
+use crate::encoder::records::cut::Gluing;
+use crate::encoder::records::plan::Care;
 
-/// The highest of the fast levels.
-pub(super) const FAST: u32 = 3;
-
-/// A price is what as much work as gzip's must save, in ten thousandths of the size.
-#[derive(Clone, Copy)]
 pub(super) struct Level {
-    /// It first does all that the levels from this one on do, and so never makes more than they.
-    pub(super) starts_as: u32,
-    /// The level for parts. A second coding of one seldom pays.
-    pub(super) parts: u32,
-    encoding: i64,
-    decoding: i64,
-    pub(super) net: Net,
-    /// For the bids that stand for gzip and for the fast levels, so that neither makes less.
-    pub(super) floor: Net,
+    /// They code the sample in this order.
+    pub(super) entrants: &'static [Entrant],
+    /// This one codes a text that is too short for a race.
+    pub(super) for_short_text: Family,
+    /// The sample is this many times the square root of the block's length. With 16, a block of 16 MB has one of 64 KB.
+    pub(super) sampling: usize,
+    /// An entrant whose score is within this many percent of the winner's codes the block too.
+    pub(super) margin: u64,
+    /// Noise is stored unless coding it would save this many thousandths.
+    pub(super) least_saving: i64,
+    pub(super) effort: Effort,
 }
 
-/// The price of coding a block once more, and how far from a bid it looks for a gain, in percent of the doubt.
 #[derive(Clone, Copy)]
-pub(super) struct Net(pub(super) i64, pub(super) i64);
+pub(super) struct Entrant {
+    pub(super) family: Family,
+    /// A sample flatters some families and wrongs others, so its coded size counts for this many percent. The first
+    /// number holds if it shrinks to nothing, and the second if it does not shrink at all. Most fall in between.
+    lean: [u64; 2],
+    /// It is charged up to this many bytes more, in proportion to how much the sample shrinks.
+    handicap: u64,
+    /// It runs only if this related family, which has run before it, is still near the lead.
+    pub(super) follows: Option<Family>,
+}
 
-#[rustfmt::skip]
-static LEVELS: [Level; 9] = [
-    Level { starts_as: 1, parts: 1, encoding: 14000, decoding:  6000, net: Net(40000, 100), floor: Net(40000, 150) },
-    Level { starts_as: 2, parts: 2, encoding:  6000, decoding:  6000, net: Net(12000, 100), floor: Net( 3000, 150) },
-    Level { starts_as: 3, parts: 3, encoding:  2300, decoding:  6000, net: Net( 6000, 100), floor: Net( 2500, 150) },
-    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 5000, 100), floor: Net( 1000, 150) },
-    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net( 1300, 100), floor: Net(  800, 150) },
-    Level { starts_as: 4, parts: 4, encoding:   500, decoding:   400, net: Net(  800, 100), floor: Net(  600, 150) },
-    Level { starts_as: 4, parts: 7, encoding:   150, decoding:   150, net: Net(  150, 200), floor: Net(  100, 300) },
-    Level { starts_as: 8, parts: 8, encoding:    20, decoding:    30, net: Net(   35, 330), floor: Net(   25, 400) },
-    Level { starts_as: 9, parts: 9, encoding:    15, decoding:     2, net: Net(   35, 330), floor: Net(   40, 400) },
-];
+impl Entrant {
+    pub(super) const fn plain(family: Family) -> Entrant {
+        Entrant { family, lean: [100, 100], handicap: 0, follows: None }
+    }
 
-/// What wins on nearly all blocks that are too short to pay for a look. The careful levels look anyway.
-pub(super) fn unseen_winner(level: u32) -> Option<Approach> {
-    match level {
-        ..=FAST => Some(Approach::Lz77(Search::Bytes)),
-        4..=6 => Some(Approach::Text(Sorting::Bytes)),
-        _ => None,
+    const fn after(self, relative: Family) -> Entrant {
+        Entrant { follows: Some(relative), ..self }
+    }
+
+    const fn leaning(self, lean: [u64; 2]) -> Entrant {
+        Entrant { lean, ..self }
+    }
+
+    /// For a family with static codes. Adaptive models spend a few hundred bytes on learning the odds of a text. That is much
+    /// of a small sample, and next to nothing of its block.
+    const fn static_coded(self) -> Entrant {
+        Entrant { handicap: 320, ..self }
+    }
+
+    /// What it counts for to code a sample of `len` bytes in `coded`. The least score wins.
+    pub(super) fn score(&self, coded: u64, len: u64) -> u64 {
+        let between =
+            |[shrunk, unshrunk]: [u64; 2]| (shrunk * len.saturating_sub(coded) + unshrunk * coded.min(len)) / len;
+        (coded + between([self.handicap, 0])) * between(self.lean)
     }
 }
+
+const MATCHES: Entrant = Entrant::plain(Family::Matches).static_coded();
+const WORDS: Entrant = Entrant::plain(Family::Words).static_coded();
+const SORTING: Entrant = Entrant::plain(Family::Sorting);
+const MIXING: Entrant = Entrant::plain(Family::Mixing);
+/// A sample pays for its three parts' headers, which hides the little that it gains on packed attachments.
+const BASE64: Entrant = Entrant::plain(Family::Base64).static_coded().leaning([100, 98]);
+/// Its tokens are whole words again, and words gain more from length than bytes do.
+const RECODED: Entrant = Entrant::plain(Family::Recoded).leaning([95, 95]);
+/// Source code repeats itself over longer distances than a sample has, and matches make more of that than sorting.
+const RANKED: Entrant = Entrant::plain(Family::Ranked).static_coded().leaning([95, 101]);
+/// Its window holds all of a sample, but little of a block. The better the text shrinks, the more that costs.
+const SHORT_MATCHES: Entrant =
+    Entrant::plain(Family::ShortMatches).static_coded().leaning([112, 98]).after(Family::Matches);
+/// A sample has too few of each word to pay for a vocabulary, and so makes bytes look better than they are.
+const SORTED_BYTES: Entrant = Entrant::plain(Family::SortedBytes).leaning([106, 106]).after(Family::Sorting);
+/// Where records shrink well, most of a sample's size is templates and first values, which a block pays for only once.
+/// Where they do not, it is strings that the other families would code without cutting them up.
+const COLUMNS: Entrant = Entrant::plain(Family::Columns).leaning([65, 155]);
+/// As for columns, and its models go on learning.
+const RECORDS: Entrant = Entrant::plain(Family::Records).leaning([61, 151]).after(Family::Columns);
+
+const FASTEST: Level = Level {
+    // Tokens take twice as long as bytes, and must earn that.
+    entrants: &[MATCHES, WORDS.leaning([105, 105]), RECODED, BASE64],
+    for_short_text: Family::Matches,
+    sampling: 8,
+    margin: 0,
+    least_saving: 30,
+    effort: Effort {
+        search: Search::Quick,
+        depth: 1,
+        sorting: Sorting::Phrases,
+        gluing: Gluing::Ready,
+        care: Care::QUICK,
+    },
+};
+
+const FAST: Level = Level {
+    // A sample pays for its whole vocabulary, and uses each word of it only a few times.
+    entrants: &[MATCHES, WORDS.leaning([95, 95]), COLUMNS, RECODED, BASE64],
+    sampling: 16,
+    effort: Effort { search: Search::Close, ..FASTEST.effort },
+    ..FASTEST
+};
+
+const DEFAULT: Level = Level {
+    entrants: &[
+        COLUMNS,
+        SORTING,
+        RECORDS,
+        RANKED.after(Family::Sorting),
+        MATCHES.after(Family::Sorting),
+        SHORT_MATCHES,
+        RECODED,
+        BASE64,
+    ],
+    for_short_text: Family::SortedBytes,
+    least_saving: 12,
+    effort: Effort { gluing: Gluing::Sparing, care: Care::USUAL, ..FAST.effort },
+    ..FAST
+};
+
+const CAREFUL: Level = Level {
+    entrants: &[
+        COLUMNS,
+        SORTING,
+        SORTED_BYTES,
+        RECORDS,
+        WORDS.after(Family::Sorting),
+        RANKED.after(Family::Sorting),
+        MATCHES.after(Family::Sorting),
+        SHORT_MATCHES,
+        RECODED,
+        BASE64,
+    ],
+    sampling: 32,
+    margin: 15,
+    least_saving: 4,
+    effort: Effort { depth: 8, sorting: Sorting::Words, gluing: Gluing::None, care: Care::CAREFUL, ..DEFAULT.effort },
+    ..DEFAULT
+};
+
+const BEST: Level = Level {
+    entrants: &[
+        COLUMNS,
+        MIXING,
+        SORTING.after(Family::Mixing),
+        RECORDS,
+        Entrant { family: Family::MixedRecords, ..RECORDS },
+        RANKED.after(Family::Mixing),
+        MATCHES.after(Family::Mixing),
+        SHORT_MATCHES,
+        RECODED,
+        BASE64,
+    ],
+    // Mixing learns so quickly that a sample flatters it.
+    margin: 25,
+    ..CAREFUL
+};
 
 impl Level {
-    pub(super) fn of(level: u32) -> Level {
-        LEVELS[level as usize - 1]
-    }
-
-    /// What the quickest coding of noise must save to pay for itself, in thousandths. The bounds are those of the estimate.
-    pub(super) fn worthwhile(&self) -> i64 {
-        self.price(200, 50).clamp(4, 30)
-    }
-
-    /// Of work in thousandths of gzip's.
-    pub(super) fn price(&self, encoding: i64, decoding: i64) -> i64 {
-        (self.encoding * encoding + self.decoding * decoding) / 10_000
+    pub(super) fn of(level: u32) -> &'static Level {
+        match level {
+            ..=1 => &FASTEST,
+            2..=3 => &FAST,
+            4..=6 => &DEFAULT,
+            7..=8 => &CAREFUL,
+            9.. => &BEST,
+        }
     }
 }

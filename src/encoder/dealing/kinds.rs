@@ -1,4 +1,5 @@
-//! The kinds of content in a block, as the frequencies of their bytes. They are clusters of windows from all over it.
+//! Finds the kinds of content in a block. It clusters windows from all over the block by the frequencies of their
+//! bytes, much as k-means would, and describes each kind by a price for each byte.
 
 use std::ops::Range;
 
@@ -6,23 +7,24 @@ use crate::encoder::records::plan::cost::{BIT, entropy, log};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 
-/// Their prices for one byte are one vector.
+/// With this many, the prices of one byte under all kinds fit into one vector.
 pub(super) const MAX_KINDS: usize = 16;
 /// Prices are in sixteenths of a bit.
 pub(super) const PRICE_OF_A_BIT: i64 = 16;
-/// So that a few stray bytes do not decide.
+/// No byte costs more than this, so that a few stray bytes do not decide the kind.
 const DEAREST: i64 = 12 * PRICE_OF_A_BIT;
 
 const WINDOW: usize = 1024;
 const MOST_WINDOWS: usize = 384;
 /// The windows are at most one part in this many of the block.
 const SAMPLING: usize = 8;
-/// A window starts a kind if each of its bytes would be three eighths of a bit cheaper for it.
+/// A window starts a new kind if its own frequencies would save three eighths of a bit per byte over the best kind so
+/// far.
 const STRANGE: u32 = 3 * PRICE_OF_A_BIT as u32 * WINDOW as u32 / 8;
 
 /// How often each byte occurs.
 pub(super) type Histogram = [u32; 256];
-/// By byte.
+/// The price of each byte.
 pub(super) type Prices = [u16; 256];
 
 pub(super) fn count(bytes: &[u8], histogram: &mut Histogram) {
@@ -53,7 +55,7 @@ pub(super) struct Kinds {
 pub(super) struct Window {
     pub(super) place: Range<usize>,
     pub(super) kind: usize,
-    /// Under that kind, and under its own frequencies.
+    /// What the window costs under that kind, and under its own frequencies.
     price: u32,
     least_price: u32,
 }
@@ -86,7 +88,8 @@ impl Kinds {
         kinds
     }
 
-    /// Adds the kind of the windows that `seed` suits better than any kind so far.
+    /// Adds a kind that starts as `seed`, and is refined twice from the windows that it suits better than any kind so
+    /// far.
     #[inline(always)]
     fn add(&mut self, seed: &Histogram, histograms: &[Histogram]) {
         let mut members = *seed;

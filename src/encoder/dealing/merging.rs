@@ -1,8 +1,9 @@
 //! Which stretches share a pile. Two piles stay apart if that gains more than it loses.
 //!
-//! It gains by how much their bytes differ, since each then has a method and statistics of its own. It loses the
-//! strings that both have, the tables of one more part, and entries in the list. Files of different types often share
-//! much text, so the bytes alone would mislead.
+//! Keeping them apart gains more the more their byte frequencies differ, since each then has a method and statistics of
+//! its own. But the strings that both contain are then paid for twice, and there are the tables of one more part and
+//! more entries in the list of stretches. Files of different types often share much text, so the frequencies alone
+//! would mislead.
 
 use bytemuck::Zeroable;
 
@@ -12,36 +13,42 @@ use crate::encoder::records::plan::cost::{BIT, entropy, log};
 use crate::format::transforms::piles::{MAX_PILES, Stretch, placed};
 use crate::machine::buffer::Buffer;
 
-/// The piles to start from: one for each of the longest stretches, and one for all others of each kind.
+/// Merging starts from this many piles: one for each of the longest stretches, and one for the other stretches of each
+/// kind.
 const FIRST_PILES: usize = 64;
 const LONG: u32 = 16 << 10;
-/// Of a stretch's bytes, a run of this many is counted in every few runs. A longer text can spare more.
+/// Bytes are counted in runs of this length, with gaps between the runs. The longer the text, the wider the gaps.
 const RUN: usize = 64;
 
-/// What coding two piles as one wastes, in thousandths of each: this share of their divergence, and at most so much.
+/// Coding two piles as one is taken to waste this many thousandths of their Kullback-Leibler divergence, but no more
+/// than `MOST_WASTE` thousandths of their size.
 const WASTE_OF_DIVERGENCE: i64 = 700;
 const MOST_WASTE: i64 = 200;
-/// In bytes: the tables of one more part, and an entry in the list with the cold start after it.
+/// Prices in bytes. A pile costs the tables of one more part. Each place where two piles meet costs an entry in the
+/// list, and the context of the bytes after it.
 const PRICE_OF_A_PILE: i64 = 400;
 const PRICE_OF_A_MEETING: i64 = 6;
-/// In thousandths of the block's size. Less is within the error of these estimates, and not worth the time.
+/// Piles are kept only if they gain this many thousandths of the block's coded size. Less is within the error of these
+/// estimates, and not worth the time.
 const LEAST_GAIN: i64 = 10;
 
 #[derive(Clone, Zeroable)]
 struct Pile {
     histogram: Histogram,
-    /// From that: the counts by class, and what the sampled bytes cost as they are and as classes.
+    /// These follow from the histogram: the count of each class of bytes, and the entropy of the bytes and of their
+    /// classes.
     classes: [u32; CLASSES],
     bits: i64,
     class_bits: i64,
-    /// About how many of its strings are new in it.
+    /// About how many distinct strings it has.
     novel: i64,
-    /// By other pile: how many strings both have, and how often their stretches meet.
+    /// For each other pile: how many strings both have, and how often their stretches meet.
     shared: [i64; FIRST_PILES],
     meetings: [i64; FIRST_PILES],
 }
 
-/// Gives each stretch its pile in place of its kind. There are at most [`MAX_PILES`], but their numbers may be higher.
+/// Replaces the kind of each stretch by its pile. It merges the best pair of piles for as long as that pays, and until
+/// at most [`MAX_PILES`] are left. Those keep their numbers, which may be higher.
 pub(super) fn merge(text: &[u8], stretches: &mut [Stretch]) {
     set_long_ones_apart(stretches);
     let mut piles = survey(text, stretches);
@@ -72,7 +79,8 @@ fn pairs(open: &[usize]) -> impl Iterator<Item = [usize; 2]> {
     open.iter().enumerate().flat_map(move |(index, &b)| open[..index].iter().map(move |&a| [a, b]))
 }
 
-/// Two files may be of one kind by their bytes, and yet have nothing in common.
+/// Starts each long stretch on a pile of its own. Two files may have the same byte frequencies, and yet no text in
+/// common.
 fn set_long_ones_apart(stretches: &mut [Stretch]) {
     let mut long: Vec<&mut Stretch> = stretches.iter_mut().filter(|stretch| stretch.len >= LONG).collect();
     long.sort_by_key(|stretch| !stretch.len);
@@ -83,7 +91,8 @@ fn survey(text: &[u8], stretches: &[Stretch]) -> Vec<Pile> {
     let mut piles = vec![Pile::zeroed(); FIRST_PILES];
     let rarity = (text.len() >> 16).next_power_of_two().clamp(16, 256);
     let sampling = (text.len() >> 17).clamp(8, 40) | 1;
-    // By string: a check, and the last pile to which it was new; and all piles that have it.
+    // A hash table of sampled strings. The first word has the hash, with the last pile that added the string in its low
+    // byte. The second has a bit for each pile that contains it.
     let mut seen = Buffer::filled((2 * text.len() / rarity).next_power_of_two(), [0u64; 2]);
     for (pile, place) in placed(stretches) {
         text[place.clone()]
@@ -126,7 +135,7 @@ fn absorb(piles: &mut [Pile], a: usize, b: usize) {
     }
 }
 
-/// In bytes, and below 0 if they are better apart.
+/// How many bytes merging the two would save. It is negative if they are better apart.
 fn worth_of_merging(piles: &[Pile], a: usize, b: usize) -> i64 {
     let (shared, pair) = (piles[a].shared[b].min(piles[a].novel).min(piles[b].novel), [&piles[a], &piles[b]]);
     let (both, mut worth) = (std::array::from_fn(|class| pair[0].classes[class] + pair[1].classes[class]), 0);
@@ -151,7 +160,8 @@ impl Pile {
 
 const CLASSES: usize = 64;
 
-/// Letters count as one, and so do digits: a sorted list drifts among them, and is still of one kind.
+/// All small letters are one class, and so are capitals and digits. A sorted list moves from letter to letter, and is
+/// still of one kind.
 fn class_of(byte: u8) -> u8 {
     match byte {
         0 | b'\t'..=b'\r' | b' '..=b'/' | b':'..=b'?' => byte,

@@ -1,4 +1,5 @@
-//! Where the content changes, and what belongs together. It goes by the bytes alone, and knows no format of archive.
+//! Finds where the content of a text changes, and deals its stretches onto piles of like content, each of which gets
+//! its own method. It goes by the bytes alone, and knows no format of archive.
 //!
 //! 1. Windows from all over the text show what [`kinds`] it has. If it is one, that is all.
 //! 2. One pass cuts it into [`stretches`] of those kinds.
@@ -19,15 +20,16 @@ use kinds::{Histogram, Kinds};
 const SHORTEST_TEXT: usize = 48 << 10;
 /// A shorter stretch is cheaper as a pile than as a block.
 const SHORTEST_BLOCK: usize = 64 << 10;
-/// From this length on, a digest of short pieces is dealt first. Most logs have several kinds of line and yet end as one
-/// pile, and finding that out on the whole would take a tenth of their time.
+/// From this length on, a sample of short pieces is dealt first, and the whole only if the sample ends up with several
+/// piles. Most logs have several kinds of line and yet end as one pile, and finding that out on the whole would take a
+/// tenth of their time.
 const LONG_TEXT: usize = 1 << 20;
 const PIECE: usize = 8 << 10;
 
-/// One block.
+/// One block, and how it is dealt.
 pub(crate) struct Deal {
     pub(crate) place: Range<usize>,
-    /// Their piles are numbered as they first come.
+    /// Their piles are numbered in order of first use.
     pub(crate) stretches: Buffer<Stretch>,
 }
 
@@ -53,7 +55,7 @@ impl Deal {
     }
 }
 
-/// Each with its pile.
+/// The stretches of `text`, each with its pile.
 fn stretches_of(text: &[u8]) -> Buffer<Stretch> {
     match kinds_of(text) {
         Some(kinds) if text.len() < LONG_TEXT || has_piles(&digest(text), &kinds) => piled(text, &kinds),
@@ -73,7 +75,8 @@ fn has_piles(text: &[u8], kinds: &Kinds) -> bool {
     piled(text, kinds).windows(2).any(|pair| pair[0].pile != pair[1].pile)
 }
 
-/// Its pieces share fewer strings than the whole does, so it errs towards piles.
+/// Short pieces from all over `text`. They share fewer strings than the whole does, so this sample errs towards piles,
+/// and never hides them.
 fn digest(text: &[u8]) -> Buffer {
     let (mut digest, count) = (Buffer::default(), (LONG_TEXT / 4 + text.len() / 32) / PIECE);
     text.chunks(text.len() / count).for_each(|stretch| digest.extend(&stretch[..PIECE.min(stretch.len())]));
@@ -101,12 +104,12 @@ pub(crate) fn deal(text: &[u8]) -> Vec<Deal> {
     deals
 }
 
-/// `None` if there is only one.
+/// `None` if the text is all of one kind.
 fn kinds_of(text: &[u8]) -> Option<Kinds> {
     (text.len() >= SHORTEST_TEXT).then(|| Kinds::of(text)).filter(|kinds| kinds.prices.len() > 1)
 }
 
-/// The places within `labels`, which are below 64, such that no label stands on both sides.
+/// The indexes at which `labels` can be split with no label on both sides. Labels are below 64.
 fn seams(labels: impl Iterator<Item = usize> + Clone) -> impl Iterator<Item = usize> {
     let (mut last_places, mut reach) = ([0; 64], 0);
     labels.clone().enumerate().for_each(|(place, label)| last_places[label] = place);
@@ -117,8 +120,8 @@ fn seams(labels: impl Iterator<Item = usize> + Clone) -> impl Iterator<Item = us
     })
 }
 
-/// How much of `text` to code now, if more may follow. A kind that has only just begun is better off in the next block.
-/// This holds up the reading of the input, so it goes by the windows alone.
+/// How much of `text` to code now, if more may follow. If a new kind of content has only just begun, it is better off
+/// at the start of the next block. The reading of the input waits for this, so it looks only at the sampled windows.
 #[inline(never)] // Its histograms would otherwise stay on the stack while a block is coded.
 pub(crate) fn ripe_len(text: &[u8]) -> usize {
     let Some(Kinds { windows, .. }) = kinds_of(text) else { return text.len() };

@@ -11,10 +11,10 @@ use crate::machine::cpu::dispatch;
 const CELL: usize = 256;
 /// What a change of kind must save. It costs an entry in the list, and the context of the bytes after it.
 const SWITCH: u16 = 220 * PRICE_OF_A_BIT as u16;
-/// What an end of a line is worth as the place for a seam.
+/// A seam is moved to the end of a line if that costs less than this.
 const LINE_END: i32 = 48 * PRICE_OF_A_BIT as i32;
 
-/// A stretch's pile is its kind.
+/// Until the piles are merged, a stretch's `pile` is the number of its kind.
 pub(super) fn of(text: &[u8], kinds: &[Prices]) -> Buffer<Stretch> {
     let (path, mut stretches, mut start, mut cell_count) = (cheapest_path(text, kinds), Buffer::default(), 0, 0);
     for run in path.chunk_by(|a, b| a == b) {
@@ -34,7 +34,8 @@ pub(super) fn of(text: &[u8], kinds: &[Prices]) -> Buffer<Stretch> {
 fn cheapest_path(text: &[u8], kinds: &[Prices]) -> Buffer {
     let by_byte: [[u16; MAX_KINDS]; 256] =
         std::array::from_fn(|byte| std::array::from_fn(|kind| kinds[kind.min(kinds.len() - 1)][byte]));
-    // By cell: the cheapest kind to end it with, and which kinds the next cell rather reaches from that one.
+    // For each cell: the kind in which the cheapest path so far ends, and a mask of the kinds that are best reached by
+    // a switch from that one. The second pass follows these backwards.
     let mut path = Buffer::stale(text.len().div_ceil(CELL));
     let mut switches = Buffer::<u32>::stale(path.len());
     dispatch(
@@ -43,7 +44,7 @@ fn cheapest_path(text: &[u8], kinds: &[Prices]) -> Buffer {
             let mut totals = [0u16; MAX_KINDS];
             for ((cell, cheapest), switches) in text.chunks(CELL).zip(path.iter_mut()).zip(switches.iter_mut()) {
                 let mut halves = [totals, [0; MAX_KINDS]];
-                // Half of the bytes tell nearly as much.
+                // Pricing half of the bytes tells nearly as much as pricing all.
                 for pair in cell.as_chunks::<16>().0.iter().flat_map(|run| run[..8].as_chunks::<2>().0) {
                     for (half, &byte) in halves.iter_mut().zip(pair) {
                         *half = std::array::from_fn(|kind| half[kind] + by_byte[usize::from(byte)][kind]);

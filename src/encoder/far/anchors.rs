@@ -1,4 +1,5 @@
-//! Places that are chosen by the 32 bytes before them, with a gear hash.
+//! Anchors: positions that a rolling gear hash of 32 bytes picks. They depend only on those bytes, so a copy of a text
+//! has the same anchors wherever it lies.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -7,7 +8,7 @@ use crate::machine::buffer::Buffer;
 
 /// Each byte is shifted out of the hash after this many more.
 pub(super) const SPAN: usize = 32;
-/// The least distance between two, which bounds their number on any input.
+/// Anchors are at least this far apart, which bounds their number on any input.
 const SPACING: usize = 16;
 
 static GEAR: [u64; 256] = {
@@ -23,11 +24,11 @@ static GEAR: [u64; 256] = {
 #[repr(C)]
 pub(crate) struct Anchor {
     pub(crate) hash: u64,
-    /// Of the bytes that it is the hash of.
+    /// Where the hashed bytes start.
     pub(crate) start: u64,
 }
 
-/// About one place in `rarity`.
+/// The anchors of `text`, which are about one position in `rarity`.
 pub(crate) fn of(text: &[u8], rarity: u64) -> Buffer<Anchor> {
     let (mut anchors, bound) = (Buffer::with_capacity(text.len() / SPACING + 1), u64::MAX / rarity);
     let (mut hash, mut earliest) = (0u64, SPAN);

@@ -1,4 +1,5 @@
-//! The last place of each anchor. Its size is capped, so a longer history has rarer anchors.
+//! A hash table with the latest position of each anchor in the history. Its size is capped, so a longer history must
+//! have rarer anchors.
 
 use super::anchors::Anchor;
 use crate::format::history::LONGEST;
@@ -20,7 +21,8 @@ pub(super) fn distance(place: u64, position: u64) -> u64 {
 }
 
 pub(super) struct Index {
-    /// A check above a place. They are made when the first is needed.
+    /// A slot has a position in its low bits, and in its high bits a *check*: more bits of the hash, which tell anchors
+    /// with the same slot apart. The slots are allocated when the first anchor is added.
     slots: Buffer<u64>,
     len: usize,
 }
@@ -34,7 +36,7 @@ impl Index {
         self.len * size_of::<u64>()
     }
 
-    /// The check is never 0, which an empty slot has.
+    /// A check is never 0, so it cannot match an empty slot.
     fn slot_and_check(&self, hash: u64) -> (usize, u64) {
         ((((hash >> 32) * self.len as u64) >> 32) as usize, (hash >> 8 | 1).wrapping_mul(LONGEST))
     }

@@ -1,9 +1,11 @@
-//! Trims copies to whole lines. A record that is new is cheaper whole, among its like, than as bits between copies.
+//! Trims copies to whole lines. A changed record is often cheaper whole, coded among other records, than as scraps
+//! between copies.
 
 use crate::format::transforms::copies::Copied;
 use crate::machine::buffer::Buffer;
 
-/// An end of a copy with no end of a line this near stays, if the copy is longer than this.
+/// If a copy has no line end this near to one of its ends, that end is left as it is. A shorter copy with no line end
+/// is dropped.
 const LONGEST_LINE: usize = 2048;
 const SHORTEST: usize = 32;
 

@@ -1,9 +1,10 @@
 //! Far repeats: what a block has in common with its [history](crate::format::history).
 //!
 //! 1. A rolling hash picks [`anchors`], which are the same wherever the bytes are.
-//! 2. An [`index`] has the last place of each in the history. Anchors in a row that agree on a diagonal are [`runs`].
-//! 3. The [`search`] holds those against the bytes, extends them both ways, and follows them across small changes.
-//! 4. If that leaves bits of records, whole [`lines`] are tried too.
+//! 2. An [`index`] has the latest position of each in the history. Anchors in a row whose sources lie on one
+//!    *diagonal*, which is to say at one distance, form [`runs`].
+//! 3. The [`search`] compares those with the bytes, extends them both ways, and follows them across small changes.
+//! 4. If that leaves scraps of records, copies of whole [`lines`] are tried too.
 //!
 //! Repeats within the block are left to its own method, which also learns from them.
 
@@ -32,7 +33,7 @@ pub(crate) struct Finder {
     window: Index,
     /// The plain bytes of the frame so far.
     position: u64,
-    /// Where the next block starts in the history, if it goes on as the last one ended.
+    /// Where the next block's source would start in the history, if it lies on the diagonal of the last copy.
     sequel: u64,
 }
 
@@ -48,7 +49,7 @@ impl Finder {
         self.reference.memory() + self.window.memory()
     }
 
-    /// It is shown all of the reference, in pieces that do not depend on how that is stored.
+    /// Must be called with all of the reference, in pieces whose lengths do not depend on how the reference is stored.
     pub(crate) fn see_reference(&mut self, offset: u64, piece: &[u8]) {
         self.reference.add(&anchors::of(piece, self.rarity), offset);
     }

@@ -1,12 +1,14 @@
-//! What the index alone says of a block. The history may be slow to read, so this decides what is looked at, and when.
+//! Groups the hits of the index into runs, and ranks them. The history may be slow to read, so only promising runs are
+//! compared with it, and in the order in which it is stored.
 
 use bytemuck::{Pod, Zeroable};
 
 use super::anchors::Anchor;
 use crate::machine::buffer::Buffer;
 
-/// A run is *worth* the bytes that its anchors stand for. What the block itself has many times counts for as much
-/// less, since its method pays for that once. These are for a run to be looked at, and for it to come first.
+/// A run's *worth* is about how many bytes it would save: the bytes that each anchor stands for, divided by how often
+/// the block itself has that anchor, since the block's own method pays for a repeated string only once. A run needs
+/// `LEAST_WORTH` to be compared at all, and `STRONG` to be among the first.
 const LEAST_WORTH: u64 = 128;
 const STRONG: u64 = 1024;
 
@@ -48,7 +50,8 @@ impl Runs {
     }
 }
 
-/// How often the block has each anchor: a check above a byte.
+/// A hash table of how often the block has each anchor. An entry has the count in its low byte, and 24 bits of the hash
+/// above that.
 struct Counts(Buffer<u32>);
 
 impl Counts {

@@ -1,4 +1,4 @@
-//! From hits to copies. Every byte of a copy is compared with its source here.
+//! Turns hits into copies. Every byte of a copy is compared with its source here, so a false hit does no harm.
 
 use super::anchors::SPAN;
 use super::runs::{Hit, Runs};
@@ -10,21 +10,22 @@ use crate::machine::buffer::{Buffer, common_prefix, load};
 
 /// Copies are at least this long on average, which keeps their list small.
 const MEAN_LEN: usize = 64;
-/// For a copy that no strong run speaks for.
+/// The least length of a copy that comes from no strong run.
 const SHORTEST_ALONE: usize = 128;
-/// For one that follows another: on the same diagonal, and on a new one.
+/// The least lengths of a copy that follows another across a change: on the same diagonal, and on a new one.
 const SHORTEST_RESUMED: usize = 8;
 const SHORTEST_SHIFTED: usize = 16;
-/// How far a change is looked across. The first is only along the diagonal.
+/// The end of a change is looked for within each of these lengths in turn. The first try keeps to the same diagonal.
 const REACHES: [usize; 3] = [24, 256, 4096];
-/// Following goes on while the copies outweigh the changes between them. It can save up this much.
+/// A copy is followed across changes for as long as the bytes copied pay for the gaps between them. At most this much
+/// credit is carried forward, so that a long copy cannot pay for endless poor ones.
 const MOST_CREDIT: isize = 512;
 const LONGEST_READ: usize = 64 << 10;
 
 pub(super) struct Search<'a, H> {
     block: &'a [u8],
     history: &'a mut H,
-    /// By byte of the block: 1 if a copy has it.
+    /// For each byte of the block: 1 if a copy covers it.
     is_taken: Buffer,
     copies: Buffer<Copied>,
     /// What was last read of the history.
@@ -37,8 +38,8 @@ impl<'a, H: History> Search<'a, H> {
         Search { block, history, is_taken, copies: Buffer::with_capacity(block.len() / MEAN_LEN + 1), read }
     }
 
-    /// `sequel` is a guess at the source of the block's start. Changes are crossed only once all copies that are as
-    /// sure have been made, so that a poor diagonal takes nothing from a good one.
+    /// `sequel` is a guess at the source of the block's start. All strong hits become copies before any is followed
+    /// across a change, and likewise the weak ones, so that a poor diagonal cannot take bytes from a good one.
     pub(super) fn run(mut self, sequel: u64, runs: &Runs) -> Result<Buffer<Copied>> {
         let mut followed = 0;
         self.seed(0, sequel, SHORTEST_ALONE)?;

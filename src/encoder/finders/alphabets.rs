@@ -2,7 +2,7 @@
 
 const WINDOW: usize = 256;
 const WINDOWS: usize = 32;
-/// Below this, a stretch cannot pay for tables of its own.
+/// A shorter text cannot pay for code tables of its own.
 const SHORTEST_APART: usize = 8 << 10;
 
 /// Whether `strings` have so little in common with words and names that they are best coded by themselves.

@@ -2,13 +2,15 @@
 
 use crate::format::transforms::base64::{ABSENT, DIGITS, GROUP, LONGEST_SEPARATOR, Stretch};
 
-/// A shorter stretch is a token, which a column of identifiers codes as well and with no entry in a list.
+/// A shorter stretch is likely a key or a token in a record. A column of identifiers codes that as well, and needs no
+/// entry in the list of stretches.
 const SHORTEST: usize = 256;
 /// No program wraps its lines shorter than this.
 const NARROWEST: usize = 48;
 const WINDOWS: usize = 64;
 
-/// Whether about a sixteenth of `text` or more is base 64. Less is not worth a copy of the rest.
+/// Whether about a sixteenth of `text` or more is base 64. Unpacking copies all of the text, which a smaller share does
+/// not pay for.
 pub(crate) fn is_common(text: &[u8]) -> bool {
     let windows = text.chunks((text.len() / WINDOWS).max(SHORTEST)).filter_map(<[u8]>::first_chunk::<SHORTEST>);
     let is_base64 = |window: &&[u8; SHORTEST]| {
@@ -24,7 +26,8 @@ fn run_len(text: &[u8]) -> usize {
     text.iter().take_while(|&&byte| DIGITS[usize::from(byte)] != ABSENT).count()
 }
 
-/// Sequences, hex and long names have the characters of base 64 too, but not capitals, small letters and digits alike.
+/// Whether it has capitals, small letters and digits together. Genomes, hex and long names use the characters of base
+/// 64 too, but never in that mix.
 fn is_mixed(text: &[u8]) -> bool {
     let sample = &text[..text.len().min(4 * SHORTEST)];
     let has =
@@ -36,7 +39,8 @@ pub(crate) fn stretches(text: &[u8]) -> impl Iterator<Item = Stretch<'_>> {
     let (mut covered, mut position) = (0, 0);
     std::iter::from_fn(move || {
         loop {
-            // A line of the narrowest width takes in the byte at which this step lands.
+            // Any line of base 64 that starts from here on and before this byte must include it, so the bytes between
+            // need no look unless this one is a digit of base 64.
             let inside = Some(position + NARROWEST - 1).filter(|&inside| inside < text.len())?;
             let before = text[position..=inside].iter().rev().take_while(|&&byte| DIGITS[usize::from(byte)] != ABSENT);
             let start = inside + 1 - before.count();
@@ -56,7 +60,8 @@ pub(crate) fn stretches(text: &[u8]) -> impl Iterator<Item = Stretch<'_>> {
     })
 }
 
-/// `None` if the first line is the end of a longer one, whose groups may start anywhere.
+/// The stretch that starts `text`. `None` if its first line is shorter than the second: it is then the end of a cut
+/// line, and where its groups of four start is unknown.
 fn stretch_at(text: &[u8]) -> Option<Stretch<'_>> {
     let line = run_len(text);
     let after = &text[line..text.len().min(line + LONGEST_SEPARATOR)];

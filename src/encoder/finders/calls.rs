@@ -17,7 +17,8 @@ pub(crate) fn are_common(text: &[u8]) -> bool {
             absolute.push(operand + (start + place) as i32);
         }
     }
-    // In an object file they are all zero, and in a table they may be anything.
+    // Real calls share their targets, so making them absolute leaves fewer distinct operands. That does not hold for an
+    // object file, where they are all zero, or for a table that only looks like code.
     RAREST * relative.len() > WINDOW * windows.count() && distinct(absolute) < distinct(relative)
 }
 

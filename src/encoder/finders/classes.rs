@@ -1,4 +1,5 @@
-//! Puts symbols into [`Classes`] by how often they have to be named.
+//! Groups symbols of like frequency into [`Classes`]. A symbol is then coded as its class, and its index within that.
+//! What is counted are the *misses*: the uses of a symbol that no match and no move-to-front list accounts for.
 
 use std::collections::BinaryHeap;
 
@@ -11,7 +12,8 @@ use crate::format::transforms::lz77::literals::FEWEST_FOR_CONTEXTS;
 pub(crate) fn of_literals<S: Symbol>(literals: &[S], alphabet_len: usize) -> Classes {
     let counts = &mut *Counts::zeroed_up_to(alphabet_len);
     literals.iter().for_each(|&literal| counts[usize::from(literal.into())] += 1);
-    // A byte tells much about the next, if it has a context to itself.
+    // A literal's class is the context for the next. A byte says much about the next byte, so the commonest get a class
+    // each.
     let singles = if size_of::<S>() == 1 && literals.len() >= FEWEST_FOR_CONTEXTS { CONTEXTS } else { 0 };
     with_singles(&counts[..alphabet_len], MAX_CLASSES, singles)
 }
@@ -23,7 +25,8 @@ pub(crate) fn from_misses(misses: &[u32], max_classes: usize) -> Classes {
 
 /// The same, but that many of the commonest symbols get a class each.
 fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Classes {
-    // Each is a count with its bits flipped, above its symbol. Plain words sort fastest.
+    // Each entry has the inverted count in its high half and the symbol in its low half, since plain integers sort
+    // fastest.
     let (mut ranked, mut count) = (vec![0; misses.len()], 0);
     for (&misses, symbol) in misses.iter().zip(0..) {
         (ranked[count], count) = (u64::from(!misses) << 32 | symbol, count + usize::from(misses > 0));
@@ -46,18 +49,20 @@ fn with_singles(misses: &[u32], max_classes: usize, singles: usize) -> Classes {
     Classes::from_tags(tags).expect("no more classes than allowed")
 }
 
-/// How many sorted symbols are the one before them again.
+/// How many of the sorted symbols equal the one before them.
 pub(crate) fn echoes<S: Symbol>(sorted: &[S]) -> usize {
     sorted.iter().zip(&sorted[1..]).map(|(&a, &b)| u32::from(a.into() == b.into())).sum::<u32>() as usize
 }
 
-/// Whether there are enough sorted symbols to pay for tables, and few enough runs among them.
+/// Whether static tables should code the ranks in place of adaptive models. They are faster, but need many symbols to
+/// pay for themselves, and cannot follow long runs.
 pub(crate) fn suits_tables(echoes: usize, count: usize) -> bool {
     count >= 1 << 16 && 10 * echoes <= 3 * count
 }
 
-/// Cuts falling `counts` into classes. Starting from one class for all, it makes the cut that saves the most
-/// bits, at a power of two from either end of a class, until none is worth a class more.
+/// Cuts `counts`, which are in descending order, into classes. It starts with one class for all, and again and again
+/// makes the cut that saves the most bits, until none pays for another class. Only cuts at a power of two from either
+/// end of a class are tried.
 fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {
     let sums: Vec<u64> = std::iter::once(0)
         .chain(counts.iter().scan(0, |sum, &count| {
@@ -66,7 +71,7 @@ fn cheapest_sizes(counts: &[u32], max_classes: usize) -> Vec<usize> {
         }))
         .collect();
     let total = sums[counts.len()];
-    // Naming the class and the place for each miss, and the class for each member.
+    // Each miss pays for its class and its index, and each member pays once to be listed in the class.
     let cost = |start: usize, end: usize| {
         let (misses, size) = (sums[end] - sums[start], (end - start) as u64);
         let per_miss = log2(total) - log2(misses) + i64::from(bit_length(size as u32 - 1)) * LOG_UNIT;

@@ -1,4 +1,4 @@
-//! Tells from samples that a block is spelled in UTF-16's code units.
+//! Tells from samples that a block is in UTF-16, or spells its characters as `\uXXXX`.
 
 use crate::format::transforms::code_units::Form;
 use crate::format::transforms::code_units::escapes::escaped;
@@ -14,7 +14,8 @@ fn samples(plain: &[u8]) -> impl Iterator<Item = &[u8]> {
     plain.chunks((plain.len() / 64).next_multiple_of(2).max(256)).map(|stretch| &stretch[..stretch.len().min(256)])
 }
 
-/// Text has blanks or punctuation in every line, and next to no control characters. Other data has not both.
+/// Each byte order and alignment is tried. The right one shows blanks or punctuation in every line, and next to no
+/// control characters. Data that is not UTF-16 never shows both.
 fn utf16(plain: &[u8]) -> Option<Form> {
     if plain.len() < 64 || !samples(plain).any(|sample| memchr::memchr2(0, 2, sample).is_some()) {
         return None;
@@ -32,7 +33,8 @@ fn utf16(plain: &[u8]) -> Option<Form> {
                 units += 1;
             }
         }
-        // ASCII reads as well in the other order and one byte on.
+        // ASCII text also looks right in the other byte order and shifted by a byte, so a tie goes to the unshifted
+        // reading.
         if 100 * separators > units && 50 * controls < units { separators * (9 - usize::from(is_shifted)) } else { 0 }
     };
     let readings = [(true, true), (true, false), (false, true), (false, false)];
@@ -41,7 +43,7 @@ fn utf16(plain: &[u8]) -> Option<Form> {
     Some(Form::Utf16 { is_big_endian, is_shifted })
 }
 
-/// Undoing them pays if they are common, and the bytes that would have to be quoted are not.
+/// Undoing the escapes pays if they are common, and if bytes above ASCII, which would then have to be quoted, are rare.
 fn escapes(plain: &[u8]) -> Option<Form> {
     let (mut counts, mut total) = ([0; 2], 0);
     for sample in samples(plain) {

@@ -1,11 +1,12 @@
 //! Merges tokens that keep occurring together into *phrases*.
 //!
-//! Logs and markup are templates with a few fields filled in. The tokens of a template cost almost no bits,
-//! but as much time as any others, and more in the sort, where they make long ties. Each round here finds
-//! the pairs that are common in a sample and merges them everywhere. On prose the first sample ends it.
+//! Logs and markup are templates with a few fields filled in. The tokens of a template cost almost no bits, but they
+//! take as much time as any others, and more in the suffix sort, where they make long common prefixes. So, as in byte
+//! pair encoding, each round finds the pairs that are common in a sample and merges them everywhere. Prose has few such
+//! pairs, and stops after the first sample.
 //!
-//! To the decoder a phrase is a token that is not a word, so it spells
-//! out the blanks that would have been implied around it.
+//! The decoder knows nothing of phrases. It sees a token that is not a word, and so implies no blank beside it. A
+//! phrase must therefore include the blanks that would have been implied at its ends.
 
 use std::hint::select_unpredictable;
 
@@ -52,7 +53,8 @@ fn common_pairs(ids: &[u32], id_count: usize) -> Option<Vec<Pair>> {
         token_uses[pair[0] as usize] += 1;
         sampled += 1;
     }
-    // One token must all but imply the other. Merging by chance would split one context into several.
+    // One token must nearly always come with the other. Merging tokens that meet only by chance would split one context
+    // into several.
     let is_common = |&(uses, pair): &(usize, Pair)| {
         uses >= FEWEST_USES && pair.iter().any(|&id| 3 * uses >= 2 * usize::from(token_uses[id as usize]))
     };
@@ -74,7 +76,8 @@ fn replace(ids: &mut [u32], pairs: &[Pair], first_id: u32) -> usize {
 
     let (mut kept, mut is_merged) = (0, false);
     for start in (0..ids.len()).step_by(STRETCH) {
-        // Apart from the stores below, whose late addresses would hold back these loads.
+        // The lookups have a loop to themselves. The stores below have addresses that are known late, and would hold
+        // them back.
         let mut phrases = [NONE; STRETCH];
         for (phrase, &pair) in phrases.iter_mut().zip(ids[start..].array_windows()) {
             let (found, id) = table[slot(pair)];
@@ -93,7 +96,7 @@ fn replace(ids: &mut [u32], pairs: &[Pair], first_id: u32) -> usize {
 struct Grammar<'a> {
     tokens: &'a Vocabulary,
     phrases: Vec<Pair>,
-    /// By number: whether it starts with a word, and whether it ends with one.
+    /// For each number: whether it starts with a word, and whether it ends with one.
     word_ends: Vec<[bool; 2]>,
 }
 

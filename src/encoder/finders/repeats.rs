@@ -1,5 +1,6 @@
-//! Finds long matches. It looks at one place in each 64 bytes, chosen by the bytes there, so two copies of a text pick
-//! the same places often enough wherever they start.
+//! Finds long repeats, which every method takes out of a block before it codes the rest. Only one position in each 64
+//! bytes is hashed, the *anchor*. It is chosen by the bytes there, so two copies of a text often pick the same anchors,
+//! wherever they start.
 
 use crate::format::transforms::repeats::{Match, Repeats, SHORTEST};
 use crate::machine::buffer::{Buffer, common_prefix, load};
@@ -7,10 +8,10 @@ use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 const LONG: usize = 4096;
 const HASHED: usize = 32;
-/// Past the end of most lines.
+/// The search for long repeats also hashes the bytes this far on, which is past the end of most lines.
 const FURTHER: usize = 500;
-/// A block this short is searched at every place, for any match: the sorted symbols' models have no time to
-/// learn that a repeat goes on.
+/// A block this short is searched at every position, and for short matches too. Block sorting would code those poorly,
+/// since its models have too little text to learn from.
 const SHORT_BLOCK: usize = 16 << 10;
 
 #[derive(Default)]
@@ -21,7 +22,7 @@ pub(crate) struct Found {
 }
 
 impl Found {
-    /// No matches, unless they come to `len` bytes.
+    /// Drops the matches unless together they cover `len` bytes.
     fn if_at_least(mut self, len: usize) -> Self {
         if self.repeats.len() < len {
             self.repeats.matches.clear();
@@ -30,17 +31,17 @@ impl Found {
     }
 
     /// The bytes that were seen to repeat, in the matches or not.
-    pub(crate) fn seen_len(&self) -> usize {
+    fn seen_len(&self) -> usize {
         self.repeats.len() + self.passed_over
     }
 }
 
-/// Sorting codes a shorter repeat better, and would miss it as context.
+/// Block sorting codes a repeat of under a kilobyte better than a match does, and loses context if it is taken out.
 pub(crate) fn for_sorting(plain: &[u8]) -> Found {
     find(plain, 1024)
 }
 
-/// The model follows a shorter repeat at next to no cost in size.
+/// The mixing model predicts a shorter repeat at next to no cost.
 pub(crate) fn for_mixing(plain: &[u8]) -> Found {
     find(plain, 512)
 }
@@ -49,13 +50,10 @@ pub(crate) fn very_long(plain: &[u8]) -> Found {
     find(plain, 1 << 16)
 }
 
-/// Those that spare the tokenizer more time than they take.
-pub(crate) fn for_fast_tokens(plain: &[u8]) -> Found {
-    match long(plain) {
-        // That search sees few of the shorter repeats, but enough to tell whether a closer one would pay.
-        repeats if repeats.seen_len() > plain.len() / 256 => find(plain, 256).if_at_least(plain.len() / 16),
-        repeats => repeats,
-    }
+/// Also takes out shorter repeats, if that saves the tokenizer more time than the search takes. The search for `long`
+/// ones has come across a few of them, which is enough to tell.
+pub(crate) fn for_fast_tokens(plain: &[u8], long: &Found) -> Option<Found> {
+    (long.seen_len() > plain.len() / 256).then(|| find(plain, 256).if_at_least(plain.len() / 16))
 }
 
 /// Finds matches of `worthwhile` bytes or more. Shorter ones may be taken in a short block.
@@ -72,7 +70,8 @@ fn find(plain: &[u8], worthwhile: usize) -> Found {
     search.found
 }
 
-/// Finds most matches of several pages, and none unless together they are worth a copy of the block.
+/// Finds most matches of several pages. Taking them out copies the block, so none is returned unless together they are
+/// a sixty-fourth of it.
 pub(crate) fn long(plain: &[u8]) -> Found {
     let mut search = Search::with_slots(plain.len() / 256);
     dispatch(
@@ -84,7 +83,7 @@ pub(crate) fn long(plain: &[u8]) -> Found {
 
 struct Search {
     found: Found,
-    /// By hash: a position in 24 bits, under eight more bits of the hash.
+    /// The hash table. An entry has a position in its low 24 bits, and eight more bits of the hash in its top byte.
     seen: Buffer<u32>,
 }
 
@@ -115,7 +114,8 @@ impl Search {
                 (probes[count].0, count) = (chunk, count + 1);
                 if ONLY_LONG {
                     [0, 64, FURTHER, FURTHER + 64].into_iter().for_each(|offset| prefetch(plain, chunk + offset));
-                    // Scattered, or copies at some distances would never be seen at the same place.
+                    // The steps are irregular. With even steps, two copies at some distances would never be sampled at
+                    // the same offset.
                     chunk += 64 * (hash(&(chunk as u64 * chunk as u64).to_le_bytes()) >> 60) as usize;
                 }
                 chunk += 64;
@@ -166,7 +166,8 @@ impl Search {
     }
 }
 
-/// The first of 64 places whose three bytes pass a test that one in 32 does; the very first if none does.
+/// The offset of the anchor among 64 positions: the first whose three bytes pass a test that one in 32 passes, or 0 if
+/// none does.
 #[inline(always)]
 fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
     let [a, b, c]: [[u8; 64]; 3] = [load(plain, chunk), load(plain, chunk + 1), load(plain, chunk + 2)];
@@ -174,7 +175,8 @@ fn first_anchor(cpu: Cpu, plain: &[u8], chunk: usize) -> usize {
     cpu.mask(&mixed, |byte| byte % 32 == 11).trailing_zeros() as usize % 64
 }
 
-/// Unseeded, since the matches found depend on it. A slot is never probed twice, so collisions cost no time.
+/// It has no random seed, since the output depends on it. Colliding keys only overwrite each other, so no input can
+/// make the table slow.
 #[inline(always)]
 fn hash(bytes: &[u8]) -> u64 {
     let mix = |hash: u64, &word| (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9E37_79B9_7F4A_7C15);

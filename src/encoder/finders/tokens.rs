@@ -14,7 +14,7 @@ use crate::machine::vocabulary::Vocabulary;
 /// The offsets of a piece this long stay in the first-level cache.
 const PIECE: usize = 8 << 10;
 /// In less text than this, too few words repeat to pay for a vocabulary.
-pub(crate) const SHORTEST_TEXT: usize = 16 << 10;
+const SHORTEST_TEXT: usize = 16 << 10;
 /// Keeps the vocabulary within the workspace.
 const MAX_TOKENS: usize = 1 << 20;
 
@@ -46,7 +46,7 @@ fn starts_word(byte: u8, is_utf8: bool) -> bool {
     is_letter(byte) | (byte >= 0x80) & !(is_utf8 & ((byte == 0xC2) | (byte == 0xE2) | leads_ideograph(byte)))
 }
 
-/// Each bit moved up one place, with the top bit of the 64 bytes before coming in.
+/// The mask of the bytes that come right after those of `mask`. `previous` is the same mask for the 64 bytes before.
 #[inline(always)]
 fn after(mask: u64, previous: u64) -> u64 {
     mask << 1 | previous >> 63
@@ -100,16 +100,26 @@ impl Kinds {
     }
 }
 
-/// Whether [`cut`] would so much as try.
+/// Whether [`cut`] would try at all.
 pub(crate) fn may_cut(text: &[u8]) -> bool {
     text.len() >= SHORTEST_TEXT && !looks_binary(text)
 }
 
 /// `None` if the text is better coded as bytes.
 pub(crate) fn cut(text: &[u8]) -> Option<Tokens> {
-    if !may_cut(text) {
-        return None;
+    may_cut(text).then(|| cut_any(text))?.filter(|tokens| 2 * novel_bytes(&tokens.vocabulary) < text.len())
+}
+
+/// As [`cut`], for a sample of a longer text. Most words of a short sample are new, which says nothing against them.
+pub(crate) fn cut_sample(sample: &[u8]) -> Option<Tokens> {
+    if sample.len() >= SHORTEST_TEXT {
+        cut(sample)
+    } else {
+        (sample.len() >= 256 && !looks_binary(sample)).then(|| cut_any(sample))?
     }
+}
+
+fn cut_any(text: &[u8]) -> Option<Tokens> {
     let (is_utf8, mut kinds, mut separators) = (looks_like_utf8(text), Kinds::default(), 0);
     if has_tiny_tokens(text, is_utf8) {
         return cut_where(
@@ -135,7 +145,7 @@ fn ends_cell(byte: u8) -> bool {
     (byte <= b' ') | (byte == b',') | (byte == b';')
 }
 
-/// Whether they are about as dense as the workspace allows, or denser.
+/// Whether ordinary tokens would average under one and a half bytes, which is more of them than the workspace holds.
 fn has_tiny_tokens(text: &[u8], is_utf8: bool) -> bool {
     const WINDOWS: usize = 64;
     let mut count = 0;
@@ -150,7 +160,8 @@ fn has_tiny_tokens(text: &[u8], is_utf8: bool) -> bool {
     3 * count as usize >= 2 * 63 * WINDOWS
 }
 
-/// `starts_in` is given each 64 bytes in turn, and the one after them. `is_word` goes by a token's first byte.
+/// Cuts the text where `starts_in` says. That is given each 64 bytes in turn, with the byte after them, and returns the
+/// mask of those that start a token. `is_word` tells from its first byte whether a token is a word.
 #[inline(always)]
 fn cut_where(
     text: &[u8],
@@ -174,7 +185,8 @@ fn cut_where(
                         starts_in(cpu, bytes, next_byte) & !u64::from(base + offset == 0)
                     },
                 );
-                // Each start ends a token. The piece's length, which comes after them, ends only the very last.
+                // The start of each token is the end of the one before. The list closes with the piece's length, which
+                // ends a token only in the last piece.
                 let is_last = base + piece.len() == text.len();
                 let ends = &starts.as_slice()[..starts.as_slice().len() - usize::from(!is_last)];
                 let spans = spans.scratch(ends.len());
@@ -194,13 +206,13 @@ fn cut_where(
         },
     )?;
     ids.release_spare();
-    let vocabulary = Some(interner.into_vocabulary()).filter(|vocabulary| 2 * novel_bytes(vocabulary) < text.len())?;
+    let vocabulary = interner.into_vocabulary();
     let wordness = (0..vocabulary.len()).map(|id| is_word[usize::from(vocabulary.get(id)[0])].into()).collect();
     Some(Tokens { vocabulary, wordness, ids })
 }
 
-/// The bytes of the vocabulary, less what each token shares with the new one before it. It is most of
-/// the text if the tokens are not real words, but little of a sorted list.
+/// What the vocabulary would take with front coding, in the order of first use. If the tokens are not real words, that
+/// is most of the text. A sorted list has only new tokens too, but they share their prefixes.
 fn novel_bytes(vocabulary: &Vocabulary) -> usize {
     let tokens = (0..vocabulary.len()).map(|id| vocabulary.get(id));
     let shared = |(a, b): (&[u8], &[u8])| common_prefix(a, b);

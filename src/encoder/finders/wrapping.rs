@@ -1,4 +1,5 @@
-//! Finds wrapped passages, and joins their lines.
+//! Finds passages that a program has wrapped at some width, and joins their lines. The line breaks can be restored from
+//! the width, and no longer disturb the contexts of the words.
 
 use std::ops::Range;
 
@@ -6,7 +7,8 @@ use crate::format::transforms::lines::{Joined, LONGEST_BREAK, WIDEST, Wrapped, s
 use crate::machine::buffer::{Buffer, load};
 use crate::machine::cpu::{Cpu, dispatch};
 
-/// How many line ends vote on a width together.
+/// Line ends vote on the width in groups of `JURY`. A width needs `QUORUM` votes, and must lead the width in use by
+/// more than `CLOSE_VOTE` to replace it.
 const JURY: usize = 96;
 const QUORUM: i32 = 8;
 const CLOSE_VOTE: i32 = 6;
@@ -122,7 +124,8 @@ impl LineEnd {
     }
 }
 
-/// A line end with the gap that most of those in mid-sentence have, if most have one.
+/// A line end that has the usual line break and indentation. It is found by the majority vote of Boyer and Moore, among
+/// the lines that end in mid-sentence.
 fn commonest_gap(jury: &[LineEnd]) -> Option<&LineEnd> {
     let (mut leader, mut lead): (Option<&LineEnd>, _) = (None, 0);
     for end in jury.iter().filter(|end| end.mid_sentence) {

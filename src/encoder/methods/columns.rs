@@ -11,19 +11,19 @@ use crate::format::methods::columns::{MAX_PARTS, Writer};
 use crate::format::methods::{Coded, Encode, Ledger};
 
 /// `None` if the block is past a cap, or so nearly all strings that it is prose.
+#[inline(never)]
 pub(crate) fn encode(cut: Cut<'_>, care: Care, strings: &impl Encode, ledger: &mut Ledger) -> Option<Coded> {
-    let (plain_len, is_explained) = (cut.plain_len(), ledger.is_kept());
+    let ([most_in_pool, most_strings], care, is_explained) = (cut.most_strings(), cut.care(care), ledger.is_kept());
     let mut out = Writer::new(cut.open(ledger)?, cut.records.counts[0]);
-    let Cut { text, records, most_strings, .. } = cut;
-    let (proposals, numbered) =
-        (proposals::propose(&text, &records, care.for_length(text.len())), Numbered::new(&text, &records)?);
+    let Cut { text, records, .. } = cut;
+    let (proposals, numbered) = (proposals::propose(&text, &records, care), Numbered::new(&text, &records)?);
     let (counts, kept) = ([proposals.len(), records.counts[0], text.len()], is_explained.then_some(records));
     let columns = sift::sift(&text, numbered, proposals, &mut out)?;
     drop(text);
 
     out.pool.release_spare();
     let parts = parts(&out.pool, columns.iter().map(|column| column.strings.clone()));
-    if out.pool.len() > plain_len || parts.iter().any(|part| part.len() > most_strings) {
+    if out.pool.len() > most_in_pool || parts.iter().any(|part| part.len() > most_strings) {
         return None;
     }
     let report = kept.map(|records| Report::of_columns(&records, &columns, &out.pool, strings));

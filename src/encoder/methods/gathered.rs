@@ -1,4 +1,4 @@
-//! `gathered`: each pile is chosen for as a block would be.
+//! `gathered`: each pile gets a method of its own, chosen as for a block.
 
 use crate::encoder::dealing::Deal;
 use crate::encoder::finders::calls;

@@ -1,21 +1,24 @@
 //! `mixing`: once the symbols are chosen, the model does the rest.
 
+use super::input::Input;
 use super::opening::{self, RARE_REACH, Symbols, Unit};
 use crate::encoder::finders::repeats::{self, Found};
 use crate::format::methods::{Coded, Ledger, mixing};
 use crate::format::transforms::numbering;
 
-pub(crate) fn encode(plain: &[u8], ledger: &mut Ledger) -> Option<Coded> {
+#[inline(never)]
+pub(crate) fn encode(input: &Input<'_>, ledger: &mut Ledger) -> Option<Coded> {
+    let plain = input.plain;
     let found = repeats::for_mixing(plain);
     // In a block that is nearly all repeats, their list may cost more than the model would.
     let is_repetitive = found.repeats.len() > plain.len() - plain.len() / 8;
     let searches = [found].into_iter().chain(is_repetitive.then(|| repeats::very_long(plain)));
-    let trials = searches.filter_map(|found| ledger.trial(|ledger| mix(plain, found, ledger)));
+    let trials = searches.filter_map(|found| ledger.trial(|ledger| mix(input, found, ledger)));
     ledger.adopt(trials.min_by_key(|(coded, _)| coded.payload.len()))
 }
 
-fn mix(plain: &[u8], found: Found, ledger: &mut Ledger) -> Option<Coded> {
-    let (payload, symbols) = opening::encode(plain, &found, Unit::FlowingTokens, ledger);
+fn mix(input: &Input<'_>, found: Found, ledger: &mut Ledger) -> Option<Coded> {
+    let (payload, symbols) = opening::encode(input, &found, Unit::FlowingTokens, ledger);
     let (numbering, symbols) = match symbols {
         Symbols::Tokens(tokens) => {
             let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
@@ -23,5 +26,5 @@ fn mix(plain: &[u8], found: Found, ledger: &mut Ledger) -> Option<Coded> {
         }
         Symbols::Bytes(text) => (None, text.iter().map(|&byte| byte.into()).collect()),
     };
-    mixing::write(payload, numbering, symbols, plain.len() - found.repeats.len())
+    mixing::write(payload, numbering, symbols, input.plain.len() - found.repeats.len())
 }

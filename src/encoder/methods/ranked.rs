@@ -1,8 +1,10 @@
 //! `ranked-lz77`: parses the tokens, ranks the literals, and chooses how each miss is given.
 
+use super::input::Input;
+use super::lz77::DEPTH_IN_BYTES;
 use super::opening::{self, RARE_REACH, Symbols, Unit};
+use crate::encoder::finders::classes;
 use crate::encoder::finders::matches::{Parsed, parse_chained, parse_for_ranking};
-use crate::encoder::finders::{classes, repeats};
 use crate::format::methods::ledger::Payload;
 use crate::format::methods::lz77::{self, Literals};
 use crate::format::methods::{Coded, Ledger};
@@ -11,14 +13,13 @@ use crate::format::transforms::classes::MAX_CLASSES;
 use crate::format::transforms::lz77::ranked::Ranked;
 use crate::format::transforms::numbering::{self, Numbering};
 
-/// A miss is given by its distance if that is this many times less than is usual for its symbol.
+/// A miss is coded by the distance to the last use of its symbol, if that is this many times nearer than usual.
 const BURST: u32 = 16;
-/// Of the search where there are no tokens. More gains next to nothing.
-const DEPTH_IN_BYTES: usize = 4;
 
 /// It tries `depth` places of a hash chain.
-pub(crate) fn encode(plain: &[u8], depth: usize, ledger: &mut Ledger) -> Option<Coded> {
-    Some(match opening::encode(plain, &repeats::long(plain), Unit::Tokens, ledger) {
+#[inline(never)]
+pub(crate) fn encode(input: &Input<'_>, depth: usize, ledger: &mut Ledger) -> Option<Coded> {
+    Some(match opening::encode(input, &input.long, Unit::Tokens, ledger) {
         (payload, Symbols::Tokens(tokens)) => {
             let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
             write(payload, Some(numbering), &symbols, parse_for_ranking(&symbols, depth))

@@ -1,6 +1,6 @@
 //! `records` and `mixed-records`: cuts the text, plans each column, and gives each value.
 
-use crate::encoder::finders::repeats;
+use super::input::Input;
 use crate::encoder::records::cut::{self, Gluing};
 use crate::encoder::records::give::{self, Encoded};
 use crate::encoder::records::plan::{self, Care};
@@ -11,43 +11,51 @@ use crate::format::methods::records::{self, METHOD, MIXED};
 use crate::format::methods::{Coded, Encode, Ledger};
 use crate::format::records::mixed::Mixed;
 use crate::format::records::{Records, templates};
-use crate::format::transforms::repeats::{Repeats, Residue};
+use crate::format::transforms::repeats::Residue;
 use crate::machine::buffer::Buffer;
 
 /// A block without its long repeats, as records. Each method for records starts from it.
 pub(crate) struct Cut<'a> {
-    repeats: Repeats,
+    input: &'a Input<'a>,
     pub(super) text: Residue<'a>,
     pub(super) records: Records,
-    /// The most bytes in a part of the pool. Their method must fit into the workspace beside them.
-    pub(super) most_strings: usize,
 }
 
 impl<'a> Cut<'a> {
     /// `None` if the block is too dense with fields.
-    pub(crate) fn new(plain: &'a [u8], gluing: Gluing) -> Option<Self> {
-        let repeats = repeats::long(plain).repeats;
-        let (text, most_strings) = (repeats.remove(plain), plain.len() - plain.len() / 8);
-        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, repeats, text, most_strings })
+    pub(crate) fn new(input: &'a Input<'a>, gluing: Gluing) -> Option<Self> {
+        let text = input.long.repeats.remove(input.plain);
+        Some(Cut { records: cut::cut(&text, templates::max_columns(text.len()), gluing)?, input, text })
     }
 
-    /// A sample is all templates and new values sooner than its block is, and is short enough for any workspace.
-    pub(crate) fn of_sample(sample: &'a [u8], gluing: Gluing) -> Option<Self> {
-        Some(Cut { most_strings: usize::MAX, ..Cut::new(sample, gluing)? })
+    /// So that two methods can start from one cut of a sample.
+    pub(crate) fn copy(&self) -> Self {
+        Cut { input: self.input, text: self.input.long.repeats.remove(self.input.plain), records: self.records.clone() }
     }
 
-    pub(super) fn plain_len(&self) -> usize {
-        self.text.len() + self.repeats.len()
+    /// The most bytes that the pool of strings may have, and one part of it. The method for a part must fit into the
+    /// workspace beside the records. A sample has a larger share of new values than its block, so it is refused only if
+    /// it is nearly all strings.
+    pub(super) fn most_strings(&self) -> [usize; 2] {
+        let len = self.input.plain.len();
+        if self.input.is_sample { [usize::MAX, len - len / 20] } else { [len, len - len / 8] }
     }
 
-    /// Returns the start of the pool too.
+    pub(super) fn care(&self, care: Care) -> Care {
+        let care = care.for_length(self.input.whole_len);
+        if self.input.is_sample { care.for_sample() } else { care }
+    }
+
+    /// Writes the repeats and the templates. Returns the payload, and the texts of the templates, with which the pool
+    /// starts.
     pub(super) fn open<'l>(&self, ledger: &'l mut Ledger) -> Option<(Payload<'l>, Buffer)> {
         ledger.say(format_args!("cut as {}", self.records.syntax));
-        records::open(&self.repeats, &self.records, self.text.len(), ledger)
+        records::open(&self.input.long.repeats, &self.records, self.text.len(), ledger)
     }
 }
 
 /// `None` if the block is past a cap, or so nearly all strings that it is prose.
+#[inline(never)]
 pub(crate) fn encode(
     cut: Cut<'_>,
     care: Care,
@@ -56,8 +64,8 @@ pub(crate) fn encode(
     ledger: &mut Ledger,
 ) -> Option<Coded> {
     let (mut payload, texts) = cut.open(ledger)?;
-    let Cut { text, records, most_strings, .. } = cut;
-    let plans = plan::plan(&text, &records, care.for_length(text.len()));
+    let ([_, most_strings], care, Cut { text, records, .. }) = (cut.most_strings(), cut.care(care), cut);
+    let plans = plan::plan(&text, &records, care);
     records::add_plans(&plans, &mut payload);
 
     let (method, Encoded { stream, pools, costs }) = match mixes {

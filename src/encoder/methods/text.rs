@@ -1,5 +1,6 @@
 //! `text`: merges tokens that keep occurring together, sorts the symbols, and chooses their coder and their classes.
 
+use super::input::Input;
 use super::opening::{self, RARE_REACH, Symbols, Unit};
 use crate::encoder::bwt;
 use crate::encoder::finders::{classes, merging, repeats};
@@ -12,16 +13,21 @@ const SHORT: usize = 8 << 10;
 /// What is sorted.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Sorting {
-    /// Tokens that are merged where that saves time, with tables where those do.
+    /// Tokens, merged into phrases where that saves time. Their ranks get static tables where those suit.
     Phrases,
     Words,
     Bytes,
 }
 
-pub(crate) fn encode(plain: &[u8], sorting: Sorting, ledger: &mut Ledger) -> Option<Coded> {
-    let (found, unit) =
-        (repeats::for_sorting(plain), if sorting == Sorting::Bytes { Unit::Bytes } else { Unit::FlowingTokens });
-    let (payload, symbols) = opening::encode(plain, &found, unit, ledger);
+#[inline(never)]
+pub(crate) fn encode(input: &Input<'_>, sorting: Sorting, ledger: &mut Ledger) -> Option<Coded> {
+    let (plain, found) = (input.plain, repeats::for_sorting(input.plain));
+    let (payload, symbols) = opening::encode(
+        input,
+        &found,
+        if sorting == Sorting::Bytes { Unit::Bytes } else { Unit::FlowingTokens },
+        ledger,
+    );
     let (numbering, ranked) = match symbols {
         Symbols::Tokens(mut tokens) => {
             if sorting == Sorting::Phrases {

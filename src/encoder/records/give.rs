@@ -25,20 +25,20 @@ impl<C: FieldCoder<Channel = RangeEncoder>> Writer for C {}
 /// What the records came to.
 pub(crate) struct Encoded {
     pub(crate) stream: Buffer,
-    /// By column: the strings that it leaves to another method, each with an LF after it.
+    /// For each column: the strings that it leaves to another method, each with an LF after it.
     pub(crate) pools: Vec<Buffer>,
-    /// By column: the bytes of the stream that it took.
+    /// For each column: the bytes of the stream that it took.
     pub(crate) costs: Vec<usize>,
 }
 
 struct Encoder<'a> {
     text: &'a [u8],
     state: State,
-    /// By column and text: the latest index in the column's list.
+    /// For each column and text: its latest index in the list of that column.
     indexes: ContextMap<u32>,
     max_indexes: usize,
-    /// By text, losing collisions: how many values had been shared with the latest one, above eight more bits of its
-    /// hash. Those spare two cache misses for each value that is new.
+    /// A hash table of the shared values. An entry has the value of `shared_count` when the text was last shared, and
+    /// in its low byte eight more bits of the hash. Those save two cache misses for each value that is new.
     shared_counts: Buffer<u32>,
     pools: Vec<Buffer>,
 }
@@ -83,7 +83,8 @@ impl Encoder<'_> {
     #[inline(always)]
     fn put(&mut self, coder: &mut impl Writer, column: &mut Column, value: Value) {
         let text = self.text;
-        // Both sides must go on with the same word for a text, which is that of the occurrence that was named.
+        // Equal texts may lie at different places, and so be different `Value`s. The decoder knows only the occurrence
+        // that was named, so the encoder must go on with that one too.
         let known = match self.state.guess(
             coder,
             column,
@@ -141,7 +142,7 @@ impl Encoder<'_> {
         known
     }
 
-    /// Compares rough counts of bits.
+    /// Chooses the way to give a value that no guess offered, by rough counts of bits.
     #[inline(always)]
     fn choose(
         &self,
@@ -179,6 +180,7 @@ impl Encoder<'_> {
         let way = match column.plan.alphabet.as_ref().and_then(|alphabet| alphabet.free_in(bytes)) {
             Some(_) => Way::Identifier(bytes.len()),
             None if bytes.len() > LONGEST_EXAMPLE || !bytes.iter().any(u8::is_ascii_digit) => Way::Pooled,
+            None if is_bits(bytes) => Way::Pooled,
             None => column.examples.iter().position(lends_its_shape).map_or(Way::Pooled, Way::OtherNumbers),
         };
         (way, value)
@@ -212,4 +214,11 @@ impl Encoder<'_> {
             _ => {}
         }
     }
+}
+
+/// Whether it is a mask or a vector of flags. Read as a decimal number, each of its bits would cost more than three.
+#[inline(always)]
+fn is_bits(bytes: &[u8]) -> bool {
+    let digits = || bytes.iter().filter(|byte| byte.is_ascii_digit());
+    digits().all(|&digit| digit <= b'1') && digits().count() >= 8
 }

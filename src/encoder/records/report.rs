@@ -40,7 +40,7 @@ fn names_of(records: &Records) -> Vec<String> {
     records.names.iter().map(|name| shortened(name, LONGEST_NAME)).collect()
 }
 
-/// What they would take by themselves.
+/// The coded size of `strings`, if they were a block of their own.
 fn size_of_strings(strings: &[u8], encode: &impl Encode) -> usize {
     let coded = Some(strings).filter(|strings| strings.len() > 256).and_then(|all| encode(all, &mut Ledger::default()));
     coded.map_or(strings.len(), |coded| coded.payload.len())

@@ -3,7 +3,7 @@
 use super::cut::{self, Gluing};
 use super::plan::{self, Care};
 use crate::encoder::methods::records::Cut;
-use crate::encoder::methods::{self, text};
+use crate::encoder::methods::{self, Input, text};
 use crate::entropy::range::RangeEncoder;
 use crate::format::methods::Ledger;
 use crate::format::records::columns::plan::Guess;
@@ -18,6 +18,7 @@ pub(super) const CARE: Care = Care {
     samples_rare_columns: true,
     sources: [20; 2],
     finalists: 4,
+    finalists_if_dear: 8,
     time_discount: 1,
 };
 
@@ -67,8 +68,10 @@ fn the_worked_example_is_true() {
 
 /// Both methods must take the text, and give it back.
 fn assert_coded(name: &str, plain: &[u8]) {
-    let cut = || Cut::new(plain, Gluing::Ready).expect(name);
-    let strings = |strings: &[u8], ledger: &mut Ledger| text::encode(strings, text::Sorting::Phrases, ledger);
+    let input = Input::new(plain);
+    let cut = || Cut::new(&input, Gluing::Ready).expect(name);
+    let strings =
+        |strings: &[u8], ledger: &mut Ledger| text::encode(&Input::new(strings), text::Sorting::Phrases, ledger);
     let as_records = methods::records::encode(cut(), CARE, false, &strings, &mut Ledger::default());
     let as_columns = methods::columns::encode(cut(), CARE, &strings, &mut Ledger::default());
     for coded in [as_records, as_columns].map(|coded| coded.expect(name)) {

@@ -26,8 +26,8 @@ use crate::machine::buffer::Buffer;
 pub(crate) const MAX_BLOCK: usize = 16 << 20;
 /// Room past a block's end for a decoder's wide copies, so that its output is allocated once.
 pub(crate) const SLACK: usize = 4096;
-/// The last method that 0.3.0 reads. That release takes a part of a later one for damage, so a block with such a part has
-/// [`NEWER_PARTS`] added to its number. It then asks for a newer wordpack.
+/// 0.4.0 added [`NEWER_PARTS`] to the number of a method up to this one, if it had a part of a later method. That means
+/// nothing else, and is no longer written.
 const LAST_OLDER: u8 = 11;
 const NEWER_PARTS: u8 = 64;
 
@@ -105,23 +105,11 @@ impl Method {
 pub(crate) struct Coded {
     pub(crate) method: &'static Method,
     pub(crate) payload: Buffer,
-    /// Whether 0.3.0 lacks the method of a part.
-    has_newer_parts: bool,
 }
 
 impl Coded {
     fn new(method: &'static Method, payload: Buffer) -> Coded {
-        Coded { method, payload, has_newer_parts: false }
-    }
-
-    /// Whether 0.3.0 lacks its method or that of a part.
-    fn is_newer(&self) -> bool {
-        self.has_newer_parts || self.method.id > LAST_OLDER
-    }
-
-    /// What stands for its method in a block's header.
-    pub(crate) fn header_id(&self) -> u8 {
-        self.method.id + if self.has_newer_parts && self.method.id <= LAST_OLDER { NEWER_PARTS } else { 0 }
+        Coded { method, payload }
     }
 }
 

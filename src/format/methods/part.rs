@@ -50,12 +50,11 @@ impl Head {
 /// The body of a payload that has parts, as it is put together.
 pub(super) struct Body {
     pub(super) bytes: Buffer,
-    has_newer_parts: bool,
 }
 
 impl Body {
     pub(super) fn new(start: &[u8]) -> Body {
-        Body { bytes: Buffer::copy_of(start), has_newer_parts: false }
+        Body { bytes: Buffer::copy_of(start) }
     }
 
     /// Appends `plain` as `coded`, or stored if that is no larger.
@@ -64,7 +63,6 @@ impl Body {
         let coded = coded.filter(|_| !head.is_stored());
         head.write(&mut self.bytes);
         self.bytes.extend(coded.as_ref().map_or(plain, |coded| &coded.payload));
-        self.has_newer_parts |= coded.is_some_and(|coded| coded.is_newer());
     }
 
     /// Appends the `parts` of a pool, each as `strings` codes it.
@@ -81,11 +79,11 @@ impl Body {
 
     /// For a payload that is all body.
     pub(super) fn finish(self, method: &'static Method) -> Coded {
-        Coded { method, payload: self.bytes, has_newer_parts: self.has_newer_parts }
+        Coded::new(method, self.bytes)
     }
 
     pub(super) fn finish_after(self, side: Payload<'_>, method: &'static Method) -> Coded {
-        Coded { has_newer_parts: self.has_newer_parts, ..side.finish(method, &self.bytes) }
+        side.finish(method, &self.bytes)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::machine::buffer::Buffer;
 pub(crate) const MARK: u8 = 0x7F;
 
 /// A text as records.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Records {
     /// For each record in turn: the number of its template, and then the value of each field.
     pub(crate) values: Buffer<Value>,

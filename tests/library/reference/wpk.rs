@@ -1,14 +1,11 @@
 //! The frame, and its `lz78`, `words`, `recoded`, `base64`, `gathered` and `copies` blocks.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 
 use super::classic::take_code;
 use super::range::{Model, Range};
 use super::{bit_length, columns, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
 use crate::generators::kinds;
-
-thread_local!(static RANKED_PARTS: Cell<usize> = const { Cell::new(0) });
 
 pub fn decode(coded: &[u8]) -> Vec<u8> {
     decode_with(coded, &[])
@@ -26,13 +23,11 @@ pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
             let (plain_len, coded_len) = (take_varint(&mut coded), take_varint(&mut coded));
             let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
             let window = &plain[start.max(plain.len().saturating_sub(window))..];
-            let parts_before = RANKED_PARTS.get();
             let bytes = match method {
                 14 => copies(payload, plain_len, reference, window),
                 69 | 70 | 73 | 74 | 75 => block(method - 64, payload, plain_len),
                 _ => block(method, payload, plain_len),
             };
-            assert!(method > 11 || RANKED_PARTS.get() == parts_before, "0.3.0 would take this block for damaged");
             plain.extend(bytes);
             assert_eq!(crc32fast::hash(&plain[piece_start..]).to_le_bytes(), checksum);
         }
@@ -75,7 +70,6 @@ fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
 
 pub fn take_part(bytes: &mut &[u8]) -> Vec<u8> {
     let (method, plain_len) = (*bytes.split_off_first().unwrap(), take_varint(bytes));
-    RANKED_PARTS.set(RANKED_PARTS.get() + usize::from(method == 12));
     block(method, take_section(bytes), plain_len)
 }
 

@@ -1,55 +1,26 @@
-//! The lazy parse of bytes, for binary data and for short repeats. It prices each match against its literals.
+//! The search for a [`lazy`] parse of bytes, which suits binary data and short repeats. A match is taken only if it
+//! costs less than its bytes would as literals.
+
+use std::ops::Range;
 
 use super::chains::Chains;
 use super::close::{BIT, literal_price};
+use super::lazy::{self, Search};
 use super::{Match, Parsed};
 use crate::format::transforms::lz77::sequences::RepeatOffsets;
 use crate::machine::buffer::load_within;
-use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 3;
-/// Sequences are at least this long on average, or their list would not fit the workspace.
-const MEAN_LEN: usize = 3;
 /// Chains this short stay in the cache.
 const WINDOW_BITS: u32 = 17;
-/// Of a sequence beside its distance, and of one with a repeat offset.
+/// What a sequence costs: with a new distance, whose own bits are added, and with a repeat offset.
 const SEQUENCE_PRICE: i32 = 8 * BIT;
 const REPEAT_PRICE: i32 = 6 * BIT;
-/// No better match is looked for after one of this length, and only this many of its last places are noted.
-const AMPLE: usize = 64;
 
-/// It tries `depth` places of a chain.
+/// It tries `depth` positions of a hash chain.
 pub(crate) fn parse_chained(text: &[u8], depth: usize) -> Parsed<u8> {
-    let mut parsed = Parsed::with_room(text.len(), MEAN_LEN);
     let (chains, literal_price) = (Chains::new(text, WINDOW_BITS), literal_price(text, 8));
-    let mut finder = Finder { text, chains, depth, literal_price, recent: RepeatOffsets::START };
-    dispatch(
-        #[inline(always)]
-        move |_| {
-            let (mut position, end) = (1, text.len().saturating_sub(16));
-            while position < end {
-                let (mut found, mut gain) = finder.best(position);
-                let mut noted = position + 1;
-                if gain == 0 || MEAN_LEN * parsed.sequences.len() >= position {
-                    position += 1 + ((position - parsed.covered) / 256).min(AMPLE);
-                    continue;
-                }
-                while found.len < AMPLE && noted < end {
-                    let next = finder.best(noted);
-                    noted += 1;
-                    if next.1 <= gain + BIT {
-                        break;
-                    }
-                    (found, gain) = next;
-                }
-                position = parsed.add(text, found);
-                finder.recent.offset_of(found.distance as u32);
-                (noted.max(position.saturating_sub(AMPLE))..position.min(end))
-                    .for_each(|inner| _ = finder.chains.note(inner));
-            }
-            parsed.finish(text)
-        },
-    )
+    lazy::parse(text, Finder { text, chains, depth, literal_price })
 }
 
 struct Finder<'a> {
@@ -57,16 +28,17 @@ struct Finder<'a> {
     chains: Chains<'a>,
     depth: usize,
     literal_price: i32,
-    recent: RepeatOffsets,
 }
 
-impl Finder<'_> {
-    /// The best match at `position`, and about what it saves. That is 0 if there is none.
+impl Search for Finder<'_> {
+    const NICE_LEN: usize = 64;
+    const MARGIN: usize = 16;
+
     #[inline(always)]
-    fn best(&mut self, position: usize) -> (Match, i32) {
+    fn best(&mut self, position: usize, recent: RepeatOffsets) -> (Match, i32) {
         let (text, literal_price) = (self.text, self.literal_price);
         let mut best = (Match { start: position, len: SHORTEST - 1, distance: 0 }, 0);
-        for distance in self.recent.0 {
+        for distance in recent.0 {
             weigh(text, &mut best, distance as usize, literal_price, REPEAT_PRICE);
         }
         self.chains.search(
@@ -77,12 +49,20 @@ impl Finder<'_> {
         );
         best
     }
+
+    /// Only the end of a long match goes into the chains. The rest can be found at the match's source.
+    #[inline(always)]
+    fn pass(&mut self, positions: Range<usize>) {
+        let first = positions.start.max(positions.end.saturating_sub(Self::NICE_LEN));
+        (first..positions.end).for_each(|position| _ = self.chains.note(position));
+    }
 }
 
 /// Takes the match at `distance` if it saves more than the `best`. Returns whether to look further.
 #[inline(always)]
 fn weigh(text: &[u8], (best, gain): &mut (Match, i32), distance: usize, literal_price: i32, price: i32) -> bool {
-    // Candidates come from the cheapest on, so only a longer one can win. The last byte is left for this comparison.
+    // Nearer candidates are cheaper and come first, so only a longer match can win. No match includes the text's last
+    // byte, which leaves this comparison a byte to read.
     let last = best.start + best.len - 1;
     if load_within::<2>(text, last) == load_within(text, last - distance) {
         let found = Match::at(&text[..text.len() - 1], best.start, distance);
@@ -91,5 +71,5 @@ fn weigh(text: &[u8], (best, gain): &mut (Match, i32), distance: usize, literal_
             (*best, *gain) = (found, saved);
         }
     }
-    best.len < AMPLE
+    best.len < Finder::NICE_LEN
 }

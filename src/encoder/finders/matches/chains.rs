@@ -1,4 +1,5 @@
-//! Hash chains over keys of four bytes, as zlib has them, between a table for three bytes and one for twelve.
+//! Hash chains over keys of four bytes, as zlib has them. Two plain hash tables add the latest match of three bytes,
+//! and the latest of twelve, which may lie far beyond the chains.
 
 use super::Table;
 use crate::format::transforms::lz77::sequences::FARTHEST;
@@ -9,7 +10,7 @@ pub(super) struct Chains<'a> {
     threes: Table,
     fours: Table,
     twelves: Table,
-    /// By position within the window: how far back its four bytes were last, or 0.
+    /// For each position in the window: the distance to the previous occurrence of its four bytes, or 0.
     links: Buffer<u32>,
     window: usize,
 }
@@ -21,7 +22,8 @@ impl<'a> Chains<'a> {
         Chains { text, threes, fours, twelves, links: Buffer::filled(text.len().min(1 << bits), 0), window: 1 << bits }
     }
 
-    /// Notes `position`, and returns how far back its next three, four and twelve bytes were last, or 0.
+    /// Inserts `position`, and returns the distances to the previous occurrences of its first three, four and twelve
+    /// bytes. Each is 0 if there is none.
     #[inline(always)]
     pub(super) fn note(&mut self, position: usize) -> [usize; 3] {
         let [first, second] = [0, 4].map(|offset| u64::from_le_bytes(load_within(self.text, position + offset)));

@@ -16,7 +16,8 @@ use crate::machine::cpu::{Cpu, dispatch};
 pub(super) const BIT: i32 = 4;
 const RECENT_PRICE: i32 = 7 * BIT;
 const FAR_PRICE: i32 = 9 * BIT;
-/// A key has about this much information. On proteins, 4 bits less is a third of the speed, and 12 more is 2% larger.
+/// A key is long enough to carry about this much information. On proteins, 4 bits less makes the parse three times as
+/// slow, and 12 more makes the result 2% larger.
 const KEY_PRICE: i32 = 32 * BIT;
 /// Sequences are at least this long on average, or their list would not fit the workspace.
 const MEAN_LEN: usize = 4;
@@ -45,7 +46,8 @@ pub(crate) fn parse_closely(text: &[u8]) -> Parsed<u8> {
     )
 }
 
-/// The entropy of a byte, from all over the text, but at most `most_bits`. A byte of prose costs 5 under its context.
+/// What a literal costs: the order-0 entropy of a sample of the text, but at most `most_bits`. The cap is there since
+/// literals are coded under a context, which brings those of prose down to about 5 bits.
 pub(super) fn literal_price(text: &[u8], most_bits: i32) -> i32 {
     let mut counts = [0u64; 256];
     let sample = text.chunks(text.len() / 64 + 256).flat_map(|stretch| stretch.iter().take(256));
@@ -66,19 +68,20 @@ struct Finder<'a> {
 struct Candidate {
     distance: usize,
     gain: i32,
-    /// Of the match right there, up to 64.
+    /// The length of the match at this very position, up to 64.
     len: i32,
 }
 
 impl Finder<'_> {
-    /// The distance that gains the most from `position` on, if it has a match right there. `run` literals come before.
+    /// The distance that gains the most over the next 64 bytes, if it also gives a match at `position` itself. `run` is
+    /// the number of literals since the last match.
     #[inline(always)]
     fn best(&self, cpu: Cpu, position: usize, run: usize) -> Option<usize> {
         let (earlier, latest) = (self.links.earlier(position), self.recent.0[0] as usize);
         if (earlier == 0) & (load_within::<2>(self.text, position - latest) != load_within(self.text, position)) {
             return None;
         }
-        // After many literals a match is a surprise, and their count costs more to tell.
+        // A long run of literals costs more bits to announce, so the match that ends it must save more.
         let recent_price = RECENT_PRICE + BIT * (run + 1).ilog2() as i32;
         let mut best = self.weigh(cpu, position, latest, recent_price);
         if earlier != 0 && position - earlier != latest && position - earlier <= FARTHEST {

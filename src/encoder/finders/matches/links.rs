@@ -1,4 +1,4 @@
-//! Hash chains that are made in batches, ahead of the parse. Then no cache miss waits for another.
+//! Hash chains that are built in batches, ahead of the parse, so that the cache misses of a batch overlap.
 
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
@@ -9,22 +9,23 @@ use crate::machine::buffer::{Buffer, chunk, load, load_within};
 use crate::machine::cpu::prefetch;
 
 const BATCH: usize = 32;
-/// A parse that follows no chain needs only the links around its place, and those stay in the cache.
+/// A parse that takes only the first link of each chain needs no links but those near its position. It keeps them in a
+/// ring of this length, which stays in the cache.
 const RING: usize = 8 * BATCH;
-/// The slots come from this bit of a hash up, and the checks from its top byte.
+/// A hash's bits from this one up give the slot, and its top byte is the check.
 const SLOT_SHIFT: u32 = 35;
 
-/// For each place: the last one before it that starts with the same key, or 0. The places that a long match leaps over
-/// are left out, since its source has the same keys.
+/// For each position: the previous one that starts with the same key, or 0. Positions inside a long match are left out,
+/// since its source has the same keys.
 pub(super) struct Links<'a, S> {
     bytes: &'a [u8],
-    /// Of the two words of a key.
+    /// A key is read as two words, and these keep the bytes of each that belong to it.
     masks: [u64; 2],
     latest: Buffer<u32>,
     earlier: Buffer<u32>,
     place_mask: usize,
     linked: usize,
-    /// Of the next batch.
+    /// The hashes of the next batch.
     hashes: [u64; BATCH],
     symbols: PhantomData<S>,
 }
@@ -53,7 +54,7 @@ impl<'a, S: Symbol> Links<'a, S> {
         self.earlier[position & self.place_mask] as usize
     }
 
-    /// Makes the links at `position`, which only grows, and for a batch past it.
+    /// Builds the links up to a batch past `position`. Each call must have a later position than the last.
     #[inline(always)]
     pub(super) fn reach(&mut self, position: usize) {
         while position + BATCH >= self.linked {
@@ -66,7 +67,7 @@ impl<'a, S: Symbol> Links<'a, S> {
         }
     }
 
-    /// Starts to fetch the slots of the next batch.
+    /// Hashes the keys of the next batch, and prefetches their slots.
     #[inline(always)]
     fn hash_batch(&mut self) {
         let (start, [low, high], latest) = (self.linked * size_of::<S>(), self.masks, &*self.latest);
@@ -81,7 +82,7 @@ impl<'a, S: Symbol> Links<'a, S> {
         }
     }
 
-    /// Starts to fetch the text that the links lead to.
+    /// Links the batch that was hashed, and prefetches the text that the links lead to.
     #[inline(always)]
     fn link_batch(&mut self) {
         let (earlier, latest) = (&mut self.earlier[self.linked & self.place_mask..][..BATCH], &mut *self.latest);

@@ -1,25 +1,22 @@
-//! Finds the matches of LZ77.
+//! Finds the matches of LZ77. There are three parsers for bytes, [`quick`], [`close`] and [`chained`], and two for
+//! tokens, [`tokens`] and [`priced_tokens`].
 //!
-//! A table has one place for each hash, with eight more bits of the hash beside it, so that a false candidate is
-//! refused without a look at the text.
+//! An entry of a hash table is one word: a position in its low 24 bits, and a *check* of eight more bits of the hash in
+//! its top byte. The check rejects most false candidates without a look at the text, which would be a cache miss.
 
-mod bytes;
 mod chained;
 mod chains;
 mod close;
+mod lazy;
 mod links;
-mod optimal;
 mod priced_tokens;
-mod prices;
 mod quick;
 #[cfg(test)]
 mod tests;
 mod tokens;
 
-pub(crate) use bytes::parse_bytes;
 pub(crate) use chained::parse_chained;
 pub(crate) use close::parse_closely;
-pub(crate) use optimal::parse_optimally;
 pub(crate) use priced_tokens::parse_for_ranking;
 pub(crate) use quick::parse_quickly;
 pub(crate) use tokens::parse_tokens;
@@ -32,6 +29,7 @@ use crate::format::transforms::lz77::{Sequence, WIDE};
 use crate::machine::buffer::{Buffer, chunk, common_prefix, load_within};
 use crate::machine::cpu::Cpu;
 
+/// Where there are no matches, the quick parser searches this many positions in a row, and then skips some.
 const BURST: usize = 32;
 
 pub(crate) struct Parsed<S> {
@@ -59,13 +57,13 @@ impl<S: Symbol> Parsed<S> {
         parsed.finish(symbols)
     }
 
-    /// For `count` symbols, in matches of at least `shortest` on average.
+    /// With room for the parse of `count` symbols, if its sequences cover at least `shortest` each on average.
     fn with_room(count: usize, shortest: usize) -> Self {
         let (literals, sequences) = (Buffer::with_capacity(count + WIDE), Buffer::with_capacity(count / shortest + 1));
         Parsed { literals, sequences, covered: 0 }
     }
 
-    /// Adds `found`, grown backwards, and the literals before it. Returns where it ends.
+    /// Extends `found` backwards, and adds it with the literals before it. Returns where it ends.
     #[inline(always)]
     fn add(&mut self, symbols: &[S], found: Match) -> usize {
         let Match { start, len, distance } = self.absorb(symbols, found);
@@ -76,8 +74,8 @@ impl<S: Symbol> Parsed<S> {
         self.covered
     }
 
-    /// Grows `found` backwards, over literals and over whole matches. In a log, the line that has the right ending
-    /// often has the right start too.
+    /// Extends `found` backwards, over literals and over whole earlier matches, which it then replaces. That pays in
+    /// logs, where an earlier line with the same ending often has the same start too.
     #[inline(always)]
     fn absorb(&mut self, symbols: &[S], mut found: Match) -> Match {
         loop {
@@ -104,20 +102,13 @@ impl<S: Symbol> Parsed<S> {
     }
 }
 
-/// The next place to look at. It goes faster through what does not repeat, but in bursts, which find the matches once
-/// there are some.
-#[inline(always)]
-fn after_literal(position: usize, covered: usize) -> usize {
-    position + 1 + if position.is_multiple_of(BURST) { leap(position - covered) } else { 0 }
-}
-
-/// How many places are passed between two bursts, after a `run` of literals.
+/// How many positions to skip between two bursts. The longer the `run` of literals so far, the more.
 #[inline(always)]
 fn leap(run: usize) -> usize {
     (run / 16).min(16 * BURST) & !(BURST - 1)
 }
 
-/// The latest of the `recent` distances at which the four bytes at `position` came before, or 0.
+/// The most recent repeat offset that gives a match of four bytes at `position`, or 0 if none does.
 #[inline(always)]
 fn repeated_at(text: &[u8], position: usize, recent: RepeatOffsets) -> usize {
     let (start, mut found) = (load_within::<4>(text, position), 0);
@@ -155,7 +146,7 @@ impl Match {
         Match { start, len: same / size_of::<S>(), distance }
     }
 
-    /// The same, with no turn that depends on a length below 32.
+    /// The same, but it compares 32 bytes at once, so that a shorter match takes no branch on its length.
     #[inline(always)]
     fn in_vectors(cpu: Cpu, text: &[u8], start: usize, distance: usize) -> Match {
         let mut end = start;
@@ -170,7 +161,7 @@ impl Match {
         Match { start, len: end - start, distance }
     }
 
-    /// With all that matches before it, back to `covered`.
+    /// The match extended backwards as far as it goes, but not past `covered`.
     #[inline(always)]
     fn grown<S: Symbol>(mut self, symbols: &[S], covered: usize) -> Match {
         while self.start > covered.max(self.distance)
@@ -191,7 +182,7 @@ impl Table {
         Table { places: Buffer::filled(count.next_power_of_two().clamp(256, 1 << most_bits), 0) }
     }
 
-    /// Notes `position` for `key`, and returns how far back the key was last.
+    /// Records that `key` is at `position`, and returns the distance to where it was last seen.
     #[inline(always)]
     fn exchange(&mut self, key: u64, position: usize) -> Option<usize> {
         let hash = hash(key);
@@ -206,8 +197,8 @@ fn hash(key: u64) -> u64 {
     key.wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
 
-/// Puts `position` into a table's `entry`, and returns how far back the one there was. If that had another `check`,
-/// the result is more than `position`.
+/// Puts `position` into a table's `entry`, and returns the distance to the position that was there. If the old entry
+/// had another `check`, the result is more than `position`, which no true distance is.
 #[inline(always)]
 fn exchange(entry: &mut u32, check: u8, position: usize) -> usize {
     let new = u32::from(check) << 24 | position as u32;

@@ -1,55 +1,28 @@
-//! The lazy parse of tokens whose literals will be ranked. Those are cheap, so each match is priced against them.
+//! The search for a [`lazy`] parse of tokens whose literals will be ranked. Ranked literals are cheap, so a match is
+//! taken only if it costs less than they would.
 
+use super::close::BIT;
+use super::lazy::{self, Search};
 use super::links::Links;
 use super::tokens::prices;
 use super::{Match, Parsed};
 use crate::format::transforms::lz77::sequences::{FARTHEST, RepeatOffsets};
 use crate::machine::buffer::load_within;
-use crate::machine::cpu::dispatch;
 
-/// Sequences are at least this long on average, or their list would not fit the workspace.
-const MEAN_LEN: usize = 3;
-/// Of the two hash chains. Without the second, source code is 0.3 to 1.3% larger.
+/// There are two hash chains, with keys of this many tokens. Without the second, source code is 0.3 to 1.3% larger.
 const KEY_LENS: [usize; 2] = [3, 8];
 const TABLE_BITS: u32 = 19;
-/// Prices are in quarters of a bit.
-const BIT: i32 = 4;
-/// Of a sequence beside its distance.
+/// What a sequence costs, not counting the bits of its distance.
 const SEQUENCE_PRICE: i32 = 7 * BIT;
 /// Ranking makes a literal cost five eighths of what its frequency says, and a rare one no more than this.
 const DEAREST_LITERAL: u8 = 9 * BIT as u8;
-/// No better match is looked for after one of this length.
-const AMPLE: usize = 32;
 
-/// It tries `depth` places of each chain.
+/// It tries `depth` positions of each hash chain.
 pub(crate) fn parse_for_ranking(symbols: &[u16], depth: usize) -> Parsed<u16> {
-    let (mut parsed, mut prices) = (Parsed::with_room(symbols.len(), MEAN_LEN), prices(symbols));
+    let mut prices = prices(symbols);
     prices.iter_mut().for_each(|bits| *bits = (*bits * 5 / 2).min(DEAREST_LITERAL));
     let chains = KEY_LENS.map(|key_len| Links::new(symbols, key_len, TABLE_BITS, depth));
-    let mut finder = Finder { symbols, chains, depth, prices: &prices, recent: RepeatOffsets::START };
-    dispatch(
-        #[inline(always)]
-        move |_| {
-            let (mut position, end) = (1, symbols.len().saturating_sub(2));
-            while position < end {
-                let mut best = finder.best(position);
-                position += 1;
-                if best.gain == 0 || MEAN_LEN * parsed.sequences.len() >= position {
-                    continue;
-                }
-                while best.found.len < AMPLE
-                    && position < end
-                    && let next = finder.best(position)
-                    && next.gain > best.gain + BIT
-                {
-                    (best, position) = (next, position + 1);
-                }
-                position = parsed.add(symbols, best.found);
-                finder.recent.offset_of(best.found.distance as u32);
-            }
-            parsed.finish(symbols)
-        },
-    )
+    lazy::parse(symbols, Finder { symbols, chains, depth, prices: &prices })
 }
 
 struct Finder<'a> {
@@ -57,10 +30,9 @@ struct Finder<'a> {
     chains: [Links<'a, u16>; 2],
     depth: usize,
     prices: &'a [u8; 1 << 16],
-    recent: RepeatOffsets,
 }
 
-/// The search at one place.
+/// The state of the search at one position.
 struct Best {
     found: Match,
     /// About what it saves, or 0 if there is no match.
@@ -70,15 +42,18 @@ struct Best {
     worth: i32,
 }
 
-impl Finder<'_> {
+impl Search for Finder<'_> {
+    const NICE_LEN: usize = 32;
+    const MARGIN: usize = 2;
+
     #[inline(always)]
-    fn best(&mut self, position: usize) -> Best {
+    fn best(&mut self, position: usize, recent: RepeatOffsets) -> (Match, i32) {
         for chain in &mut self.chains {
             chain.reach(position);
         }
         let (found, worth) = (Match { start: position, len: 0, distance: 0 }, self.price(position, 1));
         let mut best = Best { found, gain: 0, longest: 1, worth };
-        for distance in self.recent.0 {
+        for distance in recent.0 {
             self.weigh(&mut best, distance as usize, SEQUENCE_PRICE);
         }
         for chain in &self.chains {
@@ -91,11 +66,13 @@ impl Finder<'_> {
                 self.weigh(&mut best, position - source, SEQUENCE_PRICE + BIT * (position - source).ilog2() as i32);
             }
         }
-        best
+        (best.found, best.gain)
     }
+}
 
-    /// Candidates come from the cheapest on, so only a longer one can win. None takes in the last symbol, so that
-    /// there is always one more to compare.
+impl Finder<'_> {
+    /// Takes the match at `distance` if it saves more than the `best`. Nearer candidates are cheaper and come first, so
+    /// only a longer match can win. No match includes the last symbol, which leaves one more to compare.
     #[inline(always)]
     fn weigh(&self, best: &mut Best, distance: usize, price: i32) {
         let (bytes, position) = (bytemuck::cast_slice::<u16, u8>(self.symbols), best.found.start);
@@ -112,10 +89,12 @@ impl Finder<'_> {
         }
     }
 
-    /// Past the start of a long match, each symbol counts as a cheap one.
+    /// What these symbols would cost as literals. Only the first of a long match are looked up, and the rest count as
+    /// cheap.
     #[inline(always)]
     fn price(&self, start: usize, len: usize) -> i32 {
-        let first = self.symbols[start..][..len.min(AMPLE)].iter().map(|&symbol| self.prices[usize::from(symbol)]);
-        first.map(i32::from).sum::<i32>() + 3 * BIT * len.saturating_sub(AMPLE) as i32
+        let first =
+            self.symbols[start..][..len.min(Self::NICE_LEN)].iter().map(|&symbol| self.prices[usize::from(symbol)]);
+        first.map(i32::from).sum::<i32>() + 3 * BIT * len.saturating_sub(Self::NICE_LEN) as i32
     }
 }

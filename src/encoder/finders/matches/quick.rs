@@ -1,7 +1,8 @@
 //! The quickest parse of bytes: one table, and two candidates for each match.
 //!
-//! It is fast because it makes few sequences and takes few turns. Literals are cheap under their context, so the key is
-//! long. Each candidate is measured by one comparison of vectors, and the better is selected without a branch.
+//! It is fast because it makes few sequences and mispredicts few branches. Literals are cheap under their context, so
+//! short matches gain little and the key can be eight bytes long. Each candidate is measured by one comparison of
+//! vectors, and the better is selected without a branch.
 
 use std::hint::select_unpredictable;
 
@@ -12,27 +13,27 @@ use crate::machine::buffer::{Buffer, Table, load_within};
 use crate::machine::cpu::{Cpu, dispatch, prefetch};
 
 const SHORTEST: usize = 4;
-/// Most keys share so few slots that those stay in the cache. Twice as many make 1% less, and take 5% longer.
+/// Most keys go to a table of this size, which stays in the cache. Doubling it saves 1% of size and costs 5% of time.
 const NEAR_SLOTS: usize = 1 << 15;
-/// One key in `RARITY` has more room, and is so remembered for megabytes. Once it has led to a far copy, the repeat
-/// offsets follow that.
+/// One key in `RARITY` goes to a second table, where it is seldom overwritten and so is remembered for megabytes. One
+/// hit is enough to find a far copy, since the repeat offsets then follow it.
 const FAR_SLOTS: usize = 1 << 16;
 const RARITY: usize = 16;
 const SLOTS: usize = FAR_SLOTS + NEAR_SLOTS;
-/// What is compared at once.
+/// How many bytes are compared at once.
 const VECTOR: usize = 32;
-/// Rough prices in bits: of a literal, and of a new distance beside its own bits.
+/// Rough prices in bits: a literal, and what a new distance costs on top of its own bits.
 const LITERAL_BITS: i32 = 5;
 const DISTANCE_BITS: i32 = 5;
-/// A match is followed this far back, which keeps the time linear.
+/// A match is extended backwards by at most this many bytes, which keeps the time linear.
 const FARTHEST_BACK: usize = 256;
-/// What is left of a match is given up for literals if it is no longer.
+/// If that leaves no more than this of an earlier match, the earlier one is dropped and its rest becomes literals.
 const STUB: usize = 2;
-/// After this many literals, every other burst has keys that are so many bytes shorter. A list of numbers has no
-/// longer repeats.
+/// After `DRY_RUN` literals in a row, every other burst uses keys that are `SHORTENING` bytes shorter. Some texts, such
+/// as lists of numbers, have only short repeats.
 const DRY_RUN: usize = 128;
 const SHORTENING: usize = 3;
-/// The table outgrows the first-level cache, so it is fetched this many places ahead.
+/// The table is larger than the first-level cache, so slots are prefetched this many positions ahead.
 const AHEAD: usize = 3;
 
 pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
@@ -71,7 +72,8 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
                 let (distance, end) = (found.distance, found.start + found.len);
                 (end..end + AHEAD).for_each(|next| table.prefetch(key(next)));
                 let start = found.start - same_before(cpu, text, found);
-                // In a log, the line that has the right ending often has the right start too.
+                // The new match may cover earlier ones whole, and then replaces them. In a log, an earlier line with
+                // the same ending often has the same start too.
                 while let Some(&Sequence { literals, len, .. }) = room[..count].last()
                     && start + len as usize <= covered + STUB
                 {
@@ -93,7 +95,7 @@ pub(crate) fn parse_quickly(text: &[u8]) -> Parsed<u8> {
     Parsed::of(text, sequences)
 }
 
-/// By hash: the latest position, under eight more bits of the hash.
+/// The hash table, with the latest position of each key.
 struct Latest<'a>(&'a mut [u32; SLOTS]);
 
 impl Latest<'_> {
@@ -109,7 +111,7 @@ impl Latest<'_> {
         prefetch(self.0, Latest::slot_and_check(key).0);
     }
 
-    /// Notes `position` for `key`, and returns how far back the key was last, or 0.
+    /// Records that `key` is at `position`, and returns the distance to where it was last seen, or 0.
     #[inline(always)]
     fn distance_of(&mut self, key: u64, position: usize) -> usize {
         let (slot, check) = Latest::slot_and_check(key);
@@ -118,7 +120,8 @@ impl Latest<'_> {
     }
 }
 
-/// Of the `hashed` distance at `position`, and the `repeated` one a place on. One of them may be 0, for none.
+/// The better of two matches: the one at `position` with the `hashed` distance, and the one at the next position with
+/// the `repeated` distance. One of the distances may be 0, for no match.
 #[inline(always)]
 fn better(cpu: Cpu, text: &[u8], position: usize, hashed: usize, repeated: usize) -> Match {
     let old = Match::in_vectors(cpu, text, position + 1, repeated.max(1));

@@ -9,15 +9,14 @@ fn restored<S: Symbol>(Parsed { literals, sequences, .. }: Parsed<S>) -> Vec<S> 
     [&symbols, literals].concat()
 }
 
-/// The parses read past the place in hand without a second look at the length.
+/// The parsers read ahead of their position without checking the length again, so the end is where they could go wrong.
 #[test]
 fn a_match_may_end_anywhere_near_the_end() {
     let mut random = fastrand::Rng::with_seed(1);
     for (len, period, tail) in (0..400).flat_map(|len| [1, 7, 90].map(|period| (len, period, len % 41 / 2))) {
         let cycle: Vec<u8> = (0..period).map(|_| random.u8(..)).collect();
         let text: Vec<u8> = cycle.into_iter().cycle().take(len).chain((0..tail).map(|_| random.u8(..3))).collect();
-        for parse in [parse_quickly, parse_bytes, parse_closely, parse_optimally, |text: &[u8]| parse_chained(text, 4)]
-        {
+        for parse in [parse_quickly, parse_closely, |text: &[u8]| parse_chained(text, 4)] {
             assert_eq!(restored(parse(&text)), text);
         }
         let symbols: Vec<u16> = text.into_iter().map(u16::from).collect();

@@ -1,4 +1,4 @@
-//! The parse of tokens: one probe at each, keyed by three.
+//! The greedy parse of tokens. It tries one candidate at each position, found by a key of three tokens.
 
 use super::links::Links;
 use super::{Match, Parsed};
@@ -6,10 +6,10 @@ use crate::machine::buffer::table;
 use crate::machine::cpu::dispatch;
 
 const SHORTEST: usize = 3;
-/// What a sequence costs beside the bits of its distance.
+/// What a sequence costs, not counting the bits of its distance.
 const SEQUENCE_BITS: u32 = 9;
 
-/// A `THOROUGH` one has a table that outgrows the second-level cache, and looks one place on for a longer match.
+/// If `THOROUGH`, the table is larger than the second-level cache, and the next position is tried for a longer match.
 pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16> {
     let (mut parsed, prices) = (Parsed::with_room(symbols.len(), SHORTEST), prices(symbols));
     let mut links = Links::new(symbols, SHORTEST, if THOROUGH { 18 } else { 16 }, 1);
@@ -42,7 +42,7 @@ pub(crate) fn parse_tokens<const THOROUGH: bool>(symbols: &[u16]) -> Parsed<u16>
     )
 }
 
-/// By symbol: about how many bits it takes as a literal, from a sample.
+/// About how many bits each symbol takes as a literal, by its frequency in a sample.
 pub(super) fn prices(symbols: &[u16]) -> Box<[u8; 1 << 16]> {
     let (mut counts, mut prices): (Box<[u16; 1 << 16]>, Box<[u8; 1 << 16]>) = (table(), table());
     let step = symbols.len().div_ceil(1 << 15).max(1);

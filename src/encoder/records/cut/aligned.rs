@@ -32,7 +32,7 @@ struct Layout {
     cells: Vec<Range<usize>>,
     /// Places at which every row has a blank.
     gaps: Vec<usize>,
-    /// That of every row, if they have one.
+    /// The length of the rows, if all have the same.
     width: Option<usize>,
 }
 
@@ -88,7 +88,8 @@ impl Aligned {
             let stretch = ahead.len().min(16 * JURY * glance[0].len()) / (JURY / GLANCE);
             let stretch = stretch.max((GLANCE + 2) * (glance[0].len() + 2));
             let spread = ahead.chunks(stretch).take(JURY / GLANCE).flat_map(|part| rows(part).skip(1).take(GLANCE));
-            // Padding that the first lines do not use is still a gap to them, so any of their gaps will do for some.
+            // The first lines may leave a cell empty, which then looks like a gap. So a row need not have all of their
+            // gaps.
             let is_alike = |row: &&[u8]| match first.width {
                 Some(_) => first.fits(row),
                 None => {
@@ -117,14 +118,14 @@ fn rows(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// In how many rows the byte at one place is of each sort.
+/// For one column of characters: in how many rows its byte is of each sort.
 struct Place {
     blanks: usize,
     digits: usize,
     letters: usize,
     /// It differs from the one in the row before.
     changes: usize,
-    /// It comes after a blank and is none, or the other way round.
+    /// It starts a word, or is the first blank after one.
     starts: usize,
     ends: usize,
 }
@@ -138,7 +139,7 @@ fn tally(rows: &[&[u8]], width: usize) -> Vec<Place> {
     }
     let mut counts = [(); 6].map(|()| vec![0; width]);
     let [blanks, digits, letters, changes, starts, ends] = &mut counts;
-    // Each is a row filled up with blanks, after a byte that is none.
+    // The row in hand and the one above it, padded with blanks. Each has one byte in front that is not a blank.
     let [mut padded, mut above] = [(); 2].map(|()| vec![0; width + 1]);
     for (index, row) in rows.iter().enumerate() {
         padded[1..].fill(b' ');

@@ -21,18 +21,18 @@ pub(super) enum Scope {
 }
 
 impl Scope {
-    /// That of a record that lies within nothing.
+    /// The scope of a record that is not nested in anything.
     pub(super) const LINE: Scope = Scope::Words { within: 0 };
 }
 
 pub(super) struct Columns {
-    /// By a hash of what tells them apart.
+    /// The number of each column, by a hash of what identifies it.
     numbers: HashMap<u64, u16>,
-    /// By number. Column 0 is the templates, and column 1 takes what has no other.
+    /// The name of each column. Column 0 has the templates, and column 1 the fields that get no column of their own.
     names: Vec<String>,
     max_count: usize,
     tables: HashMap<u64, u16>,
-    /// By table and cell, as far as they are known.
+    /// The names of each table's cells, as far as a header has given them.
     cell_names: Vec<Vec<String>>,
 }
 

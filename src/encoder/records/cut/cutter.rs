@@ -1,4 +1,5 @@
-//! What every syntax cuts with. It marks fields and ends of records, and all between them is kept as it is.
+//! The tool that every syntax cuts with. A syntax marks the fields and the ends of records, and all between the fields
+//! becomes the template.
 
 use super::columns::Scope;
 use super::gluing::Gluing;
@@ -16,9 +17,9 @@ const AHEAD: usize = 2048;
 pub(super) struct Cutter<'a> {
     /// What a syntax reads: the text, with LF for whatever ends its records.
     pub(super) text: &'a [u8],
-    /// What is kept.
+    /// The text as it really is, from which fields and templates are taken.
     plain: &'a [u8],
-    /// For a syntax to note that of the open record in. Each record starts as a line.
+    /// The scope of the open record, for a syntax that needs to remember it. It is reset after each record.
     pub(super) scope: Scope,
     pub(super) templates: Templates,
     values: Buffer<Value>,
@@ -27,7 +28,7 @@ pub(super) struct Cutter<'a> {
     /// Where the record starts, in the text and in `values`.
     pub(super) start: usize,
     first_value: usize,
-    /// How far the text is in the skeleton.
+    /// How much of the text has been copied into the skeleton, or made fields.
     copied: usize,
     /// Whether there were too many values. From then on none is kept.
     is_full: bool,
@@ -64,7 +65,7 @@ impl<'a> Cutter<'a> {
         self.start == self.text.len() || self.is_full
     }
 
-    /// Where the record's first byte is that is no blank or tab.
+    /// Where the record starts once its blanks and tabs are skipped.
     #[inline(always)]
     pub(super) fn after_indent(&self) -> usize {
         self.start + self.text[self.start..].iter().take_while(|&&byte| byte == b' ' || byte == b'\t').count()
@@ -91,7 +92,7 @@ impl<'a> Cutter<'a> {
         self.copied = end;
     }
 
-    /// Makes a field of all from the last one up to `end`, but for a line end.
+    /// Makes one field of all between the last field and `end`, less a line end.
     pub(super) fn rest_as_field(&mut self, end: usize) {
         let line_end =
             self.text[self.copied..end].iter().rev().take(2).take_while(|byte| b"\r\n".contains(byte)).count();

@@ -1,18 +1,20 @@
-//! Makes one field of neighbours that together take few values. Time is spent per field, so this saves most of theirs.
+//! Glues neighbouring fields into one if together they take few values. Coding takes its time per field, so this makes
+//! it faster.
 
 use crate::format::context_map::mix;
 use crate::format::records::Value;
 
-/// How many records of a template are asked.
+/// How many records of a template are sampled.
 pub(super) const JURY: usize = 256;
 
 /// How readily fields are glued.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Gluing {
     None,
-    /// Only if one implies the other, or they have very few values. Static codes cannot learn what more would hide.
+    /// Only if one implies the other, or they have very few values together. Gluing more would hide what each field
+    /// predicts.
     Sparing,
-    /// Up to as many values as are named about as quickly as one.
+    /// As long as they have at most 64 values together, since a short list is as quick to index as a single value.
     Ready,
 }
 

@@ -25,7 +25,7 @@ enum Kind {
 #[derive(Clone, Copy)]
 struct Container {
     kind: Kind,
-    /// From the key that it stands under. It keeps the columns of unlike containers apart.
+    /// A hash of the key that it stands under. It keeps the columns of unlike containers apart.
     name: u16,
 }
 
@@ -35,7 +35,7 @@ pub(super) struct Json {
     maps: Maps,
     /// Where a document last broke off. In the middle of that line it may be picked up again.
     fault: usize,
-    /// There is no foothold before this place, so none is looked for. That keeps the time linear.
+    /// No place to start cutting lies before this one, so none is looked for again. That keeps the time linear.
     next_search: usize,
 }
 

@@ -2,7 +2,7 @@
 
 use super::scan::{closing_quote, skip_space};
 
-/// How far into an object is looked. Records of several KB still show a quorum of members.
+/// How many bytes of an object are looked at. That is enough to see `QUORUM` members of several KB each.
 const REACH: usize = 128 << 10;
 /// Fewer members than this may well be a schema, however alike they are.
 const QUORUM: usize = 16;
@@ -11,7 +11,7 @@ const MULTITUDE: usize = 1024;
 const NAMES: usize = 1024;
 
 pub(super) struct Maps {
-    /// By name, losing collisions: what the first object of that name was.
+    /// For each hash of a name: whether the first object of that name was a map.
     verdicts: [Option<bool>; NAMES],
     /// The bytes looked at so far. Looking ends at twice the text, which keeps the time linear.
     spent: usize,
@@ -24,7 +24,7 @@ impl Default for Maps {
 }
 
 impl Maps {
-    /// The object of that name has its members from `position` on.
+    /// Whether the object of that name, whose members start at `position`, is a map.
     #[inline(always)]
     pub(super) fn is_map(&mut self, text: &[u8], position: usize, name: u16) -> bool {
         let slot = usize::from(name) % NAMES;
@@ -34,13 +34,13 @@ impl Maps {
         })
     }
 
-    /// It has very many members, or many containers that start alike or have numbered keys.
+    /// An object is a map if it has very many members, or many containers that start alike or have numbered keys.
     #[cold]
     pub(super) fn looks_like_map(&mut self, text: &[u8], start: usize) -> bool {
         if self.spent > 2 * text.len() {
             return false;
         }
-        let text = &text[..text.len().min(start + REACH)];
+        let (whole_len, text) = (text.len(), &text[..text.len().min(start + REACH)]);
         let (mut position, mut depth, mut members, mut alike, mut last_start) = (start, 1, 0, 0, &[][..]);
         while depth > 0 && position < text.len() && members < MULTITUDE {
             match text[position] {
@@ -64,11 +64,13 @@ impl Maps {
         }
         self.spent += position - start;
         let is_endless = members == MULTITUDE || position >= start + REACH && members >= MULTITUDE / 4;
-        is_endless || members >= QUORUM && 4 * alike >= 3 * members
+        // A schema gains only by coming again, which it cannot if the text ends within its first object.
+        let is_alone = position >= whole_len && members >= 2 * QUORUM;
+        is_endless || is_alone || members >= QUORUM && 4 * alike >= 3 * members
     }
 }
 
-/// That of the container at `position`. It is empty for an array.
+/// The first key of the container at `position`. It is empty for an array.
 fn first_key(text: &[u8], position: usize) -> Option<&[u8]> {
     let first = skip_space(text, position + 1);
     match (text.get(position)?, text.get(first)?) {

@@ -39,7 +39,8 @@ impl Syntax for Lists {
     }
 }
 
-/// Whether `text` starts with such a list, and how far was looked. A log's lines start alike too, but with numbers.
+/// Whether `text` starts with such a list, and how many bytes were read to tell. The lines of a log share prefixes too,
+/// but those are numbers.
 #[cold]
 fn look(text: &[u8]) -> (bool, usize) {
     let (mut position, mut before, mut shared, mut digits, mut strays) = (0, &[][..], 0, 0, 0);

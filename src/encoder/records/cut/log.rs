@@ -14,25 +14,25 @@ use crate::machine::scanning::{is_digit, is_letter, ones};
 
 const ESCAPE: u8 = 0x1B;
 
-/// Part of a word, and a sign that the word is a name.
+/// Whether the byte counts as part of a word, and also shows that the word is a name.
 #[inline(always)]
 fn is_joiner(byte: u8) -> bool {
     (byte == b'/') | (byte == b'_') | (byte == b'\\') | (byte == b'@') | (byte == MARK)
 }
 
-/// What 64 bytes hold that start outside a word, or at the start of one.
+/// Masks for 64 bytes of a line. The first byte is not in the middle of a word.
 struct Window {
     words: u64,
     /// The bytes after the words that are fields.
     field_ends: u64,
-    /// Those after the words that may be the name of a day or a month.
+    /// The bytes after the words that may be the name of a day or a month.
     name_ends: u64,
     /// The bytes at which other rules take over.
     stops: u64,
 }
 
 impl Window {
-    /// What comes after this is not seen well enough.
+    /// The rules look two bytes ahead, so the masks are right only up to this bit.
     const SURE: u32 = 62;
 
     #[inline(always)]
@@ -78,7 +78,8 @@ pub(super) struct Log {
 
 /// Lines are counted in rounds of this many.
 const ROUND: usize = 512;
-/// If nearly all of a round made new templates, they end in names or remarks. After this many rounds it is tried again.
+/// If nearly every line of a round makes a new template, then the lines end in free text, which is made a field. After
+/// this many rounds, cutting without that is tried again.
 const ROUNDS_WITH_REMARKS: u8 = 24;
 
 impl Syntax for Log {

@@ -1,8 +1,8 @@
-//! When a syntax that is known by its next few lines should look for itself.
+//! Some syntaxes are recognised by a *look* at the next few lines. This decides when to take one.
 
 use super::cutter::Cutter;
 
-/// Looking in vain takes a small share of the time, and none while every line is of a known kind.
+/// It keeps failed looks to a small share of the time, and takes none while every line fits a known template.
 #[derive(Default)]
 pub(super) struct Looks {
     /// No look is taken before this place.
@@ -16,7 +16,7 @@ pub(super) struct Looks {
 impl Looks {
     /// After a look in vain, at least this much is passed before the next.
     const PAUSE: usize = 2 << 10;
-    /// Where each look finds what the next lines belie, the pause grows after every so many.
+    /// If looks keep finding a syntax that the next lines then break, the pause grows after every so many of them.
     const STREAK: usize = 8;
 
     #[inline(always)]
@@ -29,12 +29,12 @@ impl Looks {
         cutter.start >= self.next
     }
 
-    /// What a first look may see. In an endless line it would otherwise go to the end each time.
+    /// The text that a look may read. Without a bound, each look at an endless line would read to its end.
     pub(super) fn window<'a>(cutter: &Cutter<'a>) -> &'a [u8] {
         &cutter.text[cutter.start..cutter.text.len().min(cutter.start + 16 * Looks::PAUSE)]
     }
 
-    /// A look has gone through `reach` bytes.
+    /// Notes that a look has read `reach` bytes.
     pub(super) fn note(&mut self, cutter: &Cutter<'_>, has_found: bool, reach: usize) {
         self.streak = if cutter.start < self.next + reach { self.streak + 1 } else { 0 };
         let patience = 1 + (self.streak / Looks::STREAK).min(16);

@@ -78,6 +78,7 @@ syntaxes! {
     stanzas: stanzas::Stanzas = "keys and values",
     aligned: aligned::Aligned = "aligned columns",
     list: lists::Lists = "a sorted list",
+    series: series::Series = "a list of numbers",
     log: log::Log = LOG,
 }
 

@@ -5,7 +5,8 @@ use crate::machine::buffer::Buffer;
 const ENDS: [u8; 3] = [b'\r', 0, 0x1E];
 const SAMPLE: usize = 16 << 10;
 
-/// `text` with LF and its record end exchanged; `None` if its records end in LF, or in nothing.
+/// A copy of `text` in which LF and the byte that ends its records have changed places. `None` if its records end in
+/// LF, or if it has none.
 pub(super) fn as_lines(text: &[u8]) -> Option<Buffer> {
     let middle = &text[text.len().saturating_sub(SAMPLE) / 2..][..text.len().min(SAMPLE)];
     // Runs count once, since archives pad text with zeros.

@@ -1,17 +1,40 @@
-//! A long list of numbers within JSON or XML, such as the points of a mesh. A record is one period of it.
+//! A long list of numbers, such as the points of a mesh. A record is one period of it.
 
 use std::ops::Range;
 
+use super::Syntax;
 use super::columns::Scope;
 use super::cutter::Cutter;
+use crate::machine::cpu::Cpu;
 
 /// A shorter list is one field.
 const SHORTEST: usize = 2 << 10;
-/// How many numbers are asked for the period.
+/// How many numbers are sampled to find the period.
 const JURY: usize = 128;
 const LONGEST_PERIOD: usize = 12;
 /// With fewer bytes for each value of the records, they would not fit the workspace.
 const FEWEST_BYTES: usize = 2;
+
+/// A list with no JSON or XML around it, as where a block or a sample starts within one.
+#[derive(Default)]
+pub(super) struct Series {
+    /// None is looked for before this place, which keeps the time linear.
+    next_search: usize,
+}
+
+impl Syntax for Series {
+    #[inline(always)]
+    fn cut(&mut self, _: Cpu, cutter: &mut Cutter<'_>) -> bool {
+        if cutter.start < self.next_search {
+            return false;
+        }
+        let is_in_list = |byte: &&u8| byte.is_ascii_digit() || b" ,.-+eE".contains(byte);
+        let span = cutter.start..cutter.start + cutter.text[cutter.start..].iter().take_while(is_in_list).count();
+        self.next_search = span.end + SHORTEST / 8;
+        let period = (span.len() >= SHORTEST).then(|| period_of(&cutter.text[span.clone()])).flatten();
+        period.map(|period| cut(cutter, span, period, 0)).is_some()
+    }
+}
 
 /// Makes one field of `span`, or many if it is such a list. `name` tells it from other lists.
 #[inline(always)]
@@ -47,7 +70,7 @@ fn items(list: &[u8]) -> impl Iterator<Item = Range<usize>> {
     spans.filter(|span| !span.is_empty())
 }
 
-/// How far back the number is that each is nearest to; `None` if they are not numbers.
+/// The period of the list: the distance at which numbers differ the least. `None` if the items are not numbers.
 #[cold]
 fn period_of(list: &[u8]) -> Option<usize> {
     // The first numbers are often smaller than the rest.

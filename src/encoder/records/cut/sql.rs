@@ -11,7 +11,7 @@ const LONGEST_HEAD: usize = 8 << 10;
 
 #[derive(Default)]
 pub(super) struct Sql {
-    /// That of the open statement.
+    /// The table of the statement that is being cut.
     table: Option<u16>,
     /// Where the last head lies, and its table. Most heads are the one before them again.
     last_head: (std::ops::Range<usize>, u16),

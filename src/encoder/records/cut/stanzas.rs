@@ -38,7 +38,7 @@ pub(super) struct Stanzas {
     looks: Looks,
     /// How many more stray lines may come. With none, no stanzas are being cut.
     patience: u8,
-    /// By name, losing collisions.
+    /// Indexed by a hash of the key. Keys that collide share an entry.
     keys: Vec<Key>,
     last_key: u16,
     /// Where the last record with a key starts.
@@ -146,8 +146,8 @@ impl Stanzas {
     }
 }
 
-/// Whether `text` starts with stanzas, and how far was looked. In a log that starts its lines with `WARNING:` or the
-/// like, one key follows itself.
+/// Whether `text` starts with stanzas, and how many bytes were read to tell. A log whose lines start with `WARNING:` or
+/// the like is told apart by one key that follows itself.
 #[cold]
 fn look(text: &[u8]) -> (bool, usize) {
     let (mut position, mut names, mut strays) = (0, Vec::new(), 0);

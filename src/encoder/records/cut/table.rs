@@ -9,10 +9,11 @@ use crate::machine::buffer::load;
 use crate::machine::cpu::Cpu;
 
 const SEPARATORS: [u8; 4] = [b'\t', b'|', b';', b','];
-/// How many rows are asked, and how far they may reach.
+/// How many rows are sampled, and within how many bytes.
 const JURY: usize = 24;
 const REACH: usize = 32 << 10;
-/// So many seldom filled cells of a sparse table make a field. With two, a row of empty cells just fits the workspace.
+/// In a sparse table, this many cells that are seldom filled make one field. With two, a row of empty cells just fits
+/// the workspace.
 const SPARSE_GROUP: usize = 2;
 const FEWEST_IF_RAGGED: usize = 8;
 /// A quote that is not closed within this is an ordinary byte.
@@ -24,7 +25,7 @@ struct Table {
     cells: usize,
     /// Bit `i` tells that cell `i`, counted modulo 64, is always quoted. Its quotes then go to the template.
     quoted: u64,
-    /// In the same way: that it may start with a digit.
+    /// Bit `i` tells that cell `i` may start with a digit.
     numeric: u64,
     /// Whether most cells are empty. A field for each would take more memory than there is.
     is_sparse: bool,
@@ -39,7 +40,7 @@ pub(super) struct Tables {
     /// Whether the last row had a wrong count of cells.
     is_in_doubt: bool,
     looks: Looks,
-    /// By cell of a sparse table.
+    /// For each cell of a sparse table: whether a field ends with it.
     ends_field: Vec<bool>,
 }
 
@@ -162,7 +163,8 @@ impl Tables {
     }
 }
 
-/// By cell: whether a field ends with it. One that is often filled takes in the seldom filled ones before it.
+/// For each cell: whether a field ends with it. A cell that is often filled shares its field with the seldom filled
+/// ones before it.
 fn group_sparse_cells(text: &[u8], table: Table) -> Vec<bool> {
     let (mut filled, mut position, mut rows) = (vec![0usize; table.cells.min(1 << 15)], 0, 0);
     while position < text.len() {

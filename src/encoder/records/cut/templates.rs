@@ -22,7 +22,7 @@ const FEWEST_TO_GLUE: u32 = 2048;
 // What becomes of a field.
 const CONSTANT: u16 = 0;
 const OWN: u16 = 1;
-/// It is one with the last field that is not constant, and with what lies between.
+/// It is joined to the previous field that is not constant, together with the text between them.
 const GLUED: u16 = 2;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -61,19 +61,19 @@ pub(super) struct Templates {
     skeletons: Interner,
     templates: Buffer<Template>,
     slots: Buffer<Slot>,
-    /// That of the last record, which the next one often has too.
+    /// The template of the previous record. The next one often has the same, so it is tried first.
     last: u32,
     max_count: usize,
     /// How many records have come with a skeleton that was not known, whether or not there was room for it.
     pub(super) novelties: usize,
-    /// What further skeletons may take.
+    /// How much more memory the skeletons may take.
     bytes_left: usize,
 }
 
 impl Templates {
     pub(super) fn new(text_len: usize, max_columns: usize) -> Self {
         let (mut skeletons, mut templates) = (Interner::default(), Buffer::default());
-        // The catch-alls. No other skeleton is this short.
+        // These two take any record that gets no template of its own. No real skeleton starts as they do.
         for skeleton in [&[0, 0, 0, 0xFF, MARK][..], &[0, 0, 0, 0xFF, MARK, b'\n']] {
             skeletons.intern(skeleton);
             templates.push(Template { slot_count: 1, ..Template::zeroed() });
@@ -166,7 +166,7 @@ impl Templates {
             if template.uses >= FEWEST_TO_GLUE && waits[number] == 0 {
                 let jury = juries.entry(number).or_default();
                 jury.push(values);
-                // Uneven, so that no period of the records keeps step.
+                // The steps are uneven, so that they cannot keep step with a period in the records.
                 waits[number] = template.uses / JURY as u32 + jury.len().count_ones() - 4 + 1;
             }
             waits[number] = waits[number].wrapping_sub(1);

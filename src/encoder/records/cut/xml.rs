@@ -32,7 +32,7 @@ struct Element {
 
 #[derive(Default)]
 pub(super) struct Xml {
-    /// By name, losing collisions. It is empty until there is markup.
+    /// Indexed by a hash of the name. It is empty until there is markup.
     elements: Vec<Element>,
     labels: HashSet<[u16; 2]>,
     /// Where the open elements start.

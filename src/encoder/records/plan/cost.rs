@@ -1,9 +1,9 @@
 //! Estimates in integers, so that every machine makes the same plans.
 
-/// Costs are in units of one bit divided by this.
+/// One bit. Costs are in 256ths of it.
 pub(crate) const BIT: i64 = 256;
 
-/// The logarithm of a count, as a cost. That of 0 is 0.
+/// The binary logarithm of a count, as a cost. It is 0 for a count of 0.
 #[inline(always)]
 pub(crate) fn log(count: usize) -> i64 {
     static FRACTIONS: [u8; 64] = {
@@ -18,7 +18,7 @@ pub(crate) fn log(count: usize) -> i64 {
     i64::from(whole) * BIT + i64::from(FRACTIONS[((count as u64) << 6 >> whole) as usize % 64])
 }
 
-/// What symbols with these counts cost, with a little for learning each.
+/// The entropy of symbols with these counts, plus a bit for learning the odds of each.
 pub(crate) fn entropy(counts: &[u32]) -> i64 {
     let total: u32 = counts.iter().sum();
     let used = counts.iter().filter(|&&count| count > 0);

@@ -1,7 +1,9 @@
 //! Chooses each column's plan by trying the choices on a [`sample`].
 //!
-//! Values become small numbers first, so that a trial is a pass over two arrays. Guesses are then taken one at a time,
-//! each the best for the values that those before it leave.
+//! Values become small numbers first, so that a trial is a pass over two arrays. Guesses are then chosen greedily: each
+//! is the best one for the values that the guesses before it have missed.
+//!
+//! A *row* is the index of a value within its column's sample.
 
 pub(crate) mod cost;
 pub(super) mod sample;
@@ -19,7 +21,10 @@ use trials::{Bench, Digest, NO_SOURCE, NONE, Tried};
 
 /// With fewer values, a column takes the usual plan.
 const FEWEST: usize = 6;
+/// A column whose values cost more than this on average gets more [finalists](Care::finalists_if_dear).
+const DEAR: i64 = 4 * BIT;
 
+#[inline(never)]
 pub(crate) fn plan(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
     let fewest = if care.samples_rare_columns { 0 } else { sample::RARE.min(records.counts[0] / 2) };
     let (samples, mut bench) = (sample::take(text, records, care, fewest), Bench::new(care));
@@ -47,17 +52,17 @@ struct Planner<'a> {
     bench: &'a mut Bench,
     values: Vec<Value>,
     digest: Digest,
-    /// By row: what the value costs as a new one, by the cheaper of a delta and a fresh start.
+    /// For each row: what the value costs as a new one, either as a delta or spelled out, whichever is cheaper.
     spelled: Vec<i64>,
-    /// By row: the class of its delta, or 0.
+    /// For each row: the class of its delta, or 0 if it has none.
     delta_classes: Vec<u8>,
     plan: Plan,
 }
 
-/// What is left to give in other ways than by guessing, and what that costs.
+/// The rows that no guess so far hits, and the cheapest way to code them.
 struct Rest {
     rows: Vec<u16>,
-    /// By row.
+    /// What each row of the sample costs. It is 0 for those that are hit.
     costs: Vec<i64>,
     listing: Listing,
     context: [usize; 2],
@@ -66,14 +71,14 @@ struct Rest {
 /// The rest as it would be under one listing.
 struct Prospect {
     listing: Listing,
-    /// By row: what the value costs, and the symbol that a context would have to predict.
+    /// For each row: what the value costs, and the symbol that a context would have to predict.
     costs: Vec<i64>,
     symbols: Vec<u16>,
     total: i64,
     context: [usize; 2],
 }
 
-// The symbols of a prospect. Those of deltas come first.
+// A prospect's symbols are the classes of deltas, then those of distances in the list, and then the numbers of values.
 const FIRST_DISTANCE: u16 = spelling::DELTA_CLASSES as u16;
 const FIRST_ID: u16 = trials::SYMBOLS_BESIDE_IDS as u16;
 
@@ -127,7 +132,8 @@ impl<'a> Planner<'a> {
         (0..self.digest.hashes.len()).filter(|&source| !self.digest.hashes[source].is_empty()).collect()
     }
 
-    /// What a choice must save on the sample, to pay for being written down and learned.
+    /// What a choice must save on the sample, if it costs `bits` in the whole block to write it down and to learn its
+    /// odds.
     fn price(&self, bits: i64) -> i64 {
         BIT * bits * self.digest.ids.len() as i64 / self.records.counts[self.column] as i64 + BIT * 4
     }
@@ -229,7 +235,8 @@ impl<'a> Planner<'a> {
                 prospect.total += cost;
             }
         }
-        // A sample shows too few of a column's repeats, so only deltas can make a list needless.
+        // A sample shows fewer repeats than its column has, so a column keeps its list unless deltas make that
+        // needless.
         let ([mut none, mut indexed, mut recent], bias) = (prospects, rows.len() as i64 * BIT / 8);
         none.total += if self.plan.delta_coding.is_some() { -bias } else { i64::MAX / 2 };
         indexed.total += if distinct > rows.len() / 2 { bias } else { 0 };
@@ -251,10 +258,13 @@ impl<'a> Planner<'a> {
 
     fn best_guess(&mut self, rest: &Rest, refused: &[[u16; 2]]) -> Option<Tried> {
         let (sources, price) = (self.useful_sources(), self.price(40));
-        if rest.rows.iter().map(|&row| rest.costs[usize::from(row)] + BIT / 4).sum::<i64>() <= price {
+        let cost: i64 = rest.rows.iter().map(|&row| rest.costs[usize::from(row)] + BIT / 4).sum();
+        if cost <= price {
             return None;
         }
-        let finalists = self.bench.screen(&sources, &self.digest.ids, &self.digest.hashes, &rest.rows, &rest.costs);
+        let is_dear = cost > DEAR * self.digest.ids.len() as i64;
+        let finalists =
+            self.bench.screen(&sources, &self.digest.ids, &self.digest.hashes, &rest.rows, &rest.costs, is_dear);
         let mut try_out = |depth: u8, sources: [usize; 2], rows: &[u16]| {
             self.bench.try_guess(Tried { depth, sources, gain: 0 }, &self.digest, rows, refused, &rest.costs)
         };
@@ -279,7 +289,7 @@ impl<'a> Planner<'a> {
             let others = singles[1..].iter().map(|single| single.sources[0]).filter(|&other| other != NO_SOURCE);
             tried.extend(others.map(|other| try_out(1, [best, other], &rest.rows)));
         }
-        // A copy is quicker than the others, and comes first in a tie.
+        // A guess that copies is quicker to decode than one that looks up, so it wins a near tie.
         tried
             .into_iter()
             .chain(singles)

@@ -13,7 +13,7 @@ const STRETCHES: usize = 4;
 const TRAIL: usize = 64;
 
 const FEW_TEMPLATES: usize = 32;
-/// So many records are passed at once, far from any stretch.
+/// Far from any stretch, this many records of a template are skipped at once.
 const SKIPPED: isize = 32;
 
 /// One column's sample.
@@ -21,7 +21,8 @@ const SKIPPED: isize = 32;
 pub(crate) struct Sample {
     /// The first is the column's own latest value.
     pub(crate) sources: Vec<Source>,
-    /// For each value in turn: where it is among the records' values, and then where that of each source is.
+    /// For each sampled value in turn: its index in `Records::values`, and then the index of the value that each source
+    /// had at that time.
     pub(crate) rows: Buffer<u32>,
     wanted: usize,
     /// Of every `period` values, the last `stretch` are taken.
@@ -34,7 +35,7 @@ impl Sample {
         self.rows.len() / (self.sources.len() + 1)
     }
 
-    /// The column's values for 0, and those of a source for its index plus one.
+    /// The sampled values of the column itself if `which` is 0, and else those of the source `which - 1`.
     #[inline(always)]
     pub(crate) fn values<'a>(&'a self, records: &'a Records, which: usize) -> impl Iterator<Item = Value> + 'a {
         let value = move |row: &[u32]| records.values.get(row[which] as usize).copied().unwrap_or_default();
@@ -42,7 +43,7 @@ impl Sample {
     }
 }
 
-/// By column. The sample is empty if the column has under `fewest` values.
+/// A sample of each column. It is empty if the column has under `fewest` values.
 pub(crate) fn take(text: &[u8], records: &Records, care: Care, fewest: usize) -> Vec<Sample> {
     let budget = (records.values.len() / care.sampling_period).max(care.least_sample).min(text.len() / 32);
     // A column's share grows with the root of its size.
@@ -56,11 +57,12 @@ pub(crate) fn take(text: &[u8], records: &Records, care: Care, fewest: usize) ->
     let first_wait = |(sample, &count): (&Sample, &usize)| {
         if count < fewest { isize::MAX } else { ((sample.period - sample.stretch) / 2) as isize }
     };
-    // By column: how many values come before the next that is taken, or minus how many of its stretch have been.
+    // For each column: how many values remain before its next stretch. Within a stretch it is negative, and counts the
+    // values taken.
     let mut waits: Vec<isize> = samples.iter().zip(&records.counts).map(first_wait).collect();
     let (mut places, mut trail, mut place) = (vec![u32::MAX; 2 * samples.len() + 2], [0u16; TRAIL], 0);
-    // By template: how many of its next records have been counted ahead. Where columns are rare, their sources in the
-    // records before them matter, and none is skipped.
+    // For each template: how many more of its records to skip. With many templates none is skipped, since most columns
+    // are then rare, and their sources may lie in any record before them.
     let mut skips = vec![0; if records.template_count() <= FEW_TEMPLATES { FEW_TEMPLATES } else { 0 }];
     for (template, columns, _) in records.iter() {
         if let Some(skips) = skips.get_mut(template.word() as usize) {

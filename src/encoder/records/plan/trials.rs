@@ -1,4 +1,4 @@
-//! One guess, or one context, played through on a sample.
+//! Tries one guess, or one context, on the sample of a column, and says what it would save.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -9,16 +9,16 @@ use crate::format::records::plan::MAX_DEPTH;
 use crate::machine::buffer::Table;
 use crate::machine::cpu::dispatch;
 
-/// In place of a value's number.
+/// Stands for no value, where the number of one is expected.
 pub(crate) const NONE: u16 = u16::MAX;
-/// In place of an index into the sample's sources.
+/// Stands for no source, where an index into the sample's sources is expected.
 pub(crate) const NO_SOURCE: usize = usize::MAX;
-/// A context predicts the classes of deltas and of distances, and from here on the numbers of values.
+/// Symbols below this are classes of deltas and of distances. Those from here on are the numbers of values.
 pub(crate) const SYMBOLS_BESIDE_IDS: usize = 160;
 const PLACES: usize = 4 * LARGEST;
 
-// What time is worth in bits: that of a flag, of a lookup, of a value that is not guessed, of a context, and of its
-// second source.
+// Each step costs time to decode, and is charged for that in bits. These are the charges for a flag, for a lookup, for
+// a value that no guess hits, for a context, and for the second source of a context.
 const FLAG_TIME: i64 = BIT / 12;
 const LOOKUP_TIME: i64 = BIT / 4;
 const MISS_TIME: i64 = BIT * 2 / 5;
@@ -28,7 +28,8 @@ const PAIR_TIME: i64 = BIT / 6;
 /// How hard the planner tries.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Care {
-    /// One value in so many is sampled, but no fewer than the least in all.
+    /// One value in `sampling_period` is sampled, but at least `least_sample` in all, and `least_per_column` of each
+    /// column.
     pub(crate) sampling_period: usize,
     pub(crate) least_sample: usize,
     pub(crate) least_per_column: usize,
@@ -36,9 +37,11 @@ pub(crate) struct Care {
     pub(crate) samples_rare_columns: bool,
     /// How many sources are weighed for a column that few records have, and for any other.
     pub(crate) sources: [usize; 2],
-    /// How many of those get a whole trial.
+    /// How many of those get a whole trial. A column that costs many bits gets more, since only finalists are tried in
+    /// pairs, and such a column may follow from two others together, as humidity does from temperature and dew point.
     pub(crate) finalists: usize,
-    /// What the decoder's time is worth is divided by this.
+    pub(crate) finalists_if_dear: usize,
+    /// The charges for time are divided by this.
     pub(crate) time_discount: i64,
 }
 
@@ -51,6 +54,7 @@ impl Care {
         samples_rare_columns: true,
         sources: [20, 20],
         finalists: 4,
+        finalists_if_dear: 8,
         time_discount: 1,
     };
     /// For `columns` at the fast levels. Static codes gain less from a close look.
@@ -58,26 +62,37 @@ impl Care {
     /// Three times as slow. It makes most logs 3% smaller, and a table whose columns depend on each other up to a third.
     pub(crate) const CAREFUL: Care =
         Care { sampling_period: 6, least_sample: 60_000, finalists: 8, time_discount: 16, ..Care::USUAL };
-    /// For a sample that stands for a long block. Its common columns weigh all the sources that the block's would.
-    pub(crate) const TRIAL: Care =
-        Care { least_sample: 1500, least_per_column: 10, sources: [7, 20], finalists: 3, ..Care::USUAL };
-    /// In a short log the usual least sample would take as long as all else, and a sixth of it costs 2% in size. A
-    /// short table has more values, and is still planned sooner than gzip would code it.
+    /// For the sample of a race. Its common columns weigh as many sources as those of the block will.
+    const TRIAL: Care = Care {
+        least_sample: 1500,
+        least_per_column: 10,
+        sources: [7, 20],
+        finalists: 3,
+        finalists_if_dear: 3,
+        ..Care::USUAL
+    };
+    /// For a short block. In a short log, planning on the usual sample would take as long as all other work, and a
+    /// sixth of that sample costs only 2% in size.
     const BRIEF: Care =
         Care { sampling_period: 5, least_sample: 1000, samples_rare_columns: false, sources: [5, 10], ..Care::TRIAL };
 
     pub(crate) fn for_length(self, len: usize) -> Care {
         if self == Care::USUAL && len <= 256 << 10 { Care::BRIEF } else { self }
     }
+
+    /// A sample must not be planned with more care than its block will be, or it would promise too much.
+    pub(crate) fn for_sample(self) -> Care {
+        if self == Care::BRIEF { self } else { Care { time_discount: self.time_discount, ..Care::TRIAL } }
+    }
 }
 
 /// A column's sample as small numbers.
 pub(crate) struct Digest {
-    /// By row: the value's number, counted in order of first use.
+    /// For each row: the value's number, counted in order of first use.
     pub(crate) ids: Vec<u16>,
-    /// By row: a hash of the value.
+    /// For each row: a hash of the value.
     pub(crate) own: Vec<u32>,
-    /// By source and row: a hash of its value. Empty for a source that is of no use.
+    /// For each source and row: a hash of the source's value. A source that is of no use has no rows.
     pub(crate) hashes: Vec<Vec<u32>>,
 }
 
@@ -101,12 +116,13 @@ pub(crate) struct Tried {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Entry {
-    /// The trial that wrote it, and the key.
+    /// The number of the trial that wrote it in the high half, and the key in the low half.
     stamp: u64,
     contents: [u16; 4],
 }
 
-/// A table that loses collisions, and is emptied by counting up.
+/// The hash table that all trials use. A colliding key overwrites the old one. Each trial stamps its entries with its
+/// own number, so the table never has to be cleared between trials.
 pub(crate) struct Bench {
     care: Care,
     entries: Table<Entry, PLACES>,
@@ -173,7 +189,8 @@ impl Bench {
         hashes.iter().map(&mut number).collect()
     }
 
-    /// The few of `sources` whose latest follower would save the most. It is a rough trial, and ten times as quick.
+    /// The finalists among `sources`. Each is scored by a rough trial, ten times as quick as a whole one, that guesses
+    /// the value which last followed the same value of the source.
     pub(crate) fn screen(
         &mut self,
         sources: &[usize],
@@ -181,23 +198,30 @@ impl Bench {
         hashes: &[Vec<u32>],
         rows: &[u16],
         costs: &[i64],
+        is_dear: bool,
     ) -> Vec<usize> {
         let rows = &rows[..rows.len().min(1024)];
         let saving = |&source: &usize| {
             let (mut followers, hashes) = ([NONE; 1024], &hashes[source]);
             let saved = |row: usize| {
                 let follower = std::mem::replace(&mut followers[hashes[row] as usize >> 22], ids[row]);
-                // A context that is new may yet turn out well.
+                // A value of the source that is seen for the first time gets a quarter of the credit, since it may
+                // predict well in the whole block.
                 costs[row] * (4 * i64::from(follower == ids[row]) + i64::from(follower == NONE))
             };
             (-rows.iter().map(|&row| usize::from(row)).map(saved).sum::<i64>(), source)
         };
         let mut ranked: Vec<(i64, usize)> = sources.iter().map(saving).collect();
         ranked.sort_unstable();
-        ranked.into_iter().take(self.care.finalists).map(|(_, source)| source).collect()
+        ranked
+            .into_iter()
+            .take(if is_dear { self.care.finalists_if_dear } else { self.care.finalists })
+            .map(|(_, source)| source)
+            .collect()
     }
 
-    /// Calls `outcome` with each row, the candidates for it and their history.
+    /// Plays a guess that looks up by `sources`. It calls `outcome` with each row, the values that the guess would
+    /// offer there, and the history of its recent hits.
     #[inline(always)]
     fn follow(
         &mut self,
@@ -218,8 +242,8 @@ impl Bench {
         }
     }
 
-    /// Finds the gain of a guess and, unless it copies, its best depth. `refused` has by row what earlier guesses
-    /// offered.
+    /// Finds the gain of a guess and, unless it copies, its best depth. `refused` has for each row the wrong values
+    /// that earlier guesses offered, which are not offered again.
     pub(crate) fn try_guess(
         &mut self,
         mut tried: Tried,
@@ -295,7 +319,7 @@ impl Bench {
         left
     }
 
-    /// Calls `saving` with each row, and what its symbol costs less in the context than alone.
+    /// Calls `saving` with each row, and with how much less its symbol costs under the context `key` than under none.
     #[inline(always)]
     fn predict(
         &mut self,
@@ -305,7 +329,7 @@ impl Bench {
         counts: &[u32],
         mut saving: impl FnMut(usize, i64),
     ) {
-        /// A new context counts for this many symbols.
+        /// The odds in a context start as those of the whole column, with the weight of this many symbols.
         const TRUST: usize = 4;
         self.start(2 * rows.len());
         dispatch(
@@ -345,7 +369,7 @@ impl Bench {
         if entropy(&counts) < 2 * price {
             return NO_CONTEXT;
         }
-        let sources = self.screen(sources, symbols, hashes, rows, costs);
+        let sources = self.screen(sources, symbols, hashes, rows, costs, false);
         let (price, pair_price) =
             (price + rows.len() as i64 * self.time(CONTEXT_TIME), rows.len() as i64 * self.time(PAIR_TIME));
         let finalists = self.care.finalists;

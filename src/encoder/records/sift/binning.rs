@@ -28,8 +28,8 @@ pub(super) fn estimate(numbers: &[u32], contexts: &[u8], context_count: usize) -
     (cheapest(numbers, contexts, context_count).tally.cost / LOG_UNIT) as usize
 }
 
-/// That of the grain under which numbers cost the least. `bins` are of the finest grain. With no `contexts`, all
-/// are in the first.
+/// The tally under the grain that makes the numbers cheapest. `bins` has the bin of each number under the finest grain.
+/// If `contexts` is empty, all numbers have context 0.
 #[inline(always)]
 fn cheapest_tally(bins: &[u16], contexts: &[u8], context_count: usize) -> Tally {
     let width = usize::from(bins.iter().copied().max().unwrap_or(0)) + 1;
@@ -47,7 +47,7 @@ fn cheapest_tally(bins: &[u16], contexts: &[u8], context_count: usize) -> Tally 
 
 #[inline(always)]
 fn coarsened(finest: &[u32], finest_width: usize, grain: Grain) -> Tally {
-    /// About what a frequency costs to write down, and one of 0.
+    /// About what a frequency costs to write down, if it is 0 and if it is not.
     const FREQUENCY_BITS: [i64; 2] = [1, 5];
     let coarse = |bin: usize| usize::from(COARSER[grain.0 as usize][bin % BINS] / 64);
     let width = coarse(finest_width - 1) + 1;
@@ -64,7 +64,8 @@ fn coarsened(finest: &[u32], finest_width: usize, grain: Grain) -> Tally {
     Tally { grain, counts, width, cost }
 }
 
-/// Enough for each bin to have a state, and few enough to be quickly built.
+/// The logarithm of the number of ANS states: enough for each bin to have one, and few enough for the tables to be
+/// quickly built.
 fn state_bits(tally: &Tally, number_count: usize) -> u32 {
     let used = |counts: &[u32]| counts.iter().filter(|&&count| count > 0).count();
     let most = tally.counts.chunks(tally.width).map(used).max().unwrap_or(0);
@@ -72,7 +73,7 @@ fn state_bits(tally: &Tally, number_count: usize) -> u32 {
     if most == 1 { 0 } else { (worthwhile.max(most + most / 2).next_power_of_two().ilog2()).min(MOST_STATE_BITS) }
 }
 
-/// To a hundredth of a bit. That of 0 is 0.
+/// The binary logarithm, to a hundredth of a bit. It is 0 for a count of 0.
 #[inline(always)]
 fn quick_log(count: u32) -> i64 {
     static FRACTIONS: [i64; 128] = {

@@ -10,10 +10,11 @@ use crate::machine::buffer::Buffer;
 
 /// Costs are judged from this many values at the end of a column, where its list is at its longest.
 const SAMPLE: usize = 4096;
-/// And spelling from this many, in each of four stretches.
+/// The cost of spelling is judged from four stretches of this many values.
 const STRETCH: usize = 32;
 
-/// Room to work in, by text. Its counts go on from column to column, so that it is never cleared.
+/// Tables with an entry for each distinct text. The `clock` runs on from column to column, so an entry from an earlier
+/// column is known by its age, and nothing has to be cleared.
 pub(super) struct Lists {
     /// When a text was last listed, and its index in that column's list.
     marks: Buffer<[u32; 2]>,
@@ -35,7 +36,7 @@ impl Lists {
         Lists { marks: Buffer::filled(text_count, [0; 2]), clock: 1, followers: Buffer::stale(text_count) }
     }
 
-    /// A place by text, with nothing in those of `rows`.
+    /// A table for the follower of each text. The entries for the texts of `rows` are empty, and the others are stale.
     pub(super) fn blank_followers(&mut self, rows: &Rows, wanted: &[u32]) -> &mut [u32] {
         rows.each(|row| self.followers[wanted[row] as usize] = NO_TEXT);
         &mut self.followers

@@ -22,15 +22,16 @@ use crate::machine::buffer::Buffer;
 
 /// A guess that hits more seldom than once in this many values is dropped.
 const RAREST_HIT: usize = 12;
-/// Equal to no text's number.
+/// Stands for no text, where the number of one is expected.
 const NO_TEXT: u32 = u32::MAX;
 
-/// In the stream of one column's entries. Each takes fifteen bytes of the workspace on its way.
+/// The most numbers that the entries of one column may be spelled with. Each takes fifteen bytes of the workspace until
+/// it is written.
 fn most_numbers(text: &[u8]) -> usize {
     (16 << 10) + text.len() / 3
 }
 
-/// The records as numbers. It is all that is needed of them, and half as large.
+/// The records, with each value replaced by the number of its text. They take half the memory that way.
 pub(crate) struct Numbered {
     table: Table,
     texts: Buffer<Value>,
@@ -45,7 +46,7 @@ impl Numbered {
 
 pub(crate) struct Outcome {
     pub(crate) plan: Plan,
-    /// In all sections but the pool.
+    /// What the column takes, not counting its strings.
     pub(crate) bytes: usize,
     /// Its part of the pool.
     pub(crate) strings: std::ops::Range<usize>,
@@ -58,13 +59,14 @@ struct Sifter<'a, 'l> {
     /// A column has the numbers of its texts until it is done, and then those of its entries.
     table: Table,
     texts: Buffer<Value>,
-    /// By entry.
+    /// The number of the text of each entry.
     text_of: Buffer<u32>,
     lists: lists::Lists,
     out: &'a mut Writer<'l>,
 }
 
 /// `None` if the block is past one of the format's caps.
+#[inline(never)]
 pub(crate) fn sift(
     text: &[u8],
     Numbered { table, texts }: Numbered,
@@ -91,7 +93,8 @@ impl Sifter<'_, '_> {
             }
         }
 
-        // A sequel is found by the entry before, so each text must have one entry.
+        // A sequel is looked up by the previous entry, so it works only if equal texts have the same entry, as they do
+        // in a list.
         let must_list = own == 0 || plan.guesses.contains(&Guess::Sequel);
         let first = self.text_of.len() as u32;
         let (text, texts) = (self.text, &*self.texts);
@@ -131,7 +134,7 @@ impl Sifter<'_, '_> {
         (is_right && self.text_of.len() <= max_column(text.len())).then_some(outcome)
     }
 
-    /// For each of `rows` that the guess misses: how many it has hit since the last, and the row.
+    /// Runs the guess over `rows`. For each miss it returns the number of hits since the previous miss, and the row.
     fn try_guess(
         &mut self,
         guess: Guess,
@@ -168,7 +171,8 @@ impl Sifter<'_, '_> {
     }
 }
 
-/// `guess` is told the row and its text, and answers what it would have guessed.
+/// As [`Sifter::try_guess`]. `guess` is given each row and its true text, to learn from, and returns what it would have
+/// guessed.
 #[inline(always)]
 fn misses(rows: &Rows, wanted: &[u32], mut guess: impl FnMut(usize, u32) -> u32) -> (Buffer<u32>, Buffer<u32>) {
     let [mut all_hits, mut all_missed] = [0; 2].map(|_| Buffer::stale(rows.len() + 1));

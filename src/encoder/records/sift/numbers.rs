@@ -8,7 +8,7 @@ use crate::machine::scanning::is_digit;
 
 /// A longer value is a string.
 const LONGEST: usize = 64;
-/// Numbers from this one on in a value share their gauges.
+/// Each number in a value is a *lane*. Those from this one on are judged as one.
 pub(super) const LANES: usize = 12;
 
 /// How the digits of a column's values make numbers.
@@ -29,7 +29,7 @@ pub(super) enum Numerals {
 }
 
 impl Numerals {
-    /// A test for those of them that are letters.
+    /// A test for the numerals that are letters.
     #[inline(always)]
     pub(super) fn letters(self) -> impl Fn(u8) -> bool + Copy {
         let ten = if self == Numerals::SmallHex { b'a' } else { b'A' };
@@ -37,7 +37,8 @@ impl Numerals {
         move |byte| byte.wrapping_sub(ten) < count
     }
 
-    /// What stands for one in a shape, what it counts to, and how many make a number whose deltas cannot overflow.
+    /// The byte that stands for such a digit in a shape, its radix, and the most digits in a number whose deltas cannot
+    /// overflow.
     fn digit(self) -> (u8, u8, usize) {
         match self {
             Numerals::Decimal => (DIGIT, 10, MOST_DIGITS),
@@ -109,9 +110,10 @@ struct Lane {
     /// Where each digit is in the value, and what it counts to.
     digits: Vec<[u8; 2]>,
     silent: usize,
-    /// For its silent digits and its sign.
+    /// What the digits are multiplied by, to give the number its sign and its silent digits, which are the zeros that
+    /// fill up a short fraction.
     scale: i64,
-    /// Which of the value's numbers it is, and of how many.
+    /// Its index among the numbers of the value, and their count.
     rank: [usize; 2],
 }
 
@@ -148,8 +150,8 @@ impl Shape {
         shape
     }
 
-    /// Makes text of the numbers that are as in `example` in all values, but for the last. Bit `i` of `changes` tells
-    /// that byte `i` is not.
+    /// Turns each number that is the same in all values into fixed text of the shape, but keeps at least one number.
+    /// Bit `i` of `changes` is set if byte `i` of some value differs from `example`.
     pub(super) fn fold_constants(&mut self, example: &Padded, changes: u64) {
         let is_constant = |lane: &Lane| lane.digits.iter().all(|&[place, _]| changes >> place & 1 == 0);
         while let Some(index) = self.lanes.iter().position(is_constant).filter(|_| self.lanes.len() > 1) {
@@ -159,7 +161,7 @@ impl Shape {
         }
     }
 
-    /// As the format has it.
+    /// The shape as it is stored.
     pub(super) fn text(&self) -> Vec<u8> {
         let mut text = self.outline.clone();
         for (index, lane) in self.lanes.iter().enumerate().rev() {
@@ -172,13 +174,13 @@ impl Shape {
         text
     }
 
-    /// For each number: which of the value's it is, of how many, and how many digits it has.
+    /// For each number: its index among the numbers of the value, their count, and how many digits it has.
     pub(super) fn numbers(&self) -> impl Iterator<Item = [usize; 3]> {
         self.lanes.iter().map(|lane| [lane.rank[0], lane.rank[1], lane.digits.len()])
     }
 
-    /// Calls `take` with each number of `value`, which has the shape's outline. Returns false if it is no time after
-    /// all.
+    /// Calls `take` with each number of `value`, which has the shape's outline. Returns false if a digit is too large
+    /// for its place, as in `12:75`.
     #[inline(always)]
     pub(super) fn read(&self, value: &[u8], mut take: impl FnMut(Number)) -> bool {
         let mut fits = true;
@@ -195,7 +197,7 @@ impl Shape {
     }
 }
 
-/// That of all amounts so far, which starts as 0, and one more.
+/// The greatest common divisor of `factor` and `amount`. Start with a `factor` of 0.
 #[inline(always)]
 pub(super) fn common_factor(mut factor: u64, amount: i64) -> u64 {
     let mut rest = amount.unsigned_abs();

@@ -12,17 +12,20 @@ use crate::format::records::columns::plan::{Guess, Link, MAX_GUESSES, Plan};
 use crate::format::records::plan::Source;
 use crate::format::records::{Records, Value};
 
-/// A link that is not aligned takes a pass over all records, which a column in fewer than this share cannot pay for.
+/// A link between columns that are not aligned takes the decoder a pass over all records. A column must be in one
+/// record in this many to pay for that.
 const RAREST_TO_GATHER: usize = 24;
 const MOST_LINKS: usize = 12;
-/// What a new value is taken to cost, for each byte of it and beside that.
+/// A new value is taken to cost `NEW_VALUE`, and `NEW_BYTE` for each of its bytes.
 const NEW_BYTE: i64 = 2 * BIT;
 const NEW_VALUE: i64 = 6 * BIT;
-/// What the decoder's time is worth in bits: for each value that a guess sees, and each record of a link's pass.
+/// The decoder's time is charged in bits: for each value that a guess is run on, and for each record that a link's pass
+/// visits.
 const SIEVE_TIME: i64 = BIT / 32;
 const GATHER_TIME: i64 = BIT / 32;
 const UNSEEN: u16 = u16::MAX;
 
+#[inline(never)]
 pub(crate) fn propose(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
     let (samples, mut bench) = (sample::take(text, records, care, sample::RARE), Bench::new(care));
     let footprints = footprints(records);
@@ -33,7 +36,8 @@ pub(crate) fn propose(text: &[u8], records: &Records, care: Care) -> Vec<Plan> {
     samples.into_iter().enumerate().map(propose).collect()
 }
 
-/// By column: a hash of the templates that it is in. Columns with the same are aligned.
+/// For each column: a hash of the templates that it is in. Columns with the same hash are *aligned*: their values pair
+/// up one to one.
 fn footprints(records: &Records) -> Vec<u64> {
     let mut footprints = vec![0; records.counts.len()];
     for template in 0..records.template_count() {
@@ -47,7 +51,7 @@ fn footprints(records: &Records) -> Vec<u64> {
 /// A link's values in the sample.
 struct Candidate {
     link: Link,
-    /// By row: a hash, and a number in order of first use.
+    /// For each row: a hash of the linked value, and its number in order of first use.
     hashes: Vec<u32>,
     ids: Vec<u16>,
     /// What it must save to pay for its pass.
@@ -58,7 +62,7 @@ struct Trials {
     hashes: Vec<u32>,
     ids: Vec<u16>,
     candidates: Vec<Candidate>,
-    /// By row: what the value costs as a new one.
+    /// For each row: what the value costs as a new one.
     new_costs: Vec<i64>,
     /// What a delta costs, if the values are numbers.
     delta_cost: i64,
@@ -105,7 +109,8 @@ impl Trials {
         let (mut plan, mut rows) = (Plan::default(), (0..self.ids.len() as u16).collect::<Vec<u16>>());
         while plan.guesses.len() < MAX_GUESSES && rows.len() > 2 {
             let costs = self.costs(&rows);
-            // A sequel is found by the entry before, and a copy brings in entries of another column.
+            // A sequel is looked up by the column's previous entry. A copy brings in entries of another column, so a
+            // plan cannot have both.
             let has_copy = plan.guesses.iter().any(|guess| matches!(guess, Guess::Copy(_)));
             let is_allowed = |(guess, _): &(Guess, _)| match guess {
                 Guess::Sequel => !has_copy,
@@ -119,7 +124,7 @@ impl Trials {
             let guesses = [(Guess::Repeat, None), (Guess::Sequel, None)].into_iter().chain(linked).filter(is_allowed);
             let gains =
                 guesses.map(|(guess, candidate)| (self.gain(guess, candidate, &rows, &costs), guess, candidate));
-            // The first of equals is the quicker.
+            // Of equal gains the first wins, since the guesses are listed from the quickest on.
             let Some((_, guess, candidate)) = gains.filter(|best| best.0 > 0).min_by_key(|best| -best.0) else { break };
             let mut missed = Vec::new();
             self.play(guess, candidate, &rows, |row, is_hit, _| missed.extend((!is_hit).then_some(row as u16)));
@@ -130,7 +135,7 @@ impl Trials {
         plan
     }
 
-    /// By row: what it would cost with no further guess, under the cheapest listing.
+    /// For each row: what it would cost with no further guess, under the cheapest listing.
     fn costs(&self, rows: &[u16]) -> Vec<i64> {
         let (mut counts, mut last_uses) = (vec![0usize; self.ids.len()], vec![usize::MAX; self.ids.len()]);
         rows.iter().for_each(|&row| counts[usize::from(self.ids[usize::from(row)])] += 1);
@@ -202,7 +207,7 @@ impl Trials {
         let (mut pairs, mut alone) = (vec![0u16; 4096], vec![0usize; self.ids.len()]);
         rows.iter().for_each(|&row| alone[usize::from(self.ids[usize::from(row)])] += 1);
         let mut saving = |candidate: &Candidate| {
-            /// A new context counts for this many values.
+            /// The odds in a context start as those of the whole column, with the weight of this many values.
             const TRUST: usize = 8;
             let mut seen = [0usize; MOST_CONTEXTS];
             pairs.fill(0);

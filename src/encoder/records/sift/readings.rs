@@ -18,7 +18,7 @@ const SHORT_VALUE: usize = 18;
 pub(super) struct Verdict {
     pub(super) reading: Reading,
     pub(super) numerals: Numerals,
-    /// By lane: whether deltas are cheaper than the numbers.
+    /// For each lane: whether deltas are cheaper than the numbers themselves.
     pub(super) deltas: [bool; LANES],
     /// In bits, for all of the sample.
     cost: usize,
@@ -26,7 +26,7 @@ pub(super) struct Verdict {
     strings: usize,
 }
 
-/// The best reading of `sample`, which is stretches of that length; `None` if most of it has no shape.
+/// The best reading of `sample`, which consists of runs of `stretch` neighbours. `None` if most of it has no shape.
 pub(super) fn judge(text: &[u8], sample: &[Value], stretch: usize) -> Option<Verdict> {
     let decimal = judge_as(Numerals::Decimal, text, sample, stretch);
     let Some(numerals) = letters_among_digits(text, sample) else { return decimal };
@@ -72,7 +72,7 @@ fn judge_as(numerals: Numerals, text: &[u8], sample: &[Value], stretch: usize) -
     let mut fractions: Vec<usize> =
         numbers.iter().flatten().filter_map(|&number| fraction(&outlines[number])).collect();
     fractions.sort_unstable();
-    // The longest few fractions are often a float's rounding.
+    // The longest few fractions are left out, since they often come from the rounding error of a float.
     let places = fractions.get(fractions.len() * 15 / 16).map_or(0, |&places| places.min(MOST_DIGITS / 2 + 2));
     let has_runs = outlines
         .iter()
@@ -109,7 +109,8 @@ pub(crate) fn bits_each(text: &[u8], sample: &[Value], stretch: usize) -> Option
     judge(text, sample, stretch).map(|verdict| 256 * verdict.cost / sample.len())
 }
 
-/// In bits: the entropy of the numbers' magnitudes, and all bits below. Each comes with whether it starts a stretch.
+/// What one lane costs in bits: the entropy of the numbers' magnitudes, and their lower bits raw. Each number comes
+/// with whether it starts a stretch, and so has no delta.
 fn lane_cost(lane: &[(Number, bool)], deltas: bool) -> usize {
     let pairs = || lane.iter().zip(lane.iter().skip(1)).filter(|(_, (_, is_first))| !is_first).map(|(a, b)| (a.0, b.0));
     let amount =

@@ -20,8 +20,8 @@ use crate::machine::interner::Interner;
 const FEWEST_USES: u32 = 6;
 /// Outlines are counted until there are this many.
 const MOST_OUTLINES: usize = 4096;
-/// Stems pay where a third of each string is in the one before, and there are this many.
-const FEWEST_FOR_STEMS: usize = 256;
+/// Stems, which are front coding, pay if a third of each string is a prefix of the one before, and there are this many.
+const FEWEST_FOR_STEMS: usize = 64;
 const STRETCH: usize = 32;
 /// Each context for the kinds needs about this many entries to pay for its table.
 const ENTRIES_PER_CONTEXT: usize = 256;
@@ -35,7 +35,7 @@ const LARGEST_FACTOR: u64 = (1 << 27) - 1;
 #[derive(Default)]
 struct Shapes {
     shapes: Vec<Shape>,
-    /// By entry.
+    /// The index of the shape of each entry.
     numbers: Buffer<u16>,
     /// How many numbers their entries have in all.
     number_count: usize,
@@ -91,7 +91,8 @@ impl Shapes {
         Shapes { shapes, numbers, number_count }
     }
 
-    /// Deltas share a gauge by their lane and the count of lanes, and whole numbers by their lane and their width.
+    /// Gives each number of each shape its gauge. Deltas share one if they have the same lane and the same count of
+    /// lanes. Whole numbers share one if they have the same lane and width.
     fn add_gauges(&self, verdict: &Verdict, spelling: &mut Spelling) {
         let mut keys = Vec::new();
         for shape in &self.shapes {

@@ -10,18 +10,19 @@ use crate::format::records::{Records, Value};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::prefetch;
 
-/// A text that finds none of this many places free takes the last. Having two numbers only costs it size.
+/// A text is looked for in this many slots, and overwrites the last if all are taken. The text that it displaces may
+/// get a second number, which costs only size.
 const PROBES: usize = 4;
 const CHECK_BITS: u32 = 8;
 /// The table starts at a size that stays in the cache.
 const FIRST_BITS: u32 = 16;
 /// About this many values are looked up together.
 const BATCH: usize = 256;
-/// In place of a number, until all are known: that of the value before.
+/// Marks a value that equals the one before it in its column. It gets that number once all lookups are done.
 const REPEAT: u32 = u32::MAX;
 
-/// The table with each value's text, and the texts by number; `None` if they are more than a block may have.
-/// Templates are their own numbers.
+/// Returns the table, with the number of its text for each value, and the list of those texts. `None` if there are more
+/// than a block may have. The first numbers are those of the templates.
 pub(super) fn number(text: &[u8], records: &Records) -> Option<(Table, Buffer<Value>)> {
     let most = max_column(text.len());
     if records.values.len() > max_values(text.len()) || records.counts.iter().any(|&count| count > most) {
@@ -70,7 +71,8 @@ struct Waiting {
 struct Texts<'a> {
     text: &'a [u8],
     values: Buffer<Value>,
-    /// A number, over a few more bits of the hash. Number 0 is a template's, so it marks a free place.
+    /// The hash table. An entry has a text's number, and below it `CHECK_BITS` more bits of the hash. Number 0 belongs
+    /// to a template, and so can mark a free slot.
     places: Buffer<u32>,
     place_bits: u32,
     most_bits: u32,
@@ -90,7 +92,7 @@ impl<'a> Texts<'a> {
         (value.fingerprint(self.text).rotate_left(32).wrapping_mul(0xC2B2_AE3D_27D4_EB4F) >> 32) as u32
     }
 
-    /// A value's first place, and its check.
+    /// The first slot to try for a hash, and its check bits.
     #[inline(always)]
     fn place_of(&self, hash: u32) -> (usize, u32) {
         ((hash >> (32 - self.place_bits)) as usize, hash % (1 << CHECK_BITS))

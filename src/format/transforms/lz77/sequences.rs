@@ -53,10 +53,6 @@ pub(crate) fn code_of(number: u32) -> usize {
     usize::from(CODE_OF[abridged(number)]) % MAX_SYMBOLS
 }
 
-pub(crate) fn raw_bits(code: usize) -> u32 {
-    RANGES[code][1]
-}
-
 /// Contexts 0 to 3 are for the literals, 4 to 9 for the distance, and 10 to 15 for the length. Each number's size
 /// chooses among those of the next.
 #[inline(always)]

@@ -20,6 +20,7 @@ pub(crate) struct Ranked {
 }
 
 /// `classify` is given how often each symbol misses, and the most classes.
+#[inline(never)]
 pub(crate) fn rank<S: Symbol>(
     Transformed { symbols, starts }: Transformed<S>,
     alphabet_len: usize,

@@ -1,4 +1,4 @@
-"""Fills a folder with the files that files.tsv and books.py name: a third in held-out/, and the rest in fit/."""
+"""Fills a folder with the files that files.tsv names."""
 
 import bz2
 import gzip
@@ -8,15 +8,11 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import zlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from fnmatch import fnmatch
 from pathlib import Path
-
-import books
-import made
 
 LONGEST = 8_000_000
 LONGEST_TAR = 16_000_000
@@ -69,13 +65,6 @@ def take_as_tar(deb: Path, pattern: str, target: Path) -> None:
     target.write_bytes(content[: LONGEST if pattern == HEADERS else LONGEST_TAR])
 
 
-def side_of(folder: Path, package: str) -> Path:
-    """By package, so that no file is judged by the fit of its neighbour."""
-    side = folder / ("held-out" if zlib.crc32(package.encode()) % 3 == 0 else "fit")
-    side.mkdir(parents=True, exist_ok=True)
-    return side
-
-
 @contextmanager
 def downloaded(package: str) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as work:
@@ -94,7 +83,7 @@ def name_of(path: str) -> str:
 
 
 def fetch(folder: Path, package: str, paths: list[str]) -> None:
-    targets = {path: side_of(folder, package) / f"{package}--{name_of(path)}" for path in paths}
+    targets = {path: folder / f"{package}--{name_of(path)}" for path in paths}
     if not all(target.exists() for target in targets.values()):
         with downloaded(package) as deb:
             for pattern in filter(is_pattern, paths):
@@ -102,19 +91,10 @@ def fetch(folder: Path, package: str, paths: list[str]) -> None:
             take(deb, targets)
 
 
-def fetch_books(folder: Path, package: str) -> None:
-    with downloaded(package) as deb:
-        subprocess.run(["dpkg-deb", "--extract", deb, root := deb.with_name("root")], check=True)
-        for name, content in books.of(package, root):
-            (side_of(folder, package) / f"{package}--{name}").write_bytes(content)
-
-
 def gather(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(DOWNLOADS_AT_ONCE) as pool:
         list(pool.map(lambda entry: fetch(folder, *entry), wanted().items()))
-        list(pool.map(lambda package: fetch_books(folder, package), dict(books.BOOKS)))
-    for name, content in made.files():
-        (folder / "fit" / name).write_bytes(content)
 
 
 if __name__ == "__main__":
