@@ -106,7 +106,7 @@ impl Family {
             Family::SortedBytes => text::encode(input, text::Sorting::Bytes, ledger),
             Family::Mixing => mixing::encode(input, ledger),
             Family::Columns | Family::Records | Family::MixedRecords => {
-                self.encode_cut(Cut::new(input, effort.gluing)?, effort, &parts, ledger)
+                self.encode_cut(Cut::new(input, self.gluing(effort))?, effort, &parts, ledger)
             }
             Family::Base64 => {
                 methods::base64::write(Unpacked::new(plain, finders::base64::stretches(plain)), &parts, ledger)
@@ -115,6 +115,11 @@ impl Family {
                 methods::recoded::write(plain, code_units::form_of(plain)?, plain.len() + GROWTH, ledger, parts)
             }
         }
+    }
+
+    /// Adaptive models learn most of what gluing hides, so they need not be spared it.
+    fn gluing(self, effort: &Effort) -> Gluing {
+        if self == Family::Records && effort.gluing == Gluing::Sparing { Gluing::Ready } else { effort.gluing }
     }
 
     /// For a family that [cuts records](Self::cuts_records). `strings` codes what their fields leave.

@@ -6,6 +6,8 @@ use crate::encoder::methods::text::Sorting;
 use crate::encoder::records::cut::Gluing;
 use crate::encoder::records::plan::Care;
 
+const SMALL_SAMPLE: u64 = 16 << 10;
+
 pub(super) struct Level {
     /// They code the sample in this order.
     pub(super) entrants: &'static [Entrant],
@@ -26,7 +28,7 @@ pub(super) struct Entrant {
     /// A sample flatters some families and wrongs others, so its coded size counts for this many percent. The first
     /// number holds if it shrinks to nothing, and the second if it does not shrink at all. Most fall in between.
     lean: [u64; 2],
-    /// It is charged up to this many bytes more, in proportion to how much the sample shrinks.
+    /// On a small sample it is charged up to this many bytes more, in proportion to how much the sample shrinks.
     handicap: u64,
     /// It runs only if this related family, which has run before it, is still near the lead.
     pub(super) follows: Option<Family>,
@@ -55,23 +57,25 @@ impl Entrant {
     pub(super) fn score(&self, coded: u64, len: u64) -> u64 {
         let between =
             |[shrunk, unshrunk]: [u64; 2]| (shrunk * len.saturating_sub(coded) + unshrunk * coded.min(len)) / len;
-        (coded + between([self.handicap, 0])) * between(self.lean)
+        let handicap = if len < SMALL_SAMPLE { between([self.handicap, 0]) } else { 0 };
+        (coded + handicap) * between(self.lean)
     }
 }
 
-const MATCHES: Entrant = Entrant::plain(Family::Matches).static_coded();
+/// It is the quickest, so it gets what hardly shrinks unless another is clearly better.
+const MATCHES: Entrant = Entrant::plain(Family::Matches).static_coded().leaning([100, 96]);
 const WORDS: Entrant = Entrant::plain(Family::Words).static_coded();
 const SORTING: Entrant = Entrant::plain(Family::Sorting);
 const MIXING: Entrant = Entrant::plain(Family::Mixing);
 /// A sample pays for its three parts' headers, which hides the little that it gains on packed attachments.
-const BASE64: Entrant = Entrant::plain(Family::Base64).static_coded().leaning([100, 98]);
+const BASE64: Entrant = Entrant::plain(Family::Base64).static_coded().leaning([100, 94]);
 /// Its tokens are whole words again, and words gain more from length than bytes do.
 const RECODED: Entrant = Entrant::plain(Family::Recoded).leaning([95, 95]);
 /// Source code repeats itself over longer distances than a sample has, and matches make more of that than sorting.
-const RANKED: Entrant = Entrant::plain(Family::Ranked).static_coded().leaning([95, 101]);
+const RANKED: Entrant = Entrant::plain(Family::Ranked).static_coded().leaning([94, 101]);
 /// Its window holds all of a sample, but little of a block. The better the text shrinks, the more that costs.
 const SHORT_MATCHES: Entrant =
-    Entrant::plain(Family::ShortMatches).static_coded().leaning([112, 98]).after(Family::Matches);
+    Entrant::plain(Family::ShortMatches).static_coded().leaning([112, 95]).after(Family::Matches);
 /// A sample has too few of each word to pay for a vocabulary, and so makes bytes look better than they are.
 const SORTED_BYTES: Entrant = Entrant::plain(Family::SortedBytes).leaning([106, 106]).after(Family::Sorting);
 /// Where records shrink well, most of a sample's size is templates and first values, which a block pays for only once.
@@ -82,7 +86,7 @@ const RECORDS: Entrant = Entrant::plain(Family::Records).leaning([61, 151]).afte
 
 const FASTEST: Level = Level {
     // Tokens take twice as long as bytes, and must earn that.
-    entrants: &[MATCHES, WORDS.leaning([105, 105]), RECODED, BASE64],
+    entrants: &[MATCHES, WORDS.leaning([110, 102]), RECODED, BASE64],
     for_short_text: Family::Matches,
     sampling: 8,
     margin: 0,
