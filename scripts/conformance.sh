@@ -141,7 +141,9 @@ check_corpus() {
     check test "$(size "$dickens" wordpack)" -le $((234 * $(wc -c <"$dickens") / 1000))
     check test "$(size "$dickens" wordpack -1)" -le $((255 * $(wc -c <"$dickens") / 1000))
     check test "$(size "$dickens" wordpack -9)" -le $((205 * $(wc -c <"$dickens") / 1000))
-    check test "$(size "$book" wordpack)" -le $((235 * $(wc -c <"$book") / 1000))
+    check test "$(size "$book" wordpack)" -le $((224 * $(wc -c <"$book") / 1000))
+    local facts=$data/corpus/structured/world192.txt
+    check test "$(size "$facts" wordpack)" -le $((155 * $(wc -c <"$facts") / 1000))
 }
 
 coded_size() { wc -c <"$scratch/coded"; }

@@ -6,6 +6,7 @@ use crate::encoder::methods::text::Sorting;
 use crate::encoder::records::cut::Gluing;
 use crate::encoder::records::plan::Care;
 
+/// On a longer sample, adaptive models have learned enough to need no allowance.
 const SMALL_SAMPLE: u64 = 16 << 10;
 
 pub(super) struct Level {
@@ -86,7 +87,7 @@ const RECORDS: Entrant = Entrant::plain(Family::Records).leaning([61, 151]).afte
 
 const FASTEST: Level = Level {
     // Tokens take twice as long as bytes, and must earn that.
-    entrants: &[MATCHES, WORDS.leaning([110, 102]), RECODED, BASE64],
+    entrants: &[MATCHES, WORDS.leaning([107, 102]), RECODED, BASE64],
     for_short_text: Family::Matches,
     sampling: 8,
     margin: 0,

@@ -20,7 +20,8 @@ const SHORTEST_STRINGS: usize = 32 << 10;
 const NEAR: u64 = 20;
 /// Scores within this many percent are a near tie.
 const TIE: u64 = 6;
-const LONG_BLOCK: u64 = 2 << 20;
+/// A longer block has a sample that says more, and a second coding of it would be felt.
+const LONG_BLOCK: u64 = 4 << 20;
 
 pub(super) struct Race {
     /// The length of the block without its long repeats, and of the sample of that.
@@ -127,7 +128,6 @@ impl Race {
         let (tie, is_records) = (TIE + 2 * self.margin, winner.family.cuts_records());
         let has_a_chance = |runner: &&Runner| match (against(winner), runner.family) {
             (_, family) if family == winner.family => false,
-            // A long block has a sample that says more, and a second coding of it would be felt.
             (_, family) if family != Family::Matches && self.margin == 0 && self.len > LONG_BLOCK => false,
             // So much can only come from distant repeats.
             (..30, Family::Matches | Family::Ranked) if !is_records => is_within(runner, NEAR + tie),
