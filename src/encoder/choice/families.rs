@@ -40,6 +40,8 @@ pub(super) enum Family {
     Columns,
     Records,
     MixedRecords,
+    /// `Records` with its fields glued, for the levels that glue nothing else.
+    GluedRecords,
     /// These two only undo an encoding, and hand the result to another race.
     Base64,
     Recoded,
@@ -53,7 +55,7 @@ impl Family {
             Family::Sorting | Family::SortedBytes => &methods::text::METHOD,
             Family::Mixing => &methods::mixing::METHOD,
             Family::Columns => &methods::columns::METHOD,
-            Family::Records => &methods::records::METHOD,
+            Family::Records | Family::GluedRecords => &methods::records::METHOD,
             Family::MixedRecords => &methods::records::MIXED,
             Family::Base64 => &methods::base64::METHOD,
             Family::Recoded => &methods::recoded::METHOD,
@@ -65,12 +67,13 @@ impl Family {
             Family::ShortMatches => "lz77, chained",
             Family::Words => "lz77 of words",
             Family::SortedBytes => "text of bytes",
+            Family::GluedRecords => "records, glued",
             _ => self.method().name,
         }
     }
 
     pub(super) fn cuts_records(self) -> bool {
-        matches!(self, Family::Columns | Family::Records | Family::MixedRecords)
+        matches!(self, Family::Columns | Family::Records | Family::MixedRecords | Family::GluedRecords)
     }
 
     pub(super) fn unwraps(self) -> bool {
@@ -105,7 +108,7 @@ impl Family {
             Family::Sorting => text::encode(input, effort.sorting, ledger),
             Family::SortedBytes => text::encode(input, text::Sorting::Bytes, ledger),
             Family::Mixing => mixing::encode(input, ledger),
-            Family::Columns | Family::Records | Family::MixedRecords => {
+            Family::Columns | Family::Records | Family::MixedRecords | Family::GluedRecords => {
                 self.encode_cut(Cut::new(input, self.gluing(effort))?, effort, &parts, ledger)
             }
             Family::Base64 => {
@@ -119,7 +122,10 @@ impl Family {
 
     /// Adaptive models learn most of what gluing hides, so they need not be spared it.
     fn gluing(self, effort: &Effort) -> Gluing {
-        if self == Family::Records && effort.gluing == Gluing::Sparing { Gluing::Ready } else { effort.gluing }
+        match (self, effort.gluing) {
+            (Family::GluedRecords, _) | (Family::Records, Gluing::Sparing) => Gluing::Ready,
+            (_, gluing) => gluing,
+        }
     }
 
     /// For a family that [cuts records](Self::cuts_records). `strings` codes what their fields leave.

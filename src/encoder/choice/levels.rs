@@ -84,6 +84,8 @@ const SORTED_BYTES: Entrant = Entrant::plain(Family::SortedBytes).leaning([106, 
 const COLUMNS: Entrant = Entrant::plain(Family::Columns).leaning([65, 155]);
 /// As for columns, and its models go on learning.
 const RECORDS: Entrant = Entrant::plain(Family::Records).leaning([61, 151]).after(Family::Columns);
+/// Gluing mostly costs size, but it gains where a field follows from two others. Only the whole block shows which.
+const GLUED_RECORDS: Entrant = Entrant { family: Family::GluedRecords, ..RECORDS };
 
 const FASTEST: Level = Level {
     // Tokens take twice as long as bytes, and must earn that.
@@ -132,6 +134,7 @@ const CAREFUL: Level = Level {
         SORTING,
         SORTED_BYTES,
         RECORDS,
+        GLUED_RECORDS,
         WORDS.after(Family::Sorting),
         RANKED.after(Family::Sorting),
         MATCHES.after(Family::Sorting),
@@ -152,6 +155,7 @@ const BEST: Level = Level {
         MIXING,
         SORTING.after(Family::Mixing),
         RECORDS,
+        GLUED_RECORDS,
         Entrant { family: Family::MixedRecords, ..RECORDS },
         RANKED.after(Family::Mixing),
         MATCHES.after(Family::Mixing),

@@ -19,12 +19,12 @@ pub(super) fn take(text: &[u8], len: usize) -> Buffer {
         return Buffer::copy_of(text);
     }
     // Even offsets keep the code units of UTF-16 whole.
-    let (mut sample, len) = (Buffer::with_capacity(HEAD + len), len / STRETCHES & !1);
+    let (mut sample, len) = (Buffer::with_capacity(HEAD + len), (len / STRETCHES) & !1);
     let head = &text[..HEAD.min(text.len())];
     let head_end = memchr::memchr(b'\n', head).filter(|_| !head.contains(&0));
     sample.extend(head_end.map_or(&[], |end| &head[..=end]));
     for quarter in text.chunks(text.len().div_ceil(STRETCHES).next_multiple_of(2)) {
-        let middle = &quarter[quarter.len().saturating_sub(len) / 2 & !1..][..quarter.len().min(len)];
+        let middle = &quarter[(quarter.len().saturating_sub(len) / 2) & !1..][..quarter.len().min(len)];
         let between = |joint: &&[u8]| {
             let (first, last) = (memmem::find(middle, joint)?, memmem::rfind(middle, joint)?);
             (last - first > middle.len() / 4).then(|| &middle[first + 1..=last])
