@@ -2,7 +2,8 @@
 
 use std::io::{self, Read, Seek, Write};
 
-use crate::{Error, Options, Reader, Stage, Writer, chain};
+use crate::encoder::short::training::Samples;
+use crate::{Dictionary, Error, Options, Reader, Stage, Writer, chain};
 
 /// Runs `input` through `stages`, up to eight of them, in order. None means the default stage, [`Stage::Text`].
 ///
@@ -19,6 +20,21 @@ pub fn compress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec
 /// Bad input, invalid options, or a limit. Set [`Options::max_output`] for input that you do not trust.
 pub fn decompress(input: &[u8], stages: &[Stage], options: &Options) -> Result<Vec<u8>, Error> {
     chain::decoder(stages, options, chain::BARE)?.run_to_end(input)
+}
+
+impl Dictionary {
+    /// Makes the file of a dictionary from texts like those that it is to serve, in at most `max_len` bytes.
+    ///
+    /// A sample of over 64 KiB is cut into its lines or records, and so are all if there are fewer than 16. So one log
+    /// is enough. Too few samples give a dictionary that helps little. Of very many, a fair draw is kept.
+    ///
+    /// # Errors
+    /// A `max_len` of only a few bytes.
+    pub fn train(samples: impl IntoIterator<Item: AsRef<[u8]>>, max_len: usize) -> Result<Vec<u8>, Error> {
+        let mut drawn = Samples::default();
+        samples.into_iter().for_each(|sample| drawn.add(sample.as_ref()));
+        drawn.train(max_len)
+    }
 }
 
 impl<R: Read> Reader<R> {
@@ -75,7 +91,8 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Invalid options, or a reference that cannot be opened.
     pub fn compress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::around(inner, chain::encoder(stages, options, chain::BARE)?))
+        let (stages, options) = (stages.to_vec(), options.clone());
+        Writer::around(inner, Box::new(move || chain::encoder(&stages, &options, chain::BARE)))
     }
 
     /// Decompresses into `inner`, with stages as for [`decompress`].
@@ -83,7 +100,8 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Invalid options, or a reference that cannot be opened.
     pub fn decompress(inner: W, stages: &[Stage], options: &Options) -> Result<Self, Error> {
-        Ok(Writer::around(inner, chain::decoder(stages, options, chain::BARE)?))
+        let (stages, options) = (stages.to_vec(), options.clone());
+        Writer::around(inner, Box::new(move || chain::decoder(&stages, &options, chain::BARE)))
     }
 }
 

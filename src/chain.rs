@@ -1,7 +1,7 @@
 //! From a list of stages to one coder.
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::headers;
+use crate::format::{header_parser, headers};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
@@ -29,7 +29,7 @@ pub(crate) fn stage_encoder(stage: Stage, options: &Options) -> Box<dyn Coder> {
 pub(crate) fn decoder(stages: &[Stage], options: &Options, wrap: Wrap) -> Result<Pump> {
     if stages.is_empty() {
         return join([()].into_iter(), options, |(), options| {
-            Ok(Box::new(Detector { options: options.clone(), wrap, head: Vec::new(), found: None }))
+            Ok(Box::new(Detector { options: options.clone(), wrap, head: Vec::new(), found: None, spare: None }))
         });
     }
     join(stages.iter().rev(), options, |&stage, options| {
@@ -60,6 +60,9 @@ fn join<T>(
 
 /// The stage whose output starts as `head` does. A frame names it in its sixth byte.
 fn detect(head: &[u8]) -> Option<Stage> {
+    if signature::is_short_frame(head) {
+        return Some(Stage::Text);
+    }
     let stage = Stage::all().find(|stage| stage.row().magic.is_some_and(|magic| head.starts_with(magic)))?;
     match stage.row().recipe {
         Some(_) => Some(Stage::with_method(head.get(5)? & !headers::IN_PIECES).unwrap_or(stage)),
@@ -86,6 +89,10 @@ impl Coder for Named {
         self.coder.preview(input).map_err(|error| error.in_stage(self.name))
     }
 
+    fn reset(&mut self) -> bool {
+        self.coder.reset()
+    }
+
     fn notes(&self, notes: &mut Vec<Note>) {
         self.coder.notes(notes);
     }
@@ -98,6 +105,8 @@ struct Detector {
     /// The bytes that were taken to decide, until the decoder has had them.
     head: Vec<u8>,
     found: Option<Box<dyn Coder>>,
+    /// The decoder of the last stream. Only that of the frame can be reset.
+    spare: Option<Box<dyn Coder>>,
 }
 
 impl Detector {
@@ -127,6 +136,9 @@ impl Coder for Unchanged {
 
 impl Coder for Detector {
     fn process(&mut self, input: &[u8], mode: Mode, out: &mut Buffer) -> Result<usize> {
+        if self.found.is_none() && self.head.is_empty() && signature::is_wpk(input) {
+            self.found = self.spare.take();
+        }
         let Some(decoder) = &mut self.found else {
             let taken = gather(&mut self.head, signature::LONGEST, input);
             self.found = self.choose(mode == Mode::Finish || self.head.len() == signature::LONGEST)?;
@@ -142,6 +154,14 @@ impl Coder for Detector {
         if out.is_empty() { decoder.process(input, mode, out) } else { Ok(0) }
     }
 
+    fn reset(&mut self) -> bool {
+        self.head.clear();
+        if let Some(mut decoder) = self.found.take() {
+            self.spare = decoder.reset().then_some(decoder);
+        }
+        true
+    }
+
     fn notes(&self, notes: &mut Vec<Note>) {
         self.found.iter().for_each(|decoder| decoder.notes(notes));
     }
@@ -150,7 +170,7 @@ impl Coder for Detector {
 fn unrecognised(head: &[u8]) -> Error {
     match head {
         [] => Error::new(ErrorKind::Truncated, "the input is empty"),
-        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => headers::unfinished(head.len() as u64),
+        _ if head.iter().zip(signature::WPK).all(|(a, b)| a == b) => header_parser::unfinished(head.len() as u64),
         _ => signature::wrong_format(".wpk, .Z or mtf data", head),
     }
 }

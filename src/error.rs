@@ -31,6 +31,8 @@ pub enum ErrorKind {
     /// The reference of [`Options::patch_from`](crate::Options::patch_from) is missing, cannot be read, or is not the
     /// one that the input was made from.
     Reference,
+    /// The [`Dictionary`](crate::Dictionary) is missing, is damaged, or is not the one that the input was made with.
+    Dictionary,
 }
 
 /// Why a stage stopped.
@@ -135,7 +137,9 @@ impl From<Error> for io::Error {
             ErrorKind::InvalidOptions => io::ErrorKind::InvalidInput,
             ErrorKind::MemoryLimit => io::ErrorKind::OutOfMemory,
             ErrorKind::OutputLimit => io::ErrorKind::FileTooLarge,
-            ErrorKind::InputChanged | ErrorKind::System | ErrorKind::Reference => io::ErrorKind::Other,
+            ErrorKind::InputChanged | ErrorKind::System | ErrorKind::Reference | ErrorKind::Dictionary => {
+                io::ErrorKind::Other
+            }
         };
         io::Error::new(kind, error)
     }

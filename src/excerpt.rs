@@ -30,7 +30,7 @@ pub fn excerpt<'a>(
     let mut head = Vec::new();
     input.by_ref().take(signature::WPK.len() as u64).read_to_end(&mut head)?;
     let may_be_framed = stages.len() <= 1 && stages.iter().all(|stage| stage.row().recipe.is_some());
-    let is_framed = head == signature::WPK && may_be_framed && options.codes_file.is_none();
+    let is_framed = signature::is_wpk(&head) && may_be_framed && options.codes_file.is_none();
     let source = if can_seek {
         input.seek_relative(-(head.len() as i64))?;
         match is_framed {

@@ -4,6 +4,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 pub use crate::encoder::choice::survey;
+pub use crate::encoder::short::tally::tally;
+pub use crate::encoder::short::training::Samples;
 pub use crate::excerpt::{Start, excerpt};
 pub use crate::format::history::Reach;
 use crate::frame::Listing;
@@ -13,10 +15,11 @@ pub use crate::machine::pool::{Pool, Promise};
 pub use crate::options::{CodesFile, USUAL_WINDOW};
 pub use crate::reference_file::ReferenceFile;
 use crate::stream::CHUNK;
-pub use crate::stream::signature::{FOREIGN, Foreign};
+pub use crate::stream::signature::{DICTIONARY, FOREIGN, Foreign, is_wpk};
 pub use crate::study::{compare, explain, stats};
 use crate::{Error, ErrorKind, Options, Reader, Stage};
 
+pub const LONGEST_DICTIONARY: usize = crate::format::short::dictionary::LONGEST_FILE;
 pub const MAX_STAGES: usize = crate::chain::MAX_STAGES;
 
 /// Whether the stage's output is text, given text.
@@ -71,9 +74,9 @@ pub fn open_reference(options: &mut Options) -> Result<Option<Arc<ReferenceFile>
     Ok(options.reference.clone())
 }
 
-/// Makes an encoder with these options write a file that needs no reference.
+/// Makes an encoder with these options write a file that needs no reference and no dictionary.
 pub fn forget_reference(options: &mut Options) {
-    (options.patch_from, options.reference) = (None, None);
+    (options.patch_from, options.reference, options.dictionary) = (None, None, None);
 }
 
 /// Checks the options as a constructor would.
@@ -100,6 +103,7 @@ pub fn block_size(stage: Stage, options: &Options) -> Option<usize> {
 pub struct Contents {
     pub stages: Vec<&'static str>,
     pub reaches: Vec<Reach>,
+    pub dictionaries: Vec<u32>,
     pub blocks: u64,
     pub plain_len: u64,
     pub coded_len: u64,
@@ -124,9 +128,9 @@ pub fn list(input: impl Read + Seek, can_seek: bool, mut report: impl FnMut(List
         Ok(listing.finish().map_err(|error| error.in_stage("wpk"))?)
     };
     let fault = read().err();
-    let Listing { methods, reaches, block_count: blocks, plain_len, coded_len, .. } = listing;
+    let Listing { methods, reaches, dictionaries, block_count: blocks, plain_len, coded_len, .. } = listing;
     let stages = methods.iter().map(|&id| Stage::with_method(id).map_or("unknown", Stage::name)).collect();
-    Contents { stages, reaches, blocks, plain_len, coded_len, fault }
+    Contents { stages, reaches, dictionaries, blocks, plain_len, coded_len, fault }
 }
 
 fn remaining_len(input: &mut impl Seek) -> io::Result<u64> {

@@ -35,7 +35,8 @@
 //! # Ok::<(), wordpack::Error>(())
 //! ```
 //!
-//! To read a part of a `.wpk` file without decoding the rest, there is [`SeekableReader`].
+//! To read a part of a `.wpk` file without decoding the rest, there is [`SeekableReader`]. For many short
+//! messages, there are [`Dictionary`] and [`Writer::code_message`].
 //!
 //! # A chain
 //!
@@ -70,6 +71,7 @@
 mod api;
 mod chain;
 mod classic;
+mod dictionary;
 mod encoder;
 mod entropy;
 mod error;
@@ -91,8 +93,9 @@ mod study;
 mod views;
 
 pub use api::{compress, decompress};
+pub use dictionary::Dictionary;
 pub use error::{Error, ErrorKind};
-pub use frame::SeekableReader;
+pub use frame::{SeekableReader, plain_len};
 pub use options::Options;
 pub use stages::Stage;
 pub use stream::{Reader, Writer};

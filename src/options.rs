@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::dictionary::Dictionary;
+use crate::error::{Error, Result};
+use crate::machine::memory_limit::MemoryLimit;
 use crate::reference_file::ReferenceFile;
 
 /// The usual value of [`Options::long`].
@@ -49,6 +51,9 @@ pub struct Options {
     /// Makes [`Stage::Text`](crate::Stage::Text) keep a small change to the input small in the output. It does not go
     /// with [`long`](Self::long).
     pub rsyncable: bool,
+    /// What [`Stage::Text`](crate::Stage::Text) starts from for an input of up to 64 KiB, and for flushed ones. Decoders
+    /// then need the same. It does not go with the three settings above.
+    pub dictionary: Option<Dictionary>,
     /// Whether blocks of up to 256 KiB are coded in 6 MiB of address space that the calling thread keeps until it ends.
     /// That is the default, since it makes short inputs faster. Without it, no memory outlives a stream.
     pub thread_cache: bool,
@@ -72,6 +77,7 @@ impl Default for Options {
             long: None,
             patch_from: None,
             rsyncable: false,
+            dictionary: None,
             thread_cache: true,
             reference: None,
             codes_file: None,
@@ -130,11 +136,17 @@ impl Options {
         Options { rsyncable, ..self }
     }
 
+    /// Sets [`dictionary`](Self::dictionary).
+    #[must_use]
+    pub fn with_dictionary(self, dictionary: &Dictionary) -> Self {
+        Options { dictionary: Some(dictionary.clone()), ..self }
+    }
+
     /// The options as a stream keeps them: checked, and with the reference open.
     pub(crate) fn prepared(&self) -> Result<Options> {
         self.validate()?;
         let reference = match (&self.reference, &self.patch_from) {
-            (None, Some(path)) => Some(Arc::new(ReferenceFile::open(path)?)),
+            (None, Some(path)) => Some(Arc::new(ReferenceFile::open(path, "reference")?)),
             (reference, _) => reference.clone(),
         };
         Ok(Options { reference, ..self.clone() })
@@ -153,6 +165,9 @@ impl Options {
         if self.long.is_some() && self.rsyncable {
             return Err(Error::invalid_options("long and rsyncable do not go together, as each piece stands alone"));
         }
+        if self.dictionary.is_some() && (self.long.is_some() || self.patch_from.is_some() || self.rsyncable) {
+            return Err(Error::invalid_options("a dictionary does not go with long, patch_from or rsyncable"));
+        }
         require_within("the widest code", self.z_bits, 10..=16)?;
         self.index_bits.map_or(Ok(()), |bits| require_within("the index width", bits, 1..=32))
     }
@@ -167,43 +182,6 @@ fn require_within(what: &str, bits: u32, range: RangeInclusive<u32>) -> Result<(
         return Ok(());
     }
     Err(Error::invalid_options(format!("{what} must be {} to {} bits, not {bits}", range.start(), range.end())))
-}
-
-/// [`Options::memory`] as a stage carries it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MemoryLimit(u64);
-
-impl MemoryLimit {
-    /// Tables address their contents in 32 bits, so no limit lets one grow past this.
-    const LARGEST_TABLE: u64 = 0xF000_0000;
-
-    /// Refuses `what` if it needs more than the limit.
-    pub(crate) fn check(self, what: &str, needed: usize) -> Result<()> {
-        self.at_most(Self::LARGEST_TABLE).check_sum(what, needed as u64)
-    }
-
-    /// The same for what is not one table.
-    pub(crate) fn check_sum(self, what: &str, needed: u64) -> Result<()> {
-        let limit = self.0;
-        if needed <= limit {
-            return Ok(());
-        }
-        let cause = format!("{what} needs at least {needed} bytes of memory, and the limit is {limit}");
-        Err(Error::new(ErrorKind::MemoryLimit, cause))
-    }
-
-    pub(crate) fn at_most(self, bytes: u64) -> Self {
-        MemoryLimit(self.0.min(bytes))
-    }
-
-    pub(crate) fn less(self, bytes: u64) -> Self {
-        MemoryLimit(self.0.saturating_sub(bytes))
-    }
-
-    /// How many things of `size` bytes fit.
-    pub(crate) fn fitting(self, size: usize) -> usize {
-        usize::try_from(self.0 / size.max(1) as u64).unwrap_or(usize::MAX)
-    }
 }
 
 /// The second file of the `words` stage's course format, shared between the stage and the program:

@@ -1,4 +1,5 @@
-//! The file of [`Options::patch_from`](crate::Options::patch_from): opened once, and watched while it is in use.
+//! A file that an output cannot be restored without, such as that of [`Options::patch_from`](crate::Options::patch_from).
+//! It is opened once, and watched while it is in use.
 
 use std::fmt::Display;
 use std::fs::{self, File, Metadata};
@@ -8,10 +9,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, ErrorKind, Result};
 
-/// A regular file that patches copy from.
+/// A regular file that patches copy from, or that holds the programs' dictionary.
 #[derive(Debug)]
 pub struct ReferenceFile {
-    /// As it was given, for messages.
+    /// What it is for and its name as it was given, for messages.
+    title: String,
     name: PathBuf,
     /// It is absolute, since the host may change its folder.
     path: PathBuf,
@@ -20,14 +22,32 @@ pub struct ReferenceFile {
 }
 
 impl ReferenceFile {
-    pub(crate) fn open(name: &Path) -> Result<ReferenceFile> {
-        let failed = |error| refusal(name, format_args!("cannot be read: {error}"));
+    /// `role` is what messages call it.
+    pub fn open(name: &Path, role: &str) -> Result<ReferenceFile> {
+        let title = format!("the {role} {}", name.display());
+        let failed = |error| refusal(&title, format_args!("cannot be read: {error}"));
         // Opening a FIFO would wait for its writer.
         if !fs::metadata(name).map_err(failed)?.is_file() {
-            return Err(refusal(name, "is not a regular file, so it cannot be read in place"));
+            return Err(refusal(&title, "is not a regular file, so it cannot be read in place"));
         }
         let (file, path) = (File::open(name).map_err(failed)?, std::path::absolute(name).map_err(failed)?);
-        Ok(ReferenceFile { name: name.into(), path, opened: file.metadata().map_err(failed)?, file: Mutex::new(file) })
+        Ok(ReferenceFile {
+            opened: file.metadata().map_err(failed)?,
+            title,
+            name: name.into(),
+            path,
+            file: Mutex::new(file),
+        })
+    }
+
+    /// What messages call it.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The path that it was opened by.
+    pub fn name(&self) -> &Path {
+        &self.name
     }
 
     /// What it was like when it was opened.
@@ -64,7 +84,7 @@ impl ReferenceFile {
     }
 
     pub(crate) fn refusal(&self, cause: impl Display) -> Error {
-        refusal(&self.name, cause)
+        refusal(&self.title, cause)
     }
 
     pub(crate) fn unreadable(&self, error: &io::Error) -> Error {
@@ -75,13 +95,13 @@ impl ReferenceFile {
     }
 
     pub(crate) fn changed(&self) -> Error {
-        let cause = format!("the reference {} changed, or was moved or removed, while in use", self.name.display());
+        let cause = format!("{} changed, or was moved or removed, while in use", self.title);
         Error::new(ErrorKind::InputChanged, cause)
     }
 }
 
-fn refusal(name: &Path, cause: impl Display) -> Error {
-    Error::new(ErrorKind::Reference, format!("the reference {} {cause}", name.display()))
+fn refusal(title: &str, cause: impl Display) -> Error {
+    Error::new(ErrorKind::Reference, format!("{title} {cause}"))
 }
 
 /// Which file it is, and when anything was last done to it. Unlike the modification time, that cannot be put back.

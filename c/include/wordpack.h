@@ -8,7 +8,7 @@
  * survive fork(), so a child must neither use nor free a stream that its parent has begun. They take no signals.
  * A call needs no more than a stack of 64 KiB, and is no cancellation point: pthread_cancel() takes effect after it.
  *
- * Memory. The library keeps no thread and no memory but those of a stream, which wpk_free() ends. If the system
+ * Memory. The library keeps no thread and no memory but those of its streams and dictionaries. If the system
  * refuses memory that grows with the input, that is WPK_ERROR_SYSTEM. Only a process that has no room left for a small
  * table is aborted, so the library takes a large buffer only if 8 MiB stay free beside it.
  *
@@ -40,11 +40,15 @@ enum {
     WPK_ERROR_OUTPUT_LIMIT = -9, /* going on would exceed WPK_MAX_OUTPUT */
     WPK_ERROR_REFERENCE = -10,   /* the reference is missing, is the wrong one, or has changed */
     WPK_ERROR_SYSTEM = -11,      /* the system refused memory */
-    WPK_ERROR_INTERNAL = -12     /* a fault in wordpack itself */
+    WPK_ERROR_INTERNAL = -12,    /* a fault in wordpack itself */
+    WPK_ERROR_DICTIONARY = -13   /* the dictionary is missing, is the wrong one, or is damaged */
 };
 
 /* What a status means, in a few words. The text is static, and never NULL. */
 const char *wpk_strerror(int status);
+
+/* The library's version, such as "0.4.0". The text is static. */
+const char *wpk_version(void);
 
 /* ---- In one call ---- */
 
@@ -57,13 +61,31 @@ size_t wpk_compress_bound(size_t in_len);
 /* *out_len is the room on entry, and the length on return. After an error it counts what was written before. */
 int wpk_compress(const void *in, size_t in_len, void *out, size_t *out_len, int level);
 
-/* Restores .wpk data, and like `wordpack -d` also Unix .Z and mtf data. The room bounds the output; if you do not know
- * how much is needed, use a decoder. */
+/* Restores .wpk data, and like `wordpack -d` also Unix .Z and mtf data. The room bounds the output. */
 int wpk_decompress(const void *in, size_t in_len, void *out, size_t *out_len);
+
+/* What whole .wpk data restores to, by its headers. Made-up ones can claim anything, so bound it before you allocate. */
+int wpk_plain_len(const void *in, size_t in_len, uint64_t *len);
+
+/* ---- Dictionaries ---- */
+
+/* What was learned of some texts, for messages of up to 64 KiB and for flushed streams to start from. */
+typedef struct wpk_dictionary wpk_dictionary;
+
+/* Makes the bytes of a dictionary from count samples, which lie end to end. *out_len is the most that it may take on
+ * entry, and its length on return. 110 KiB is usual. A sample of over 64 KiB is cut into its lines or records. */
+int wpk_train(const void *samples, const size_t *lens, size_t count, void *out, size_t *out_len);
+
+/* Loads those bytes, and keeps no pointer to them. After an error *dictionary is NULL. Any number of streams and threads
+ * may share a dictionary, and it may be freed before them. */
+int wpk_dictionary_new(const void *in, size_t in_len, wpk_dictionary **dictionary);
+
+/* It takes NULL too. */
+void wpk_dictionary_free(wpk_dictionary *dictionary);
 
 /* ---- Streams ---- */
 
-/* An encoder or a decoder, for one stream. */
+/* An encoder or a decoder, for one stream at a time. */
 typedef struct wpk_stream wpk_stream;
 
 wpk_stream *wpk_encoder_new(void);
@@ -91,6 +113,14 @@ int wpk_set_option(wpk_stream *stream, int option, uint64_t value);
  * opened in this call. An encoder fails if the file is changed, moved or removed before the stream has ended. */
 int wpk_set_reference(wpk_stream *stream, const char *path);
 
+/* As -D: the encoder starts from the dictionary, and the decoder needs the same. NULL is for none. It is set as an
+ * option is, and does not go with a reference, WPK_LONG or WPK_RSYNCABLE. */
+int wpk_set_dictionary(wpk_stream *stream, const wpk_dictionary *dictionary);
+
+/* Starts a new stream with the same options, dictionary and memory, also after an error. Options may then be set again.
+ * This is the quick way to code many messages: a short one needs no allocation, and its bytes do not depend on others. */
+int wpk_reset(wpk_stream *stream);
+
 /* The bytes from pos to len are still to be read, or to be written. wpk_code() advances pos. */
 typedef struct {
     const void *data;
@@ -108,7 +138,7 @@ typedef struct {
 enum {
     /* All the input is taken. Output may be held back. */
     WPK_CONTINUE = 0,
-    /* And all that can be made of it is written. An encoder ends its block for that, at some cost in size. */
+    /* And all that can be made of it is written. That costs an encoder some seven bytes. */
     WPK_FLUSH = 1,
     /* And the stream has ended. For a decoder, that is the proof that its input was whole. */
     WPK_FINISH = 2
@@ -118,7 +148,7 @@ enum {
  * again with the same action and the rest of the input.
  *
  * A decoder writes only bytes that have passed their checksum, and writes all those before it reports damage. After an
- * error other than WPK_ERROR_USAGE, every later call on the stream gives that error. */
+ * error other than WPK_ERROR_USAGE, every later call on the stream gives that error, until it is reset. */
 int wpk_code(wpk_stream *stream, wpk_output *out, wpk_input *in, int action);
 
 /* The stream's last error in words, with its cause and its place in the input; empty if there was none. It is never

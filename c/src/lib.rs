@@ -8,6 +8,7 @@
 #![allow(clippy::missing_safety_doc, reason = "all functions have the one contract above")]
 
 mod buffers;
+mod dictionary;
 mod shield;
 mod status;
 mod stream;
@@ -17,12 +18,18 @@ use std::os::unix::ffi::OsStrExt;
 
 use buffers::{Input, Output};
 use shield::shielded;
-use status::{Failure, Status};
+use status::{Failure, Status, given, status_of};
 use stream::{Direction, Stream};
+use wordpack::Dictionary;
 
 #[unsafe(no_mangle)]
 pub extern "C" fn wpk_strerror(status: c_int) -> *const c_char {
     status::describe(status).as_ptr()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn wpk_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }
 
 /// A block that does not shrink is stored. Its header has under 16 bytes, and blocks are many KiB long on average.
@@ -48,6 +55,16 @@ pub unsafe extern "C" fn wpk_compress(
 pub unsafe extern "C" fn wpk_decompress(input: *const u8, in_len: usize, out: *mut u8, out_len: *mut usize) -> c_int {
     // SAFETY: the contract.
     unsafe { in_one_call(Direction::Decode, |_| Ok(Status::Ok), Input::new(input, in_len), out, out_len.as_mut()) }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wpk_plain_len(input: *const u8, in_len: usize, len: Option<&mut u64>) -> c_int {
+    // SAFETY: the contract.
+    let input = unsafe { Input::new(input, in_len) };
+    status_of(|| {
+        *given(len)? = wordpack::plain_len(input.rest()?)?;
+        Ok(Status::Ok)
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -78,6 +95,16 @@ pub unsafe extern "C" fn wpk_set_reference(stream: Option<&mut Stream>, path: *c
     call(stream, |stream| {
         stream.set_reference(path.ok_or_else(|| Failure::usage("the path is a null pointer"))?.as_ref())
     })
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn wpk_set_dictionary(stream: Option<&mut Stream>, dictionary: Option<&Dictionary>) -> c_int {
+    call(stream, |stream| stream.set_dictionary(dictionary.cloned()))
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn wpk_reset(stream: Option<&mut Stream>) -> c_int {
+    call(stream, Stream::reset)
 }
 
 #[unsafe(no_mangle)]

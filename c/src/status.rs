@@ -6,6 +6,8 @@ use std::io;
 
 use wordpack::{Error, ErrorKind};
 
+use crate::shield::shielded;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Status {
     Again = 1,
@@ -22,9 +24,10 @@ pub enum Status {
     Reference = -10,
     System = -11,
     Internal = -12,
+    Dictionary = -13,
 }
 
-const WORDS: [(Status, &CStr); 14] = [
+const WORDS: [(Status, &CStr); 15] = [
     (Status::Again, c"the output is full, and there is more"),
     (Status::Ok, c"success"),
     (Status::Usage, c"a null pointer, or a wrong call"),
@@ -39,10 +42,21 @@ const WORDS: [(Status, &CStr); 14] = [
     (Status::Reference, c"the reference is missing, wrong or changed"),
     (Status::System, c"the system refused memory"),
     (Status::Internal, c"a fault in wordpack"),
+    (Status::Dictionary, c"the dictionary is missing, wrong or damaged"),
 ];
 
 pub fn describe(status: c_int) -> &'static CStr {
     WORDS.iter().find(|row| row.0 as c_int == status).map_or(c"unknown status", |row| row.1)
+}
+
+/// The status of `work`, for a call that has no stream to keep the words of a failure.
+pub fn status_of(work: impl FnOnce() -> Result<Status, Failure>) -> c_int {
+    shielded(work).map_or(Status::Internal, |result| result.unwrap_or_else(|failure| failure.status)) as c_int
+}
+
+/// Refuses a null pointer.
+pub fn given<T>(pointer: Option<T>) -> Result<T, Failure> {
+    pointer.ok_or_else(|| Failure::usage("a null pointer"))
 }
 
 #[derive(Clone)]
@@ -73,6 +87,7 @@ impl From<Error> for Failure {
             ErrorKind::MemoryLimit => Status::MemoryLimit,
             ErrorKind::OutputLimit => Status::OutputLimit,
             ErrorKind::Reference | ErrorKind::InputChanged => Status::Reference,
+            ErrorKind::Dictionary => Status::Dictionary,
             ErrorKind::System => Status::System,
             _ => Status::Internal,
         };

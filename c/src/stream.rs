@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString, c_int};
 use std::io::{self, Write};
 use std::path::Path;
 
-use wordpack::{Options, Writer};
+use wordpack::{Dictionary, Options, Writer};
 
 use crate::buffers::{Input, Output, Sink};
 use crate::status::{Failure, Status};
@@ -66,6 +66,24 @@ impl Stream {
         self.adopt(self.options.clone().with_patch_from(std::path::absolute(path).unwrap_or_else(|_| path.into())))
     }
 
+    pub fn set_dictionary(&mut self, dictionary: Option<Dictionary>) -> Result<Status, Failure> {
+        let mut options = self.options.clone();
+        options.dictionary = dictionary;
+        self.adopt(options)
+    }
+
+    pub fn reset(&mut self) -> Result<Status, Failure> {
+        // After a panic, nothing of the writer is to be trusted.
+        let mut writer = self.writer.take().filter(|_| self.failure.is_none());
+        (self.failure, self.has_begun) = (None, false);
+        if !self.last_error.is_empty() {
+            self.last_error = CString::default();
+        }
+        writer.iter_mut().try_for_each(|writer| writer.0.reset())?;
+        self.writer = writer;
+        Ok(Status::Ok)
+    }
+
     fn adopt(&mut self, options: Options) -> Result<Status, Failure> {
         self.check_alive()?;
         if self.has_begun {
@@ -102,9 +120,12 @@ impl Stream {
     }
 
     fn writer(&mut self) -> Result<&mut Writer<Sink>, Failure> {
-        let writer = self.writer.take().map_or_else(|| Unfinished::new(self.direction, &self.options), Ok)?;
+        let writer = match &mut self.writer {
+            Some(writer) => writer,
+            none => none.insert(Unfinished::new(self.direction, &self.options)?),
+        };
         self.has_begun = true;
-        Ok(&mut self.writer.insert(writer).0)
+        Ok(&mut writer.0)
     }
 
     fn check_alive(&self) -> Result<(), Failure> {

@@ -33,6 +33,7 @@ pub fn to_python(error: impl Into<io::Error>) -> PyErr {
         ErrorKind::MemoryLimit => "memory limit",
         ErrorKind::OutputLimit => "output limit",
         ErrorKind::Reference => "reference",
+        ErrorKind::Dictionary => "dictionary",
         _ => "other",
     };
     WordpackError::new_err((ours.to_string(), kind, ours.offset()))

@@ -1,8 +1,10 @@
 //! The native part of the Python package: the library's adaptors, with the GIL released while they work.
 
 mod coder;
+mod dictionary;
 mod errors;
 mod forks;
+mod messages;
 #[allow(unsafe_code, reason = "a call of the interpreter that PyO3 wraps only with a panic")]
 mod output;
 mod reader;
@@ -14,7 +16,9 @@ mod source;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{coder::Coder, reader::Reader, settings::Settings};
+    use super::{
+        coder::Coder, dictionary::Loaded, dictionary::train, messages::Messages, reader::Reader, settings::Settings,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -6,6 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use wordpack::{Options, Stage};
 
+use crate::dictionary::Loaded;
 use crate::errors::to_python;
 
 #[pyclass(frozen)]
@@ -25,14 +26,16 @@ impl Settings {
         block_size: Option<u64>,
         memory: Option<u64>,
         max_output: Option<u64>,
-        far: (Option<u64>, Option<PathBuf>, bool),
+        known: (Option<u64>, Option<PathBuf>, bool, Option<Py<Loaded>>),
     ) -> PyResult<Self> {
         let stage = |name: &String| name.parse::<Stage>().map_err(|error| PyValueError::new_err(error.to_string()));
         let mut options = Options::default();
         options.level = level.map_or(options.level, |level| level.try_into().unwrap_or(0));
         options.memory = memory.unwrap_or(options.memory);
         (options.threads, options.block_size, options.max_output) = (threads, block_size, max_output);
-        (options.long, options.patch_from, options.rsyncable) = far;
+        let dictionary;
+        (options.long, options.patch_from, options.rsyncable, dictionary) = known;
+        options.dictionary = dictionary.map(|loaded| loaded.get().0.clone());
         let stages: Vec<Stage> = stages.iter().map(stage).collect::<PyResult<_>>()?;
         // Before any file is made or emptied.
         wordpack::Reader::decompress(std::io::empty(), &stages, &options).map_err(to_python)?;

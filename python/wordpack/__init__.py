@@ -12,15 +12,18 @@ Every function takes these keywords, or those of them that concern it:
     long        also find repeats across blocks, this many bytes back; True is 512 MiB
     patch_from  the path of a file to find repeats in, plain or .wpk. Restoring needs it too.
     rsyncable   keep a small change to the input small in the output
+    dictionary  a Dictionary, for short input and flushed lines to start from. Restoring needs it too.
 """
 
 from ._codec import register as _register
+from ._dictionary import Dictionary, train
 from ._errors import WordpackError
 from ._file import WordpackFile, open
 from ._incremental import WordpackCompressor, WordpackDecompressor, compress, decompress
 from ._native import VERSION as _VERSION
 
 __all__ = [
+    "Dictionary",
     "WordpackCompressor",
     "WordpackDecompressor",
     "WordpackError",
@@ -28,6 +31,7 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "train",
 ]
 __version__: str = _VERSION
 

@@ -8,14 +8,14 @@ from typing import IO
 
 from ._errors import WordpackError
 from ._raw import RawReader
-from ._settings import MAGIC, settings_of
+from ._settings import MAGIC, is_wpk, settings_of
 
 
 def _check(file: IO[bytes], name: object) -> None:
     position = file.tell()
     try:
         file.seek(0)
-        if (head := file.read(len(MAGIC))) and MAGIC.startswith(head):
+        if (head := file.read(len(MAGIC))) and (MAGIC.startswith(head) or is_wpk(head)):
             file.seek(0)
             RawReader(file, settings_of({}), False).length()
     except WordpackError as error:

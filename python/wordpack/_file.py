@@ -66,7 +66,7 @@ class WordpackFile(io.BufferedIOBase):
         return reader
 
     def flush(self) -> None:
-        """Ends the block, so that all that was written so far can be decoded, even after a crash."""
+        """Makes all that was written so far decodable, even after a crash. That costs some seven bytes."""
         writer, _ = self._writer, self._open_file()
         if writer:
             writer.flush()

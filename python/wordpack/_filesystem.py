@@ -14,7 +14,7 @@ from ._fetching import CodedFile, Headers, stop_reading_ahead
 from ._file import WordpackFile
 from ._fsspec_file import DeferredFile, LocalFile, ReadFile, UploadedFile
 from ._raw import RawReader
-from ._settings import MAGIC, Keywords, refuse_the_reference, settings_of
+from ._settings import MAGIC, Keywords, is_wpk, refuse_the_reference, settings_of
 
 try:
     from fsspec.implementations.chained import ChainedFileSystem
@@ -113,7 +113,7 @@ class WordpackFileSystem(ChainedFileSystem):  # type: ignore[misc]
         coded = self._open_coded(path, headers)
         try:
             if isinstance(coded, CodedFile):
-                coded.is_walking = coded.read(len(MAGIC)) == MAGIC and self._settings.may_be_one_frame()
+                coded.is_walking = is_wpk(coded.read(len(MAGIC))) and self._settings.may_be_one_frame()
                 coded.seek(0)
             size = RawReader(coded, self._settings, False).length()
         finally:

@@ -1,11 +1,12 @@
 """Coding of bytes in memory, at once or piece by piece."""
 
+import functools
 import threading
 from collections.abc import Generator
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Final, Unpack
 
-from ._native import Coder
-from ._settings import MAGIC, Keywords, frozen, settings_of
+from ._native import Coder, Messages
+from ._settings import MAGIC, Keywords, frozen, is_short_frame, settings_of
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -14,37 +15,69 @@ if TYPE_CHECKING:
 _PIECE = 1024
 # What the start of a frame of version 2 has more than one of version 1.
 _HISTORY_FIELDS = 28
+# From this first byte on, it has the block's coded length in it.
+_BRIEF = 208
+
+
+@functools.lru_cache(maxsize=8, typed=True)
+def _kept_coders(compresses: bool, **keywords: Unpack[Keywords]) -> Messages:
+    return Messages(settings_of(keywords), compresses)
+
+
+def _code(compresses: bool, data: "ReadableBuffer", keywords: Keywords) -> bytes:
+    """Setting up would take longer than coding a message, so that is kept. A reference is opened anew for each call."""
+    if "patch_from" in keywords or "stages" in keywords:
+        return Messages(settings_of(keywords), compresses).code(frozen(data))
+    return _kept_coders(compresses, **keywords).code(frozen(data))
 
 
 def compress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:
     """Returns what the wordpack command makes of `data`."""
-    return Coder(settings_of(keywords), True).finish(frozen(data))
+    return _code(True, data, keywords)
 
 
 def decompress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:
     """Returns the plain bytes of `data`, which may be several streams in a row."""
-    return Coder(settings_of(keywords), False).finish(frozen(data))
+    return _code(False, data, keywords)
 
 
 class WordpackCompressor:
-    """Compresses piece by piece. The result does not depend on how the input is cut."""
+    """Compresses piece by piece. The result does not depend on how the input is cut, but for where it is flushed."""
 
     __module__ = "wordpack"
 
+    CONTINUE: Final = 0
+    FLUSH_BLOCK: Final = 1
+    FLUSH_FRAME: Final = 2
+
     def __init__(self, **keywords: Unpack[Keywords]) -> None:
-        self._coder: Coder | None = Coder(settings_of(keywords), True)
+        self._settings = settings_of(keywords)
+        self._coder: Coder | None = Coder(self._settings, True)
 
     def _open_coder(self) -> Coder:
         if self._coder is None:
             raise ValueError("the compressor has been flushed")
         return self._coder
 
-    def compress(self, data: "ReadableBuffer") -> bytes:
-        """Takes `data`, and returns the output that is ready, which is often none."""
-        return self._open_coder().write(frozen(data))
+    def compress(self, data: "ReadableBuffer", mode: int = CONTINUE) -> bytes:
+        """Takes `data`, and returns the output that is ready, which is often none.
 
-    def flush(self) -> bytes:
-        """Ends the stream, and returns the rest of it."""
+        After FLUSH_BLOCK all the output so far can be decoded. FLUSH_FRAME ends the stream, and begins another.
+        """
+        coder = self._open_coder()
+        if mode == self.CONTINUE:
+            return coder.write(frozen(data))
+        if mode == self.FLUSH_BLOCK:
+            return coder.drain(frozen(data))
+        if mode != self.FLUSH_FRAME:
+            raise ValueError(f"invalid mode: {mode!r}")
+        coded, self._coder = coder.finish(frozen(data)), Coder(self._settings, True)
+        return coded
+
+    def flush(self, mode: int | None = None) -> bytes:
+        """Ends the stream for good, and returns the rest of it. With a `mode` it does as `compress` does."""
+        if mode is not None:
+            return self.compress(b"", mode)
         coder, self._coder = self._open_coder(), None
         return coder.finish(b"")
 
@@ -61,11 +94,15 @@ def _varint() -> Generator[int, bytes, int]:
 
 def _frame() -> Generator[int, bytes, None]:
     """Asks for each part of a .wpk frame in turn, by its length, and is sent its last byte."""
-    version = yield len(MAGIC) + 1
-    yield 1 + (_HISTORY_FIELDS if version == b"\2" else 0)
-    while (yield 1) != b"\0":
+    if is_short_frame(MAGIC[:1] + (yield 2)):
         yield from _varint()
-        coded_len = yield from _varint()
+        yield 4 + (yield from _varint())
+        return
+    version = yield len(MAGIC) - 1
+    yield 1 + (_HISTORY_FIELDS if version == b"\2" else 0)
+    while first := ord((yield 1)):
+        yield from _varint()
+        coded_len = first - _BRIEF if first >= _BRIEF else (yield from _varint())
         yield 4 + coded_len
     yield from _varint()
 

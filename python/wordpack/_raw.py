@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING, Protocol
 
 from ._errors import WordpackError
 from ._native import Reader, Settings
-from ._settings import MAGIC
+from ._settings import MAGIC, is_wpk
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -84,7 +84,7 @@ class RawReader(io.RawIOBase):
                 source.seek(self._start)
                 self._source = source
         self._stream = _Eager(file, head)
-        self._by_blocks = bool(self._source and settings.may_be_one_frame() and head == MAGIC)
+        self._by_blocks = bool(self._source and settings.may_be_one_frame() and is_wpk(head))
         self._position = self._known_length = 0
         self._rewind()
 

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypedDict
 
+from ._dictionary import Dictionary
 from ._native import Settings
 
 if TYPE_CHECKING:
@@ -26,6 +27,16 @@ class Keywords(TypedDict, total=False):
     long: bool | int | None
     patch_from: str | bytes | os.PathLike[str] | os.PathLike[bytes] | None
     rsyncable: bool
+    dictionary: Dictionary | None
+
+
+def is_short_frame(head: bytes) -> bool:
+    return len(head) > 1 and head[0] == MAGIC[0] and 0x10 <= head[1] < 0x20 and head[1] % 8 < 7
+
+
+def is_wpk(head: bytes) -> bool:
+    """`head` has as many bytes as MAGIC, or all there are."""
+    return head == MAGIC or is_short_frame(head)
 
 
 def _level_of(keywords: Keywords) -> int | None:
@@ -46,6 +57,9 @@ def settings_of(keywords: Keywords) -> Settings:
     window = _USUAL_WINDOW if long is True else None if long is False else long
     # Each stream opens it anew, perhaps when the working folder is another.
     path = None if reference is None else os.path.join(os.getcwd(), os.fsdecode(reference))
+    dictionary = keywords.get("dictionary")
+    if not isinstance(dictionary, Dictionary | None):
+        raise TypeError(f"dictionary must be a wordpack.Dictionary, not {type(dictionary).__name__}")
     try:
         return Settings(
             names,
@@ -54,7 +68,7 @@ def settings_of(keywords: Keywords) -> Settings:
             keywords.get("block_size"),
             keywords.get("memory"),
             keywords.get("max_output"),
-            (window, path, bool(keywords.get("rsyncable"))),
+            (window, path, bool(keywords.get("rsyncable")), dictionary._loaded if dictionary else None),
         )
     except OverflowError as error:
         raise ValueError(f"a size or a count is out of range: {error}") from None

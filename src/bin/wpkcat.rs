@@ -16,19 +16,21 @@ use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 
 const USAGE: &str = "\
-Usage: wpkcat [FILE]...
+Usage: wpkcat [-D DICTIONARY] [FILE]...
 
 Prints the plain text of each FILE, or of standard input for none or \"-\". It
 undoes .wpk, .Z, gzip, xz, zstd, bzip2, lz4, zip and more, even one within
 another. All else is copied.
 
-  -h, --help     print this help
-  -V, --version  print the version
+  -D, --dictionary FILE  for .wpk files that were made with one
+  -h, --help             print this help
+  -V, --version          print the version
 ";
 
 enum Request {
     Print(&'static str),
-    Copy(Vec<OsString>),
+    /// The files, and the dictionary.
+    Copy(Vec<OsString>, Option<OsString>),
 }
 
 fn main() -> ExitCode {
@@ -48,18 +50,19 @@ fn main() -> ExitCode {
 }
 
 fn parse_arguments() -> Result<Request, lexopt::Error> {
-    let (mut parser, mut files) = (lexopt::Parser::from_env(), Vec::new());
+    let (mut parser, mut files, mut dictionary) = (lexopt::Parser::from_env(), Vec::new(), None);
     while let Some(argument) = parser.next()? {
         match argument {
             Short('h') | Long("help") => return Ok(Request::Print(USAGE)),
             Short('V') | Long("version") => {
                 return Ok(Request::Print(concat!("wpkcat ", env!("CARGO_PKG_VERSION"), "\n")));
             }
+            Short('D') | Long("dictionary") => dictionary = Some(parser.value()?),
             Value(file) => files.push(file),
             _ => return Err(argument.unexpected()),
         }
     }
-    Ok(Request::Copy(if files.is_empty() { vec!["-".into()] } else { files }))
+    Ok(Request::Copy(if files.is_empty() { vec!["-".into()] } else { files }, dictionary))
 }
 
 /// A file that cannot be read stops no other. An output that cannot be written is the error.
@@ -67,7 +70,10 @@ fn run(request: Request) -> io::Result<ExitCode> {
     let (mut out, mut status) = (Blocking(as_file(io::stdout())?), ExitCode::SUCCESS);
     let files = match request {
         Request::Print(text) => return out.write_all(text.as_bytes()).map(|()| status),
-        Request::Copy(files) => files,
+        Request::Copy(files, dictionary) => match dictionary.map(|path| plain::use_dictionary(path.as_ref())) {
+            Some(Err(error)) => return Ok(complain("--dictionary", &error)),
+            _ => files,
+        },
     };
     for name in files {
         let (file, subject) =

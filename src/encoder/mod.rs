@@ -11,3 +11,4 @@ pub(crate) mod portions;
 pub(crate) mod recipe;
 mod records;
 mod rsyncable;
+pub(crate) mod short;

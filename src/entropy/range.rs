@@ -72,7 +72,9 @@ pub(crate) struct Model {
     starts: Starts,
     seen: u8,
     memory: u8,
-    padding: [u8; 30],
+    padding: [u8; 22],
+    /// For a table to note the context in, where it is fetched with the rest.
+    pub(crate) label: u64,
 }
 
 impl Default for Model {
@@ -86,6 +88,21 @@ impl Model {
     pub(crate) fn with_memory(memory: u8) -> Self {
         let starts = std::array::from_fn(|symbol| (symbol * TOTAL as usize / SYMBOLS) as i16);
         Model { starts, memory, ..Model::zeroed() }
+    }
+
+    /// A model whose odds are as the `weights`, and which trusts that as much as `seen` symbols.
+    pub(crate) const fn weighted(weights: &[u32; SYMBOLS], seen: u8, memory: u8) -> Self {
+        let (mut below, mut symbol) = ([0u64; SYMBOLS + 1], 0);
+        while symbol < SYMBOLS {
+            below[symbol + 1] = below[symbol] + weights[symbol] as u64;
+            symbol += 1;
+        }
+        let mut starts = [0; SYMBOLS];
+        while symbol > 0 {
+            symbol -= 1;
+            starts[symbol] = (symbol as u64 + below[symbol] * SHARED as u64 / below[SYMBOLS]) as i16;
+        }
+        Model { starts, seen, memory, padding: [0; 22], label: 0 }
     }
 
     /// A model that starts as this one stands, and trusts that as much as `worth` symbols at most.
@@ -178,7 +195,13 @@ pub(crate) struct RangeEncoder {
 
 impl RangeEncoder {
     pub(crate) fn new() -> Self {
-        RangeEncoder { bytes: Buffer::default(), low: 0, range: u64::MAX }
+        RangeEncoder::reusing(Buffer::default())
+    }
+
+    /// It writes into the memory of `bytes`.
+    pub(crate) fn reusing(mut bytes: Buffer) -> Self {
+        bytes.clear();
+        RangeEncoder { bytes, low: 0, range: u64::MAX }
     }
 
     /// The bytes written so far, to within four.
@@ -271,12 +294,18 @@ impl RangeEncoder {
     }
 
     /// The shortest bytes that, followed by zeros, decode to what was written.
-    pub(crate) fn finish(mut self) -> Buffer {
+    pub(crate) fn finish(self) -> Buffer {
+        let mut bytes = self.finish_for_reuse();
+        bytes.release_spare();
+        bytes
+    }
+
+    /// The same, in a buffer that keeps its spare room.
+    pub(crate) fn finish_for_reuse(mut self) -> Buffer {
         let step = 1u64 << self.range.ilog2();
         self.raise_low(self.low.wrapping_neg() & (step - 1));
         self.bytes.extend(&self.low.to_be_bytes());
         self.bytes.truncate(self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
-        self.bytes.release_spare();
         self.bytes
     }
 }

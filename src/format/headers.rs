@@ -1,22 +1,27 @@
-//! The frame's headers, written and parsed.
+//! The bytes of the frame's headers. The [parser](super::header_parser) checks how they follow each other.
 
 use bytes::Buf;
 
 use super::history::{Fingerprint, LONGEST, Reach};
-use super::methods::{MAX_BLOCK, Method, STORED};
+use super::methods::{MAX_BLOCK, Method, STORED, short};
+use super::short::LONGEST_BLOCK;
 use crate::entropy::varint;
-use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
 use crate::stream::signature;
 
-const VERSION: u8 = 1;
+pub(super) const VERSION: u8 = 1;
 /// That of a frame with a history.
-const FAR_VERSION: u8 = 2;
+pub(super) const FAR_VERSION: u8 = 2;
 const END: u8 = 0;
 /// Added to a block's method if its checksum starts afresh.
 pub(crate) const RESTARTS: u8 = 128;
 /// Added to the stage in a frame's start if it is written in pieces, of which there is at least one.
 pub(crate) const IN_PIECES: u8 = 128;
+/// A first byte from this one on stands for a block that continues a run, and is this plus its coded length.
+const BRIEF: u8 = 208;
+/// The second byte of a short frame is this, plus the next if it has a dictionary, plus a check on its plain length.
+const SHORT_FRAME: u8 = 0x10;
+const WITH_DICTIONARY: u8 = 8;
 pub(crate) const START_LEN: usize = 6;
 pub(crate) const FAR_START_LEN: usize = 34;
 /// Of a header as wordpack writes it.
@@ -29,22 +34,38 @@ pub(crate) struct BlockHeader {
     pub(crate) coded_len: usize,
     pub(crate) checksum: u32,
     pub(crate) restarts: bool,
+    /// Whether it is a short frame: a block that has no start before it and no end after it.
+    pub(crate) is_alone: bool,
 }
 
 impl BlockHeader {
     /// The checksum that its own continues, given that of the header before it.
     pub(crate) fn runs_on_from(&self, checksum_before: u32) -> u32 {
-        if self.restarts { 0 } else { checksum_before }
+        if self.restarts || self.is_alone { 0 } else { checksum_before }
+    }
+
+    pub(crate) fn continues_run(&self) -> bool {
+        self.method == short::CONTINUED.id
     }
 
     pub(crate) fn is_possible(&self) -> bool {
-        let fits =
-            if self.method == STORED.id { self.coded_len == self.plain_len } else { self.coded_len < self.plain_len };
-        fits && (1..=MAX_BLOCK).contains(&self.plain_len)
+        let is_in_run = short::is_in_run(self.method);
+        (1..=if is_in_run || self.is_alone { LONGEST_BLOCK } else { MAX_BLOCK }).contains(&self.plain_len)
+            && match self.method == STORED.id {
+                true => self.coded_len == self.plain_len,
+                false if is_in_run => self.coded_len <= short::longest_payload(self.plain_len),
+                false => self.coded_len < self.plain_len,
+            }
+    }
+
+    /// The second byte of its short frame. No total vouches for the plain length when the frame is passed over, so this
+    /// does: no flipped bit leaves a number the same modulo 7.
+    fn short_frame_byte(&self) -> u8 {
+        SHORT_FRAME + if self.method == short::PRIMED.id { WITH_DICTIONARY } else { 0 } + (self.plain_len % 7) as u8
     }
 }
 
-/// Whether the header of a block of a known method may start with `byte`.
+/// Whether the header of a block of a known method may start with `byte`, other than a brief one.
 pub(crate) fn starts_block(byte: u8) -> bool {
     Method::with_id(byte & !RESTARTS).is_some()
 }
@@ -79,14 +100,32 @@ impl Header {
 
     /// Takes a header of the inside of a frame off `bytes`, unchecked; `None` if they end first.
     pub(crate) fn take(bytes: &mut &[u8]) -> Option<Header> {
-        let (method, plain_len) = (*bytes.split_off_first()?, varint::take(bytes)?);
-        if method == END {
+        let (first, plain_len) = (*bytes.split_off_first()?, varint::take(bytes)?);
+        if first == END {
             return Some(Header::End { plain_len });
         }
-        let [plain_len, coded_len] = [plain_len, varint::take(bytes)?].map(|len| len.try_into().unwrap_or(usize::MAX));
-        let (checksum, restarts) = (bytes.try_get_u32_le().ok()?, method >= RESTARTS && starts_block(method));
-        let method = if restarts { method - RESTARTS } else { method };
-        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum, restarts }))
+        let restarts = first >= RESTARTS && starts_block(first);
+        let (method, coded_len) = match first.checked_sub(BRIEF) {
+            Some(coded_len) => (short::CONTINUED.id, coded_len.into()),
+            None => (if restarts { first - RESTARTS } else { first }, varint::take(bytes)?),
+        };
+        let [plain_len, coded_len] = [plain_len, coded_len].map(|len| len.try_into().unwrap_or(usize::MAX));
+        let checksum = bytes.try_get_u32_le().ok()?;
+        Some(Header::Block(BlockHeader { method, plain_len, coded_len, checksum, restarts, is_alone: false }))
+    }
+
+    /// Takes the header of a short frame off `bytes`; `None` if they end first. If its check fails, it is impossible.
+    pub(crate) fn take_short_frame(bytes: &mut &[u8]) -> Option<BlockHeader> {
+        let second = *bytes.get(1)?;
+        bytes.advance(1);
+        let Header::Block(header) = Header::take(bytes)? else { return None };
+        let method = match second & WITH_DICTIONARY {
+            0 if header.coded_len == header.plain_len => STORED.id,
+            0 => short::METHOD.id,
+            _ => short::PRIMED.id,
+        };
+        let header = BlockHeader { method, is_alone: true, ..header };
+        Some(if header.short_frame_byte() == second { header } else { BlockHeader { plain_len: 0, ..header } })
     }
 
     pub(crate) fn write(&self, out: &mut Buffer) {
@@ -103,9 +142,16 @@ impl Header {
                 }
             }
             Header::Block(header) => {
-                out.push(header.method | if header.restarts { RESTARTS } else { 0 });
+                let is_brief = header.continues_run() && header.coded_len <= usize::from(u8::MAX - BRIEF);
+                match is_brief {
+                    true => out.push(BRIEF + header.coded_len as u8),
+                    false if header.is_alone => out.extend(&[signature::WPK[0], header.short_frame_byte()]),
+                    false => out.push(header.method | if header.restarts { RESTARTS } else { 0 }),
+                }
                 varint::put(out, header.plain_len as u64);
-                varint::put(out, header.coded_len as u64);
+                if !is_brief {
+                    varint::put(out, header.coded_len as u64);
+                }
                 out.extend(&header.checksum.to_le_bytes());
             }
             Header::End { plain_len } => {
@@ -114,154 +160,4 @@ impl Header {
             }
         }
     }
-}
-
-/// Reads the headers of a run of frames, and checks all that can be checked without decoding.
-#[derive(Clone, Default)]
-pub(crate) struct HeaderParser {
-    partial: Vec<u8>,
-    /// Where the header being read starts.
-    offset: u64,
-    /// The plain bytes of the open frame so far; `None` between frames.
-    frame_len: Option<u64>,
-    /// That of the open frame.
-    pub(crate) reach: Reach,
-    in_pieces: bool,
-    /// How many zeros have followed the last frame. Then nothing else may, and `offset` stays at the first.
-    padding: u64,
-    /// Whether a frame's total has belied the lengths of its blocks.
-    pub(crate) has_miscounted: bool,
-}
-
-impl HeaderParser {
-    /// Where the next header starts.
-    pub(crate) fn offset(&self) -> u64 {
-        self.offset
-    }
-
-    /// The offset of the byte that [`next`](Self::next) is to be given.
-    pub(crate) fn next_byte(&self) -> u64 {
-        self.offset + self.partial.len() as u64 + self.padding
-    }
-
-    pub(crate) fn is_in_frame(&self) -> bool {
-        self.frame_len.is_some()
-    }
-
-    /// The plain bytes of the open frame so far.
-    pub(crate) fn frame_len(&self) -> u64 {
-        self.frame_len.unwrap_or(0)
-    }
-
-    /// Takes bytes off `input` until a header is whole, and returns it with its offset. After a block's
-    /// header, the caller takes the payload.
-    pub(crate) fn next(&mut self, input: &mut &[u8]) -> Result<Option<(Header, u64)>> {
-        while let Some(&byte) = input.split_off_first() {
-            let is_between_frames = self.frame_len.is_none() && self.partial.is_empty() && self.offset > 0;
-            if is_between_frames && byte == 0 {
-                self.padding += 1;
-                continue;
-            } else if self.padding > 0 {
-                return Err(Error::damaged(self.offset, "zeros after a frame, and then more data"));
-            }
-            self.partial.push(byte);
-            let parsed = if self.frame_len.is_some() { self.parse_inside()? } else { self.parse_start()? };
-            if let Some(header) = parsed {
-                let offset = self.offset;
-                self.offset += self.partial.len() as u64;
-                self.partial.clear();
-                self.follow(&header, offset)?;
-                return Ok(Some((header, offset)));
-            }
-        }
-        Ok(None)
-    }
-
-    fn follow(&mut self, header: &Header, offset: u64) -> Result<()> {
-        let so_far = self.frame_len.unwrap_or(0);
-        self.frame_len = match *header {
-            Header::Start { method, in_pieces, reach } => {
-                // No stage has the number 0. That is a start that was cut, and padded with zeros.
-                (self.reach, self.in_pieces) = (reach, in_pieces || method == 0);
-                Some(0)
-            }
-            Header::Block(header) if header.restarts && (so_far == 0 || !self.in_pieces) => {
-                return Err(Error::damaged(offset, "a block starts a further piece where there can be none"));
-            }
-            Header::End { .. } if self.in_pieces && so_far == 0 => return Err(unfinished(offset)),
-            Header::Block(header) => {
-                self.offset += header.coded_len as u64;
-                Some(so_far + header.plain_len as u64)
-            }
-            Header::End { plain_len } if plain_len == so_far => {
-                self.reach = Reach::default();
-                None
-            }
-            Header::End { plain_len } => {
-                self.has_miscounted = true;
-                let cause = format!("the frame should hold {plain_len} bytes, but its blocks hold {so_far}");
-                return Err(Error::damaged(offset, cause));
-            }
-        };
-        Ok(())
-    }
-
-    fn parse_start(&self) -> Result<Option<Header>> {
-        let Some(&[.., version, _]) = self.partial.first_chunk::<START_LEN>() else { return Ok(None) };
-        self.check_magic()?;
-        match (Header::take_start(&mut &self.partial[..]), version) {
-            (None, FAR_VERSION) if self.partial.len() == FAR_START_LEN => {
-                Err(Error::damaged(self.offset, "the start of a frame is damaged"))
-            }
-            (start, VERSION | FAR_VERSION) => Ok(start),
-            _ => Err(needs_newer("format version", version, self.offset + 4)),
-        }
-    }
-
-    fn check_magic(&self) -> Result<()> {
-        if self.partial.iter().zip(signature::WPK).all(|(found, expected)| found == expected) {
-            Ok(())
-        } else if self.offset == 0 {
-            Err(signature::wrong_format("a .wpk file", &self.partial))
-        } else {
-            Err(Error::damaged(self.offset, "trailing garbage after the last frame"))
-        }
-    }
-
-    fn parse_inside(&self) -> Result<Option<Header>> {
-        if self.partial == signature::WPK {
-            // It is no truncation: who takes that for the end of a growing file would miss all that follows.
-            return Err(Error::damaged(
-                self.offset,
-                "a frame is unfinished, and another starts where its end should be",
-            ));
-        }
-        match Header::take(&mut &self.partial[..]) {
-            Some(Header::Block(header @ BlockHeader { plain_len, coded_len, .. })) if !header.is_possible() => Err(
-                Error::damaged(self.offset, format!("impossible block lengths: {plain_len} plain, {coded_len} coded")),
-            ),
-            header => Ok(header),
-        }
-    }
-
-    /// Checks that the input may end here, with `missing` bytes of a payload not yet seen.
-    pub(crate) fn finish(&self, missing: usize) -> Result<()> {
-        let end = self.offset + self.partial.len() as u64 - missing as u64;
-        match self.frame_len {
-            Some(_) => Err(unfinished(end)),
-            None if end == 0 => Err(Error::truncated(0, "the input is empty")),
-            None if self.partial.is_empty() => Ok(()),
-            None => self.check_magic().and(Err(unfinished(end))),
-        }
-    }
-}
-
-/// A writer that is at work, one that was killed and a copy that was cut all look the same.
-pub(crate) fn unfinished(len: u64) -> Error {
-    Error::truncated(len, "the frame has no end")
-}
-
-pub(crate) fn needs_newer(what: &str, number: u8, offset: u64) -> Error {
-    let cause = format!("unknown {what} {number}: a newer wordpack is needed, or the file is damaged");
-    Error::new(ErrorKind::Unsupported, cause).at(offset)
 }

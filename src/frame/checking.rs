@@ -4,11 +4,16 @@ use crc32fast::Hasher;
 
 use super::workers::Job;
 use crate::error::{Error, Result};
-use crate::format::methods::{Method, copies};
+use crate::format::headers::BlockHeader;
+use crate::format::methods::{Method, copies, short};
 use crate::machine::pages::map_ahead;
 
 pub(super) fn decode_block(job: &mut Job, method: &Method) {
-    if !job.is_used {
+    // A block of a run waits for its turn.
+    if short::is_in_run(method.id) {
+        job.checksum = None;
+        return;
+    } else if !job.is_used {
         map_ahead(job.output.room(job.header.plain_len));
     }
     job.checksum = method.decode(&job.input, job.header.plain_len, &mut job.output).map(|()| Hasher::new());
@@ -30,13 +35,18 @@ pub(super) fn checksum_after(job: &Job, before: u32) -> Option<u32> {
 }
 
 pub(super) fn check(job: &Job) -> Result<()> {
-    let expected = job.header.checksum;
-    match checksum_after(job, job.checksum_before) {
+    check_against(checksum_after(job, job.checksum_before), &job.header, job.offset)
+}
+
+/// Fails unless the block at `offset` has decoded, and the checksum `found` after it is that of its header.
+pub(super) fn check_against(found: Option<u32>, header: &BlockHeader, offset: u64) -> Result<()> {
+    let expected = header.checksum;
+    match found {
         Some(found) if found == expected => Ok(()),
         Some(found) => {
             let cause = format!("a block is damaged or out of place: its checksum is {found:08x}, not {expected:08x}");
-            Err(Error::damaged(job.offset, cause))
+            Err(Error::damaged(offset, cause))
         }
-        None => Err(Error::damaged(job.offset, "a block is damaged and does not decode")),
+        None => Err(Error::damaged(offset, "a block is damaged and does not decode")),
     }
 }

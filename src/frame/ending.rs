@@ -11,15 +11,17 @@ const NEAR: usize = 16 << 10;
 const LONGEST_END: usize = 11;
 
 /// Whether the file ends as a frame does. `last_bytes` gives that many, or all there are. `frame_lens` are what the
-/// headers of the open frame have come to, before the last of them and with it.
+/// headers of the open frame have come to, before the last of them and with it. `is_in_run` is of that last one.
 pub(super) fn is_finished<E>(
     frame_lens: [u64; 2],
+    is_in_run: bool,
     mut last_bytes: impl FnMut(usize) -> Result<Vec<u8>, E>,
 ) -> Result<bool, E> {
     let near = last_bytes(NEAR)?;
     let Some((total, len)) = end_mark(&near) else { return Ok(false) };
-    if total == frame_lens[1] {
-        return Ok(true);
+    // A log that is flushed is often read while it grows, and must never be called damaged by chance.
+    if total == frame_lens[1] || is_in_run {
+        return Ok(total == frame_lens[1]);
     }
     // One cut in some hundreds leaves what reads as an end mark. A real one has a block that leads to it, though the
     // damage may be that a length in that very header ends at the wrong byte.

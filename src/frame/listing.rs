@@ -1,9 +1,10 @@
 //! What a run of frames holds, from its headers alone.
 
 use super::place::{Block, Passed, Skim};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::history::Reach;
-use crate::format::methods::{Method, gathered};
+use crate::format::methods::{Method, gathered, short, text};
+use crate::format::short::dictionary::{Id, number_of};
 use crate::stream::at_most;
 
 /// One block of a listing.
@@ -22,6 +23,18 @@ pub struct ListedBlock {
     pub piles: Vec<(&'static str, usize, usize)>,
 }
 
+/// How many bytes whole `.wpk` data restores to, by its headers alone.
+///
+/// # Errors
+/// Data of another format, and headers that are damaged or end too early.
+pub fn plain_len(mut coded: &[u8]) -> std::result::Result<u64, Error> {
+    let mut skim = Skim::default();
+    while !coded.is_empty() {
+        skim.advance(&mut coded)?;
+    }
+    skim.finish().map(|()| skim.place.plain_offset)
+}
+
 /// The totals of the frames seen so far.
 #[derive(Default)]
 pub(crate) struct Listing {
@@ -29,6 +42,8 @@ pub(crate) struct Listing {
     pub(crate) methods: Vec<u8>,
     /// Those of the frames that have a history, but for repeats in a row.
     pub(crate) reaches: Vec<Reach>,
+    /// Those that its blocks name, likewise.
+    pub(crate) dictionaries: Vec<u32>,
     pub(crate) coded_len: u64,
     /// Of the blocks that are whole.
     pub(crate) block_count: u64,
@@ -54,8 +69,12 @@ impl Listing {
                 let method = Method::with_id(header.method).map_or("unknown", |method| method.name);
                 let (coded_len, plain_len) = (header.coded_len, header.plain_len);
                 (self.block_count, self.plain_len) = (self.block_count + 1, block.plain_end());
+                let head = std::mem::take(&mut self.head);
+                let id = Id::try_from(&head[..]).ok().filter(|_| header.method == short::PRIMED.id).map(number_of);
+                self.dictionaries.extend(id.filter(|id| self.dictionaries.last() != Some(id)));
                 let piles =
-                    gathered::read_piles(&mut &std::mem::take(&mut self.head)[..], plain_len).into_iter().flatten();
+                    (header.method == gathered::METHOD.id).then(|| gathered::read_piles(&mut &head[..], plain_len));
+                let piles = piles.into_iter().flatten().flatten();
                 let piles =
                     piles.map(|pile| (pile.head.method.name, pile.head.coded_len, pile.head.plain_len)).collect();
                 report(ListedBlock { offset, plain_offset, method, coded_len, plain_len, piles });
@@ -66,7 +85,7 @@ impl Listing {
             match self.skim.advance(&mut input)? {
                 Some(Passed::FrameStart { method }) => {
                     let reach = self.skim.place.headers.reach;
-                    self.methods.extend(Some(method).filter(|method| !self.methods.contains(method)));
+                    self.note_stage(method);
                     self.reaches.extend(
                         Some(reach).filter(|reach| *reach != Reach::default() && self.reaches.last() != Some(reach)),
                     );
@@ -74,12 +93,21 @@ impl Listing {
                 Some(Passed::Block(block)) => {
                     if block.header.method == gathered::METHOD.id {
                         self.unseen_head = gathered::LONGEST_HEADS.min(block.header.coded_len);
+                    } else if block.header.method == short::PRIMED.id {
+                        self.unseen_head = size_of::<Id>().min(block.header.coded_len);
+                    }
+                    if block.header.is_alone {
+                        self.note_stage(text::METHOD.id);
                     }
                     self.open = Some(block);
                 }
                 _ => {}
             }
         }
+    }
+
+    fn note_stage(&mut self, method: u8) {
+        self.methods.extend(Some(method).filter(|method| !self.methods.contains(method)));
     }
 
     /// Passes over the rest of a payload, but not past the end of an input of `len` bytes. Returns how much.

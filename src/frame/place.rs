@@ -1,8 +1,10 @@
 //! Where a reader of headers stands among the blocks and the plain bytes.
 
 use crate::error::Result;
-use crate::format::headers::{BlockHeader, Header, HeaderParser};
+use crate::format::header_parser::HeaderParser;
+use crate::format::headers::{BlockHeader, Header};
 use crate::format::history::Reach;
+use crate::format::methods::short;
 
 /// All that the headers before some point say.
 #[derive(Clone, Default)]
@@ -26,9 +28,16 @@ pub(super) struct Block {
     /// Of its frame, and the plain offset at which that starts.
     pub(super) reach: Reach,
     pub(super) frame_start: u64,
+    /// The plain offset of the first block that must be decoded for it: that of its run or its window, or its own.
+    pub(super) chain_start: u64,
 }
 
 impl Block {
+    /// Whether a later block may need it.
+    pub(super) fn may_be_needed(&self) -> bool {
+        self.reach.window > 0 || short::is_in_run(self.header.method) && !self.header.is_alone
+    }
+
     pub(super) fn plain_end(&self) -> u64 {
         self.plain_offset + self.header.plain_len as u64
     }
@@ -54,18 +63,23 @@ impl Place {
     pub(super) fn advance(&mut self, input: &mut &[u8]) -> Result<Option<Passed>> {
         let Some((header, offset)) = self.headers.next(input)? else { return Ok(None) };
         let header = match header {
-            Header::Start { method, .. } => return Ok(Some(Passed::FrameStart { method })),
             Header::Block(header) => header,
+            Header::Start { method, .. } => {
+                (self.checksum, self.block_len) = (0, 0);
+                return Ok(Some(Passed::FrameStart { method }));
+            }
             Header::End { .. } => {
-                (self.checksum, self.block_len, self.is_uneven) = (0, 0, false);
+                (self.block_len, self.is_uneven) = (0, false);
                 return Ok(Some(Passed::FrameEnd));
             }
         };
         let (plain_offset, reach) = (self.plain_offset, self.headers.reach);
-        let frame_start = plain_offset + header.plain_len as u64 - self.headers.frame_len();
+        let start_of = |len_so_far: u64| plain_offset - len_so_far.saturating_sub(header.plain_len as u64);
+        let frame_start = start_of(self.headers.frame_len());
+        let chain_start = if reach.window > 0 { frame_start } else { start_of(self.headers.run_len()) };
         let checksum_before = header.runs_on_from(self.checksum);
-        let block = Block { header, offset, plain_offset, checksum_before, reach, frame_start };
-        self.is_uneven |= ![0, header.plain_len].contains(&self.block_len);
+        let block = Block { header, offset, plain_offset, checksum_before, reach, frame_start, chain_start };
+        self.is_uneven |= !header.is_alone && ![0, header.plain_len].contains(&self.block_len);
         (self.plain_offset, self.checksum, self.block_len) = (block.plain_end(), header.checksum, header.plain_len);
         self.block_count += 1;
         Ok(Some(Passed::Block(block)))

@@ -10,9 +10,9 @@ use super::place::{Block, Passed, Place};
 use super::walk::{Walk, in_wpk};
 use super::workers::{Job, Workers, reserve};
 use crate::error::{Error, truncation};
-use crate::format::headers::needs_newer;
+use crate::format::header_parser::needs_newer;
 use crate::format::history::{BLOCK, History};
-use crate::format::methods::Method;
+use crate::format::methods::{Method, short};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
@@ -25,7 +25,8 @@ use crate::stream::{Allowance, CHUNK};
 /// ahead. As in a file, a position past the end is allowed, and reads nothing.
 ///
 /// In a frame that was written with [`Options::long`], a block needs those before it. They are decoded first, unless
-/// that has been done and the position is still within the window.
+/// that has been done and the position is still within the window. So does a block that was flushed, within its run of
+/// at most 1 MiB.
 ///
 /// A file whose writer is still at work, or was killed, has no end mark. A seek from its end counts from the last
 /// block that is whole, and a read there fails with [`UnexpectedEof`](io::ErrorKind::UnexpectedEof). It may be repeated
@@ -50,7 +51,7 @@ pub struct SeekableReader<R> {
     walk: Walk<R>,
     workers: Workers,
     past: Past,
-    /// The plain bytes that have passed through the window, from the start of their frame.
+    /// The plain bytes that have passed through the window or the run, from the start of that.
     remembered: Range<u64>,
     /// The end of a block that is being approached through those before it.
     awaited: u64,
@@ -71,6 +72,8 @@ pub struct SeekableReader<R> {
     /// Where to come back to, while the frame of the upcoming block is being counted.
     uncounted: Option<Place>,
     counts_late: bool,
+    /// What was wrong with a run in a pipe, before the position.
+    passed_over: Option<Error>,
     /// What the last seek from the end found there.
     unfinished: Option<Error>,
     allowance: Allowance,
@@ -110,6 +113,7 @@ impl<R: Read + Seek> SeekableReader<R> {
             horizon: u64::MAX,
             uncounted: None,
             counts_late: false,
+            passed_over: None,
             unfinished: None,
             allowance: Allowance::new(options.max_output),
         }
@@ -155,10 +159,10 @@ impl<R: Read + Seek> SeekableReader<R> {
     fn find_block(&mut self) -> io::Result<()> {
         self.drop_plans();
         let Some(mut block) = self.walk_to(self.position)? else { return Ok(()) };
-        if block.reach.window > 0 {
+        if block.reach.window > 0 || block.header.continues_run() && !self.counts_late {
             self.awaited = if self.counts_late { u64::MAX } else { block.plain_end() };
-            let goes_on = self.remembered.start == block.frame_start && self.remembered.end <= block.plain_offset;
-            let first = if goes_on { self.remembered.end } else { block.frame_start };
+            let goes_on = self.remembered.start == block.chain_start && self.remembered.end <= block.plain_offset;
+            let first = if goes_on { self.remembered.end } else { block.chain_start };
             if first < block.plain_offset {
                 block = self.walk_to(first)?.unwrap_or(block);
             }
@@ -173,7 +177,7 @@ impl<R: Read + Seek> SeekableReader<R> {
         self.walk.approach(position);
         loop {
             match self.walk.next()? {
-                Passed::Block(block) if block.plain_end() > position || self.counts_late && block.reach.window > 0 => {
+                Passed::Block(block) if block.plain_end() > position || self.counts_late && block.may_be_needed() => {
                     return Ok(Some(block));
                 }
                 Passed::EndOfFile => return Ok(None),
@@ -192,7 +196,7 @@ impl<R: Read + Seek> SeekableReader<R> {
             }
         }
         let Some((block, admitted)) = &mut self.upcoming else { return Ok(false) };
-        let Block { header, offset, plain_offset, checksum_before, reach, frame_start } = *block;
+        let Block { header, offset, plain_offset, checksum_before, reach, frame_start, .. } = *block;
         let method =
             Method::with_id(header.method).ok_or_else(|| needs_newer("block method", header.method, offset))?;
         let is_first = plain_offset == frame_start;
@@ -214,15 +218,20 @@ impl<R: Read + Seek> SeekableReader<R> {
         Ok(true)
     }
 
-    /// Copies the bytes at `position` from the window into `plain`, if they are there.
+    /// Copies the bytes at `position` from the window or the run into `plain`, if they are there.
     fn recall(&mut self) -> io::Result<bool> {
         let [_, window] = self.past.spans();
         let distance = self.remembered.end.saturating_sub(self.position);
-        if !self.remembered.contains(&self.position) || distance > window.end - window.start {
+        let kept = if window.is_empty() { self.past.run.plain().len() as u64 } else { window.end - window.start };
+        if !self.remembered.contains(&self.position) || distance > kept {
             return Ok(false);
         }
         reserve(&mut self.plain, CHUNK);
-        self.past.read(BLOCK - distance, self.plain.scratch(distance.min(CHUNK as u64) as usize))?;
+        let bytes = self.plain.scratch(distance.min(CHUNK as u64) as usize);
+        match window.is_empty() {
+            true => bytes.copy_from_slice(&self.past.run.plain()[(kept - distance) as usize..][..bytes.len()]),
+            false => self.past.read(BLOCK - distance, bytes)?,
+        }
         self.plain_offset = self.position;
         Ok(true)
     }
@@ -254,13 +263,28 @@ impl<R: Read + Seek> SeekableReader<R> {
             }
         }
         let Some(block) = self.started.pop_front() else { return Ok(false) };
-        let job = self.collect_checked().map_err(|fault| {
-            // The blocks after it may need it.
-            self.drop_plans();
-            in_wpk(fault)
-        })?;
+        let outcome = self.collect_checked();
+        if outcome.is_err() && short::is_in_run(block.header.method) {
+            self.remembered = 0..0;
+        }
+        let job = match outcome {
+            Ok(job) => job,
+            // A pipe decodes each run in case it is needed. If it is, the block at the position fails too.
+            Err(fault) if self.counts_late && block.reach.window == 0 && block.plain_end() <= self.position => {
+                self.passed_over = self.passed_over.take().filter(|_| block.header.continues_run()).or(Some(fault));
+                return Ok(true);
+            }
+            Err(fault) => {
+                // The blocks after it may need it.
+                self.drop_plans();
+                return Err(
+                    in_wpk(self.passed_over.take().filter(|_| block.header.continues_run()).unwrap_or(fault)).into()
+                );
+            }
+        };
         self.past.remember(&job.output);
-        self.remembered = block.frame_start..block.plain_end();
+        self.remembered = if block.may_be_needed() { block.chain_start..block.plain_end() } else { 0..0 };
+        self.passed_over = None;
         if block.plain_offset <= self.counted {
             self.counted = self.counted.max(block.plain_end());
         }

@@ -20,10 +20,11 @@ pub(crate) fn keep_tail(
     let mut skim = Skim::default();
     while let bytes @ [_, ..] = input.fill_buf()? {
         let mut rest = bytes;
-        // A frame with a window can only be read from its start.
-        if let Some(Passed::Block(_) | Passed::FrameEnd) = skim.advance(&mut rest).map_err(in_wpk)?
+        // A frame with a window can only be read from its start, and so can a run.
+        if let Some(passed @ (Passed::Block(_) | Passed::FrameEnd)) = skim.advance(&mut rest).map_err(in_wpk)?
             && skim.place.headers.reach.window == 0
         {
+            starts.pop_back_if(|_| matches!(passed, Passed::Block(block) if block.header.continues_run()));
             starts.push_back(skim.place.clone());
         }
         let count = bytes.len() - rest.len();

@@ -134,7 +134,7 @@ impl<R: Read + Seek> Walk<R> {
 
     /// How far past its end the source stands, once a read has found nothing. It does after a payload that is cut.
     fn missing(&mut self) -> io::Result<usize> {
-        if !self.place.headers.is_in_frame() {
+        if !self.place.headers.is_in_frame() && self.place.before_last_block() == self.place.plain_offset {
             return Ok(0);
         }
         let here = self.source.stream_position()?;
@@ -149,7 +149,9 @@ impl<R: Read + Seek> Walk<R> {
         let (end, start) = (unfinished.offset().unwrap_or(0), self.marks[0].headers.offset());
         let is_cut = end < self.place.headers.offset();
         let (frame_len, is_in_frame) = (self.place.headers.frame_len(), self.place.headers.is_in_frame());
-        let frame_lens = [frame_len - (self.place.plain_offset - self.place.before_last_block()), frame_len];
+        let frame_lens =
+            [frame_len.saturating_sub(self.place.plain_offset - self.place.before_last_block()), frame_len];
+        let is_in_run = self.place.headers.run_len() > 0;
         let last_bytes = |len: usize| {
             let (first, mut bytes) = (end.saturating_sub(len as u64).max(start), Vec::new());
             self.go_to(first)?;
@@ -157,7 +159,7 @@ impl<R: Read + Seek> Walk<R> {
             self.position += bytes.len() as u64;
             outcome.map(|_| bytes)
         };
-        if is_in_frame && (ending::is_finished(frame_lens, last_bytes)? || self.has_met_unknown_method) {
+        if is_in_frame && (ending::is_finished(frame_lens, is_in_run, last_bytes)? || self.has_met_unknown_method) {
             return Ok(None);
         }
         Ok(Some(if is_cut { self.place.before_last_block() } else { self.place.plain_offset }))

@@ -9,11 +9,12 @@ use crate::error::Result;
 use crate::format::headers::BlockHeader;
 use crate::format::methods::{MODELLING, Needs, SLACK};
 use crate::machine::buffer::Buffer;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::pages::{in_huge_pages, map_ahead};
 use crate::machine::pool::{Pool, Promise};
 use crate::machine::workspace::Workspace;
 use crate::machine::{allocation, limits};
-use crate::options::{MemoryLimit, Options};
+use crate::options::Options;
 
 /// A smaller block is coded on the spot, in about the time that it takes to hand it over.
 const WORTH_A_THREAD: usize = 16 << 10;

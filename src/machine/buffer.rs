@@ -113,6 +113,15 @@ impl<T: Pod> Buffer<T> {
         self.len += count;
     }
 
+    /// Appends `count` items with arbitrary values. Returns all items, and `slack` more past the end.
+    #[inline(always)]
+    pub(crate) fn grow_by(&mut self, count: usize, slack: usize) -> &mut [T] {
+        self.room(count + slack);
+        self.len += count;
+        // SAFETY: as in `room`, which has made the piece that long.
+        unsafe { std::slice::from_raw_parts_mut(self.piece.start().cast(), self.len + slack) }
+    }
+
     #[inline(always)]
     pub(crate) fn extend(&mut self, items: &[T]) {
         self.room(items.len()).copy_from_slice(items);

@@ -13,6 +13,11 @@ impl Allowance {
         Allowance { spent: 0, limit: limit.unwrap_or(u64::MAX) }
     }
 
+    /// The same limit, with nothing spent.
+    pub(crate) fn renewed(&self) -> Self {
+        Allowance { spent: 0, ..*self }
+    }
+
     pub(crate) fn spent(&self) -> u64 {
         self.spent
     }

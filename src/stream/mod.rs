@@ -59,6 +59,11 @@ pub(crate) trait Coder: Send + Sync {
         Ok(false)
     }
 
+    /// Starts a new stream in the memory that it has. Returns false if it cannot, and must be replaced.
+    fn reset(&mut self) -> bool {
+        false
+    }
+
     /// Adds what the coder has to say about its input so far.
     fn notes(&self, _notes: &mut Vec<Note>) {}
 }

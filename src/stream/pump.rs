@@ -78,19 +78,29 @@ impl Pump {
         self.allowance.spend(granted);
     }
 
+    /// As [`Coder::reset`]. One that has failed may be half changed, and is not trusted.
+    pub(crate) fn reset(&mut self) -> bool {
+        (self.delivered, self.allowance) = (self.out.len(), self.allowance.renewed());
+        self.failure.is_none() && self.coder.reset()
+    }
+
     pub(crate) fn preview(&mut self, input: &[u8]) -> Result<bool> {
         allocation::catch(|| self.coder.preview(input))?
     }
 
     /// Runs a whole input through the coder.
-    pub(crate) fn run_to_end(mut self, mut input: &[u8]) -> Result<Vec<u8>> {
-        self.preview(input)?;
+    pub(crate) fn run_to_end(mut self, input: &[u8]) -> Result<Vec<u8>> {
         let mut output = Vec::new();
+        self.run_to_end_into(input, &mut output).map(|()| output)
+    }
+
+    pub(super) fn run_to_end_into(&mut self, mut input: &[u8], output: &mut Vec<u8>) -> Result<()> {
+        self.preview(input)?;
         loop {
             let mode = if input.is_empty() { Mode::Finish } else { Mode::Run };
             input = &input[self.process(input, mode)?..];
             if mode == Mode::Finish && self.pending().is_empty() {
-                return Ok(output);
+                return Ok(());
             }
             allocation::catch(|| allocation::granted(output.try_reserve(self.pending().len())))?;
             output.extend_from_slice(self.pending());

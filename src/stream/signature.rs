@@ -3,9 +3,21 @@
 use crate::error::{Error, ErrorKind};
 
 pub(crate) const WPK: &[u8] = b"\xB7WPK";
+/// What the file of a dictionary starts with.
+pub const DICTIONARY: &[u8] = b"\xB7WPD";
 pub(crate) const UNIX_COMPRESS: &[u8] = b"\x1F\x9D";
 pub(crate) const MTF: &[u8] = b"0 ";
 pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
+
+/// Whether `head` starts a short frame. Its second byte is a control character, so no text in any encoding starts so.
+pub(crate) fn is_short_frame(head: &[u8]) -> bool {
+    matches!(head, [0xB7, 0x10..=0x16 | 0x18..=0x1E, ..])
+}
+
+/// Whether `head` starts a `.wpk` frame of either kind. It needs no more bytes than [`WPK`] has.
+pub fn is_wpk(head: &[u8]) -> bool {
+    head.starts_with(WPK) || is_short_frame(head)
+}
 
 /// How many bytes [`describe`] can use.
 pub(crate) const LONGEST: usize = 6;
@@ -59,7 +71,8 @@ impl Foreign {
 
 /// Says what data that starts with `head` is, and what to do with it, if it is of a well-known kind.
 pub(crate) fn describe(head: &[u8]) -> Option<String> {
-    describe_compressed(head).or_else(|| describe_utf16(head).map(String::from))
+    let dictionary = head.starts_with(DICTIONARY).then_some("this is a dictionary, to code other files with");
+    describe_compressed(head).or_else(|| describe_utf16(head).or(dictionary).map(String::from))
 }
 
 /// Recognises what a compressor wrote.
@@ -68,7 +81,7 @@ pub(crate) fn describe_compressed(head: &[u8]) -> Option<String> {
     Some(match FOREIGN.iter().find(fits) {
         Some(Foreign { name, command: "", .. }) => format!("this is {name}"),
         Some(Foreign { name, command, .. }) => format!("this is {name}; use {command}"),
-        None if head.starts_with(WPK) => "this is .wpk data; decode it as the text stage".into(),
+        None if is_wpk(head) => "this is .wpk data; decode it as the text stage".into(),
         None if head.starts_with(UNIX_COMPRESS) => "this is .Z data; decode it as the z stage".into(),
         None => return None,
     })

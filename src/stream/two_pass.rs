@@ -6,7 +6,7 @@ use std::io::{self, Read, Seek, Write};
 use super::{CHUNK, Coder, Mode, at_most};
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::buffer::Buffer;
-use crate::options::MemoryLimit;
+use crate::machine::memory_limit::MemoryLimit;
 
 /// What the spool is given beyond this goes to an unlinked temporary file.
 const SPOOL_IN_MEMORY: usize = 16 << 20;

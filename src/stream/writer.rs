@@ -3,6 +3,10 @@
 use std::io::{self, Write};
 
 use super::{Mode, Pump};
+use crate::error::Error;
+
+/// Makes the coder of a new stream.
+pub(crate) type Start = Box<dyn Fn() -> Result<Pump, Error> + Send + Sync>;
 
 /// Compresses or decompresses the bytes written to it, and writes the result to another writer.
 ///
@@ -11,12 +15,13 @@ use super::{Mode, Pump};
 /// [`abort`](Self::abort), or the drop will leave a stream that looks complete.
 ///
 /// `flush` passes on as much as the format allows. The `.wpk` stages end their block there, so everything
-/// written so far can be decoded, at some cost in size. An error from the inner writer loses nothing: the
+/// written so far can be decoded. That costs some seven bytes in the default stage, whose next block goes on from it. An error from the inner writer loses nothing: the
 /// call can be repeated.
 pub struct Writer<W: Write> {
     /// `None` only once `into_inner` has taken it.
     inner: Option<W>,
     pump: Pump,
+    start: Start,
     state: State,
     /// Whether the last call to the inner writer failed or panicked.
     inner_failed: bool,
@@ -32,8 +37,29 @@ enum State {
 }
 
 impl<W: Write> Writer<W> {
-    pub(crate) fn around(inner: W, pump: Pump) -> Self {
-        Writer { inner: Some(inner), pump, state: State::Open, inner_failed: false, deferred: None }
+    pub(crate) fn around(inner: W, start: Start) -> Result<Self, Error> {
+        Ok(Writer {
+            inner: Some(inner),
+            pump: start()?,
+            start,
+            state: State::Open,
+            inner_failed: false,
+            deferred: None,
+        })
+    }
+
+    /// Starts a new stream with the same stages and options, and drops what was unfinished of the last. The default
+    /// stage keeps its memory, unless it has failed.
+    ///
+    /// # Errors
+    /// A reference that can no longer be opened.
+    pub fn reset(&mut self) -> Result<(), Error> {
+        (self.state, self.inner_failed, self.deferred) = (State::Aborted, false, None);
+        if !self.pump.reset() {
+            self.pump = (self.start)()?;
+        }
+        self.state = State::Open;
+        Ok(())
     }
 
     /// Ends the stream in every stage of the chain and flushes the inner writer. A second call adds nothing.
@@ -122,6 +148,21 @@ impl<W: Write> Writer<W> {
                 result => return result,
             }
         }
+    }
+}
+
+impl Writer<Vec<u8>> {
+    /// Codes `message` as a stream of its own, into the emptied vector. The result does not depend on what came before.
+    /// Once the writer has seen messages as long, a short one takes no allocation.
+    ///
+    /// # Errors
+    /// As for [`compress`](crate::compress) or [`decompress`](crate::decompress). The next message is not affected.
+    pub fn code_message(&mut self, message: &[u8]) -> Result<&[u8], Error> {
+        self.reset()?;
+        self.state = State::Finishing;
+        let output = self.inner.as_mut().expect("present until into_inner");
+        output.clear();
+        self.pump.run_to_end_into(message, output).map(|()| &output[..])
     }
 }
 

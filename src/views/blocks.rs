@@ -4,8 +4,10 @@ use super::narrator::Narrator;
 use crate::Options;
 use crate::encoder::portions::Portions;
 use crate::encoder::recipe::{Block, Recipe};
+use crate::encoder::short;
 use crate::error::Result;
 use crate::format::methods::{Coded, Ledger};
+use crate::format::short::LONGEST_BLOCK;
 use crate::frame::FarRepeats;
 use crate::machine::allocation::granted;
 use crate::machine::buffer::Buffer;
@@ -57,6 +59,14 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
     }
 
     fn end(&mut self, out: &mut Buffer) -> Result<()> {
+        let is_message = self.count == 0 && self.recipe.goes_by_content() && self.block.len() <= LONGEST_BLOCK;
+        if is_message && !self.block.is_empty() && self.options.dictionary.is_some() {
+            let mut encoder = short::Encoder::new(self.options.level, self.options.dictionary.clone());
+            encoder.restart(self.block.len());
+            encoder.add(&self.block);
+            writeln!(out, "with the dictionary: {} bytes, coded in {}", self.block.len(), encoder.stream().len());
+            writeln!(out, "without it:");
+        }
         if self.block.is_empty() { Ok(()) } else { self.tell_first(self.block.len(), out) }
     }
 }

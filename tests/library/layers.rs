@@ -4,15 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the bottom up. Files at the top of `src` that are not named here come above `classic`.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "error",
     "reference_file",
-    "options",
-    "Options",
     "machine",
     "stream",
     "entropy",
     "format",
+    "dictionary",
+    "options",
+    "Options",
     "encoder",
     "frame",
     "views",

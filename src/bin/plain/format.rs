@@ -30,6 +30,8 @@ fn candidates<'a>(head: &'a [u8], name: &'a Path) -> impl Iterator<Item = (Forma
         let magic = internal::magic(stage).filter(|magic| magic.iter().zip(head).all(|(a, b)| a == b))?;
         Some((Format::Ours(stage), magic.len()))
     });
+    // A short frame has a magic of two bytes, which only starts as the usual one does.
+    let ours = ours.chain(internal::is_wpk(head).then_some((Format::Ours(Stage::Text), 2)));
     ours.chain(FOREIGN.iter().filter_map(|it| Some((Format::Foreign(it.name, it.command), it.agrees_with(head)?))))
 }
 

@@ -9,11 +9,12 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, Write};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use wordpack::{Error, ErrorKind, Options, Reader, internal};
 
 use crate::system::streams::Blocking;
-use crate::system::{shown, without_error_number};
+use crate::system::{dictionary, shown, without_error_number};
 use format::Format;
 use helper::{Helper, Warnings};
 use zip::Members;
@@ -21,6 +22,9 @@ use zip::Members;
 const PIECE: usize = 128 << 10;
 /// There are files that hold themselves.
 const MOST_LAYERS: usize = 4;
+
+/// For every layer of ours, in every file of the run.
+static OPTIONS: OnceLock<Options> = OnceLock::new();
 
 type Layer = Box<dyn BufRead + Send>;
 
@@ -36,6 +40,14 @@ pub enum Fault {
     Writing(io::Error),
 }
 
+/// Loads the dictionary for all texts. None may have been opened yet.
+pub fn use_dictionary(path: &Path) -> io::Result<()> {
+    let loaded = File::open(path).and_then(dictionary::read);
+    let loaded = loaded.map_err(|error| io::Error::other(format!("{}: {error}", path.display())))?;
+    OPTIONS.get_or_init(|| Options::default().with_dictionary(&loaded));
+    Ok(())
+}
+
 /// Whether a regular file is its own text, from where it stands. Nothing is taken from it.
 pub fn is_plain(mut file: &File, name: &Path) -> io::Result<bool> {
     let mut head = [0; Format::HEAD];
@@ -48,6 +60,7 @@ pub fn cause(error: &io::Error) -> String {
     let remedy = match Error::from_io(error) {
         Some(error) if internal::calls_for_salvage(error) => "; wordpack --salvage rescues the intact blocks",
         Some(error) if error.kind() == ErrorKind::Reference => "; use wordpack -dc --patch-from",
+        Some(error) if error.kind() == ErrorKind::Dictionary => "; name the right file with --dictionary",
         Some(error) if error.kind() == ErrorKind::MemoryLimit => "; use wordpack -dc --memory",
         _ => "",
     };
@@ -107,7 +120,7 @@ fn unwrap(
         Format::Foreign(what, command) => {
             Box::new(BufReader::with_capacity(PIECE, Helper::filter(what, command, layer, whole, warnings.clone())?))
         }
-        Format::Ours(stage) => Box::new(Reader::decompress(layer, &[stage], &Options::default())?),
+        Format::Ours(stage) => Box::new(Reader::decompress(layer, &[stage], OPTIONS.get_or_init(Options::default))?),
     };
     unwrap(inner, None, name.with_extension(""), depth + 1, warnings)
 }

@@ -2,6 +2,8 @@
 
 #![allow(unsafe_code, reason = "system calls")]
 
+#[allow(dead_code, reason = "proj1 takes none")]
+pub mod dictionary;
 pub mod streams;
 
 /// Ends the program as `signal` does when nothing catches it. It is safe in a signal handler.

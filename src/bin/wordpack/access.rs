@@ -44,6 +44,11 @@ impl Model {
     }
 }
 
+/// Whether `file` may have an access control list, and so keep out someone whom its mode lets in.
+pub fn has_list(file: &File) -> bool {
+    !matches!(acl::of(file), Ok(None))
+}
+
 #[cfg(target_os = "linux")]
 mod acl {
     use std::fs::File;

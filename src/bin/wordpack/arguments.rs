@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use lexopt::prelude::*;
 use wordpack::internal::{self, MAX_STAGES, ReferenceFile, Start, compare, explain};
-use wordpack::{Options, Stage};
+use wordpack::{Dictionary, Options, Stage};
 
 use crate::failure::say;
 use crate::help;
@@ -30,6 +30,8 @@ pub enum Action {
     Decompress,
     Test,
     List,
+    /// With the most bytes that the dictionary may take.
+    Train(usize),
     Explain {
         format: explain::Format,
         /// Whether the steps are those of the decoder.
@@ -54,7 +56,8 @@ pub struct Command {
     /// Empty where the input decides, or all stages are meant.
     pub stages: Vec<Stage>,
     pub options: Options,
-    /// The file of `--patch-from`, once the run has begun. It is never written or removed.
+    pub dictionary: Option<PathBuf>,
+    /// The file of `--patch-from` or of `-D`, once the run has begun. It is never written or removed.
     pub reference: Option<Arc<ReferenceFile>>,
     /// `-` is standard output.
     pub output: Option<PathBuf>,
@@ -76,8 +79,9 @@ struct Flags {
     decompress: bool,
     to_stdout: bool,
     has_bits: bool,
-    /// Those of `--test`, `--list`, `--explain` and `--compare` that were given.
+    /// Those of `--test`, `--list`, `--explain`, `--compare` and `--train` that were given.
     modes: Vec<&'static str>,
+    max_dictionary: Option<u64>,
     format: Option<String>,
 }
 
@@ -100,6 +104,9 @@ pub fn parse() -> Result<Request> {
             Short('l') | Long("list") => flags.modes.push("--list"),
             Long("explain") => flags.modes.push("--explain"),
             Long("compare") => flags.modes.push("--compare"),
+            Long("train") => flags.modes.push("--train"),
+            Long("maxdict") => flags.max_dictionary = Some(size(&mut parser, "--maxdict")?),
+            Short('D') | Long("dictionary") => command.dictionary = Some(parser.value()?.into()),
             Long("offset") => command.offset = Some(offset(&mut parser)?),
             Long("length") => command.length = Some(size(&mut parser, "--length")?),
             Long("salvage") => (command.salvage, flags.decompress) = (true, true),
@@ -202,7 +209,9 @@ impl Flags {
         self.modes.dedup();
         Ok(match (&self.modes[..], self.format.as_deref()) {
             ([first, second, ..], _) => return Err(format!("{first} and {second} do not go together").into()),
-            (["--compare"], _) if self.decompress => return Err("--compare and --decompress do not go together".into()),
+            ([mode @ ("--compare" | "--train")], _) if self.decompress => {
+                return Err(format!("{mode} and --decompress do not go together").into());
+            }
             (["--explain"], None | Some("text")) => {
                 Action::Explain { format: explain::Format::Text, decoder: self.decompress }
             }
@@ -213,6 +222,10 @@ impl Flags {
             (["--compare"], Some("csv")) => Action::Compare(compare::Format::Csv),
             (_, Some(_)) => {
                 return Err("--format is text, markdown or csv for --compare, and text or dot for --explain".into());
+            }
+            (["--train"], _) => {
+                let len = self.max_dictionary.take().map(|len| len.try_into().unwrap_or(usize::MAX));
+                Action::Train(len.unwrap_or(Dictionary::USUAL_SIZE))
             }
             (["--test"], _) => Action::Test,
             (["--list"], _) => Action::List,
@@ -249,6 +262,11 @@ impl Command {
             self.stages.push(Stage::default());
         }
         require(!(flags.to_stdout && self.output.is_some()), "--stdout and --output do not go together")?;
+        let has_output = flags.to_stdout || self.output.is_some();
+        require(
+            has_output || !matches!(self.action, Action::Train(_)),
+            "--train needs a name for the dictionary: add -o",
+        )?;
         // The course's data file and a view have no suffix to be named by, and a part must not pass for the whole.
         if flags.to_stdout
             || self.range().is_some()
@@ -277,8 +295,18 @@ impl Command {
             "--long, --patch-from and --rsyncable are for the text stage",
         )?;
 
+        require(flags.max_dictionary.is_none(), "--maxdict is for --train")?;
+        if self.dictionary.is_some() {
+            require(
+                long.is_none() && patch_from.is_none() && !rsyncable,
+                "--dictionary does not go with --long, --patch-from or --rsyncable",
+            )?;
+            require(!matches!(self.action, Action::Train(_)), "--train makes a new dictionary, and takes none")?;
+            require(self.decodes() || may_use(Stage::Text), "--dictionary is for the text stage")?;
+        }
+
         let has_one_input = self.files.len() == 1 && !self.recursive;
-        let is_report = matches!(self.action, Action::List | Action::Compare(_));
+        let is_report = matches!(self.action, Action::List | Action::Compare(_) | Action::Train(_));
         let to_file = self.output.as_ref().is_some_and(|output| output != "-");
         require(!to_file || is_report || has_one_input, "--output takes one input; use --stdout to join several")?;
         require(!to_file || self.action != Action::Test, "--test writes nothing, so it takes no --output")?;

@@ -28,11 +28,11 @@ Usage: wordpack [OPTION]... [FILE]...  no FILE, or -: stdin to stdout
   -r, --recursive all files under      -f, --force  overwrite; -dcf is zcat -f
   -s, --stages A,B,...  up to 8, in encoding order; the first is the default:
                   {}
-  -1, --fast      for pipes: as fast as zstd, and smaller
-  -3              for data that is read often: decodes about as fast as zstd
+  -1, --fast      as fast as zstd      -3           decodes about as fast as it
   -6              the default: smaller than xz, and faster than gzip
   -9, --best      for archives: the smallest, and ten times as slow both ways
   --long[=SIZE], --patch-from FILE   find repeats far back (512M); in FILE too
+  -D, --dictionary FILE   for short texts; --train [--maxdict SIZE] makes one
   -T, --threads N default: all cores   --flush-timeout MS    --rsyncable
   --block-size SIZE     of .wpk files, up to 16M; SIZE as 4096, 64K, 16M, 1G
   --memory SIZE, --max-output SIZE   refuse what needs more; default 1G, none

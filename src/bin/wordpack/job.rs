@@ -67,8 +67,12 @@ impl<'a> Job<'a> {
     pub fn open(route: Route<'a>, inputs: &HashSet<Identity>) -> Result<Self, Failure> {
         let (command, input) = (route.command, Input::open(route.path)?);
         let mut options = reference::options_for(command, &input);
-        let terms =
-            Terms { inputs, model: Some(&input).filter(|input| input.metadata.is_file()), force: command.force };
+        let terms = Terms {
+            inputs,
+            model: Some(&input).filter(|input| input.metadata.is_file()),
+            is_private: false,
+            force: command.force,
+        };
         let output = match &route.destination {
             _ if command.action == Action::Test => None,
             Some(destination) => Some(Output::open(destination, terms)?),

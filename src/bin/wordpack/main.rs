@@ -26,13 +26,14 @@ mod salvage;
 mod staged;
 #[path = "../system/mod.rs"]
 mod system;
+mod train;
 mod unfinished;
 mod walk;
 
 use std::process::ExitCode;
 
 use arguments::{Action, Command, Request};
-use failure::{Failure, Tally, say};
+use failure::{Tally, say};
 
 const USAGE_STATUS: u8 = 2;
 
@@ -54,20 +55,21 @@ fn main() -> ExitCode {
 }
 
 fn run(mut command: Command, tally: &mut Tally) {
-    if command.action != Action::List {
-        match wordpack::internal::open_reference(&mut command.options) {
-            Ok(reference) => command.reference = reference,
-            Err(error) => return tally.record(Err(Failure::of("--patch-from", error))),
-        }
+    if command.action != Action::List
+        && let Err(failure) = reference::open(&mut command)
+    {
+        return tally.record(Err(failure));
     }
     let mut temporaries = walk::Temporaries::default();
-    if command.recursive {
+    if command.recursive || matches!(command.action, Action::Train(_)) {
         (command.files, temporaries) = walk::files(&command, tally);
     }
     // Jobs on other threads refer to it.
     let command: &'static Command = Box::leak(Box::new(command));
     match command.action {
         Action::List => reports::list(command, tally),
+        Action::Train(_) if tally.has_failed => {}
+        Action::Train(max_len) => tally.record(train::run(command, max_len)),
         Action::Compare(format) => reports::compare(command, format, tally),
         Action::Compress | Action::Decompress | Action::Test | Action::Explain { .. } => many::run(command, tally),
     }

@@ -23,6 +23,8 @@ pub struct Terms<'a> {
     pub inputs: &'a HashSet<Identity>,
     /// The file whose owner, mode and time it takes.
     pub model: Option<&'a Input>,
+    /// Whether only its owner may use it, if it has no model.
+    pub is_private: bool,
     pub force: bool,
 }
 
@@ -63,7 +65,7 @@ impl Stream {
 }
 
 pub fn print(text: &str) -> Result<(), Failure> {
-    let terms = Terms { inputs: &HashSet::new(), model: None, force: true };
+    let terms = Terms { inputs: &HashSet::new(), model: None, is_private: false, force: true };
     Output::open(Path::new("-"), terms)?.complete(text.as_bytes(), false)
 }
 
@@ -98,7 +100,8 @@ impl Output {
             }
             _ => {
                 let model = terms.model.map(|input| Model::of(input.file(), &input.metadata));
-                Sink::Staged(Staged::create(path, model, terms.force).map_err(failed)?.into())
+                let mode = model.as_ref().map_or(if terms.is_private { 0o600 } else { 0o666 }, Model::private_mode);
+                Sink::Staged(Staged::create(path, mode, model, terms.force).map_err(failed)?.into())
             }
         };
         let text_only = !terms.force && matches!(&sink, Sink::Direct(stream) if stream.is_terminal);

@@ -38,7 +38,9 @@ pub fn remove(input: &Input, route: &Route<'_>, folders: &mut Folders) -> Result
         let other_names = check_unchanged(input, route.path)?.nlink().saturating_sub(1);
         reference::check(route.command, input)?;
         if reference::is_same(route.command, &input.metadata) {
-            warn("kept in spite of --rm, as it is the reference of --patch-from");
+            let role =
+                if route.command.dictionary.is_some() { "dictionary of -D" } else { "reference of --patch-from" };
+            warn(&format!("kept in spite of --rm, as it is the {role}"));
             return Ok(());
         } else if has_writer && !is_link && other_names == 0 {
             warn("kept in spite of --rm, as a program has it open for writing, and what that adds would be lost");

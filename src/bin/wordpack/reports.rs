@@ -9,6 +9,8 @@ use crate::failure::{Failure, Tally, say};
 use crate::input::{self, Input};
 use crate::outcome::percent;
 use crate::output::{Output, Terms};
+use crate::system::dictionary;
+use crate::train;
 
 /// Opens the output first, so that a refusal comes before the work.
 fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -> String) {
@@ -18,6 +20,7 @@ fn publish(command: &Command, tally: &mut Tally, make: impl FnOnce(&mut Tally) -
             command.files.iter().filter_map(|path| Some(input::identity(&input::metadata_of(path)?))),
         ),
         model: None,
+        is_private: false,
         force: command.force,
     };
     let outcome = Output::open(command.output.as_deref().unwrap_or(Path::new("-")), terms)
@@ -64,6 +67,12 @@ pub fn list(command: &Command, tally: &mut Tally) {
         let mut rows = String::new();
         for path in &command.files {
             tally.record(Input::open(path).and_then(|input| {
+                if train::is_dictionary(path) {
+                    let id = dictionary::read(&input).map_err(|error| Failure::new(&input.name, error))?.id();
+                    rows += &line("-", ["-", &input.metadata.len().to_string(), "-"], "-", &input.name);
+                    rows += &format!("       is the dictionary {id:06x}\n");
+                    return Ok(());
+                }
                 let mut block_rows = String::new();
                 let listed = internal::list(&input, input.can_seek(), |block| {
                     if command.verbosity == Verbosity::Verbose {
@@ -79,6 +88,7 @@ pub fn list(command: &Command, tally: &mut Tally) {
                 let ratio = percent(listed.coded_len, listed.plain_len);
                 rows += &line(&listed.stages.join(","), [&blocks, &coded, &plain], &ratio, &input.name);
                 rows.extend(listed.reaches.iter().map(needs));
+                rows.extend(listed.dictionaries.iter().map(|id| format!("       -D: the dictionary {id:06x}\n")));
                 if !block_rows.is_empty() {
                     rows += &block_line(["offset", "method", "compressed", "original", "ratio", "starts at"]);
                     rows += &block_rows;

@@ -59,9 +59,8 @@ fn try_lock(path: &Path) -> Option<Result<(), TryLockError>> {
 }
 
 impl Staged {
-    /// With a `model`, only the owner can read the file until it is complete. Without, the umask decides.
-    pub fn create(destination: &Path, model: Option<Model>, may_replace: bool) -> io::Result<Staged> {
-        let mode = model.as_ref().map_or(0o666, Model::private_mode);
+    /// The file has `mode` less the umask, until it is complete and takes that of any `model`.
+    pub fn create(destination: &Path, mode: u32, model: Option<Model>, may_replace: bool) -> io::Result<Staged> {
         let temporary = folder_of(destination).join(format!("{PREFIX}{:016x}", RandomState::new().hash_one(())));
         // Listed before it exists, so that a signal cannot come between.
         let _unfinished = Unfinished::new(&temporary)?;

@@ -33,11 +33,13 @@ impl Temporaries {
 pub fn files(command: &Command, tally: &mut Tally) -> (Vec<PathBuf>, Temporaries) {
     let (mut files, mut temporaries) = (Vec::new(), Temporaries::default());
     for root in &command.files {
-        if root == "-" {
+        // Samples are only read, so one may be named by a link, or be a pipe.
+        let is_training = matches!(command.action, Action::Train(_));
+        if root == "-" || is_training && !root.is_dir() {
             files.push(root.clone());
             continue;
         }
-        for entry in WalkDir::new(root).follow_root_links(false).sort_by_file_name() {
+        for entry in WalkDir::new(root).follow_root_links(is_training).sort_by_file_name() {
             match entry {
                 Ok(file) if file.file_type().is_file() && staged::is_temporary(file.path()) => {
                     temporaries.0.insert(file.into_path());

@@ -34,6 +34,8 @@ pub struct Arguments {
     /// The pattern is among them, as `-e`, unless there is none.
     pub flags: Vec<Flag>,
     pub files: Vec<OsString>,
+    /// The one option that is not grep's. It has no short name, since grep has a `-D`.
+    pub dictionary: Option<OsString>,
 }
 
 impl Flag {
@@ -91,6 +93,10 @@ impl Arguments {
                 }
                 Arg::Short(letter) => {
                     Flag { name: letter.into(), value: VALUED.contains(letter).then(|| parser.value()).transpose()? }
+                }
+                Arg::Long("dictionary") => {
+                    (arguments.dictionary, follows_digit) = (Some(parser.value()?), false);
+                    continue;
                 }
                 Arg::Long(given) => {
                     let (name, takes_value) = resolve(given);

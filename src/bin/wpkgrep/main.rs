@@ -24,7 +24,7 @@ use system::shown;
 use system::streams::{Blocking, as_file, check_written, end_by_closed_pipe, say};
 
 const USAGE: &str = "\
-Usage: wpkgrep [GREP OPTION]... PATTERN [FILE]...
+Usage: wpkgrep [--dictionary FILE] [GREP OPTION]... PATTERN [FILE]...
 
 Runs grep on the plain text of each FILE, and prints and exits as grep would.
 It undoes .wpk, .Z, gzip, xz, zstd, bzip2, lz4, zip and more, as wpkcat does.
@@ -54,6 +54,7 @@ fn run(mut arguments: Arguments) -> io::Result<u8> {
         say(USAGE);
         return Ok(TROUBLE);
     }
+    arguments.dictionary.iter().try_for_each(|path| plain::use_dictionary(path.as_ref()))?;
     let (operands, recurses) = (std::mem::take(&mut arguments.files), arguments.recurses());
     let mut grep = Grep::new(arguments)?;
     if !grep.accepts()? {

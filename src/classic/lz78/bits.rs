@@ -7,7 +7,8 @@ use crate::entropy::bits::bit_at;
 use crate::error::{Error, ErrorKind, Result};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
-use crate::options::{MemoryLimit, Options};
+use crate::machine::memory_limit::MemoryLimit;
+use crate::options::Options;
 use crate::stream::{CHUNK, Coder, Mode, Note, at_most, gather, signature};
 
 fn listed(widths: impl IntoIterator<Item = u32>) -> String {

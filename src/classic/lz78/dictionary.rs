@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::error::Result;
 use crate::machine::allocation::granted;
 use crate::machine::buffer::Buffer;
-use crate::options::MemoryLimit;
+use crate::machine::memory_limit::MemoryLimit;
 
 /// Both directions of both forms count a phrase as this much, so what fits one fits the other.
 const MEMORY_PER_PHRASE: usize = 64;

@@ -6,7 +6,7 @@ use crate::Options;
 use crate::error::Result;
 use crate::format::methods::{self, Ledger};
 use crate::machine::buffer::Buffer;
-use crate::options::MemoryLimit;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::stream::{Coder, Mode};
 use crate::views::blocks::BlockNarrator;
 use crate::views::narrator::{Narrator, drain, quoted};

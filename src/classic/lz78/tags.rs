@@ -7,7 +7,7 @@ use super::dictionary::{Parser, Tag, check_memory, spell};
 use crate::error::{Error, Result};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
-use crate::options::MemoryLimit;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather, signature};
 
 /// No tag is longer.

@@ -6,8 +6,8 @@ use super::{decimal, in_token};
 use crate::error::{Error, Result};
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::{Cpu, dispatch};
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::scanning::{Offsets, WholeWords};
-use crate::options::MemoryLimit;
 use crate::stream::{CHUNK, Coder, Mode, at_most, gather, signature};
 
 pub(crate) struct Decoder {

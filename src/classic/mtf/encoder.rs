@@ -5,8 +5,8 @@ use super::{closing_line, in_token};
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::scanning::{Offsets, WholeWords};
-use crate::options::MemoryLimit;
 use crate::stream::{CHUNK, Coder, Mode, at_most, signature};
 
 pub(crate) struct Encoder {

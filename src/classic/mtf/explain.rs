@@ -3,8 +3,8 @@
 use crate::classic::mtf;
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::scanning::{Offsets, WholeWords};
-use crate::options::MemoryLimit;
 use crate::views::narrator::Narrator;
 
 /// A search through more words than this is shown by its first and its last few.

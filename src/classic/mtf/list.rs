@@ -5,8 +5,8 @@ use super::recency::Recency;
 use crate::error::Result;
 use crate::machine::buffer::Buffer;
 use crate::machine::interner::Interner;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::scanning::WholeWords;
-use crate::options::MemoryLimit;
 
 /// Tokens and their order. A token's number is the same in both parts.
 pub(crate) struct List {

@@ -5,9 +5,9 @@ use crate::entropy::prefix::Code;
 use crate::error::Result;
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::scanning::WholeWords;
 use crate::machine::vocabulary::Vocabulary;
-use crate::options::MemoryLimit;
 
 /// A token's count, its tree node, its code and its line in the codes file.
 const MEMORY_PER_TOKEN: usize = 200;

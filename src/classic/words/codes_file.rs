@@ -8,8 +8,8 @@ use crate::entropy::code_tree::CodeTree;
 use crate::error::{Error, Result};
 use crate::machine::allocation::granted;
 use crate::machine::interner::Interner;
+use crate::machine::memory_limit::MemoryLimit;
 use crate::machine::vocabulary::Vocabulary;
-use crate::options::MemoryLimit;
 use crate::stream::signature;
 
 pub(super) fn write(codebook: &Codebook, vocabulary: &Vocabulary) -> Vec<u8> {

@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::machine::interner::Interner;
-use crate::options::{CodesFile, MemoryLimit};
+use crate::machine::memory_limit::MemoryLimit;
+use crate::options::CodesFile;
 use crate::stream::{CHUNK, Coder, Mode, Note, Survey, at_most};
 
 /// The encoder's first pass, which ends by filling the codes file.

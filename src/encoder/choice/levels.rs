@@ -5,14 +5,19 @@ use crate::encoder::methods::lz77::Search;
 use crate::encoder::methods::text::Sorting;
 use crate::encoder::records::cut::Gluing;
 use crate::encoder::records::plan::Care;
+use crate::format::short::LONGEST_BLOCK;
 
 /// On a longer sample, adaptive models have learned enough to need no allowance.
 const SMALL_SAMPLE: u64 = 16 << 10;
 
 pub(super) struct Level {
+    /// One of the numbers that mean it.
+    pub(super) number: u32,
+    /// The method for short text codes a block up to the first of these lengths, and a part up to the second.
+    pub(super) longest_short: [usize; 2],
     /// They code the sample in this order.
     pub(super) entrants: &'static [Entrant],
-    /// This one codes a text that is too short for a race.
+    /// This one codes a text that is too short for a race, if the method for short text does not, or has a rival.
     pub(super) for_short_text: Family,
     /// The sample is this many times the square root of the block's length. With 16, a block of 16 MB has one of 64 KB.
     pub(super) sampling: usize,
@@ -88,6 +93,8 @@ const RECORDS: Entrant = Entrant::plain(Family::Records).leaning([61, 151]).afte
 const GLUED_RECORDS: Entrant = Entrant { family: Family::GluedRecords, ..RECORDS };
 
 const FASTEST: Level = Level {
+    number: 1,
+    longest_short: [8 << 10, 0],
     // Tokens take twice as long as bytes, and must earn that.
     entrants: &[MATCHES, WORDS.leaning([107, 102]), RECODED, BASE64],
     for_short_text: Family::Matches,
@@ -104,6 +111,7 @@ const FASTEST: Level = Level {
 };
 
 const FAST: Level = Level {
+    number: 3,
     // A sample pays for its whole vocabulary, and uses each word of it only a few times.
     entrants: &[MATCHES, WORDS.leaning([95, 95]), COLUMNS, RECODED, BASE64],
     sampling: 16,
@@ -112,6 +120,8 @@ const FAST: Level = Level {
 };
 
 const DEFAULT: Level = Level {
+    number: 6,
+    longest_short: [16 << 10, 32 << 10],
     entrants: &[
         COLUMNS,
         SORTING,
@@ -129,6 +139,7 @@ const DEFAULT: Level = Level {
 };
 
 const CAREFUL: Level = Level {
+    longest_short: [LONGEST_BLOCK; 2],
     entrants: &[
         COLUMNS,
         SORTING,

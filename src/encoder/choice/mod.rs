@@ -3,6 +3,8 @@
 //! The level sets the effort, as a row of [`levels`], and the content picks one of the [`families`] of methods. It does so
 //! in a [`race`]: each family codes the same small [`sample`], and the one that makes the least codes the block.
 //!
+//! Short text has a method of its own, and mostly no race.
+//!
 //! All of it is in integers, and rests on the block's bytes and the level alone.
 
 mod families;
@@ -15,6 +17,7 @@ mod tests;
 
 use crate::encoder::finders::noise;
 use crate::encoder::methods::Input;
+use crate::encoder::short;
 use crate::format::methods::{Coded, Ledger, Method};
 use families::Family;
 use levels::Level;
@@ -25,12 +28,30 @@ pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &m
     choose(text, Level::of(level), owner, ledger)
 }
 
+/// Whether the method for short text is the choice for a block, with no need to try another.
+pub(crate) fn is_short_text(text: &[u8], level: u32) -> bool {
+    let level = Level::of(level);
+    text.len() <= level.longest_short[0] && has_no_rival(text, level) && !noise::is_noise(text, level.least_saving)
+}
+
+/// A race would take longer than coding a short text does. It pays only at the careful levels, and where there is an
+/// encoding to undo.
+fn has_no_rival(text: &[u8], level: &Level) -> bool {
+    level.margin == 0
+        && !level.entrants.iter().any(|entrant| entrant.family.unwraps() && entrant.family.applies_to(text))
+}
+
 fn choose(text: &[u8], level: &'static Level, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
     if text.is_empty() || noise::is_noise(text, level.least_saving) {
         return None;
     }
+    let is_short = text.len() <= level.longest_short[usize::from(owner.is_some())];
+    let mut best = ledger.trial(|ledger| is_short.then(|| short::encode(text, level.number, ledger)));
+    if is_short && has_no_rival(text, level) {
+        return ledger.adopt(best);
+    }
     let input = Input::new(text);
-    let (mut race, mut best) = (Race::run(&input, level, owner), None);
+    let mut race = Race::run(&input, level, owner);
     while let Some(family) = race.next() {
         best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
         let result = ledger.trial(|ledger| encode_by(family, &input, level, ledger));

@@ -1,7 +1,7 @@
 //! One module for each kind of block, with its writer and its decoder. Adding one takes that and a row of [`TABLE`].
 //!
-//! A writer is a list of transforms, and a decoder is that list backwards. Neither keeps anything from block to block,
-//! and only `copies` is shown the blocks before.
+//! A writer is a list of transforms, and a decoder is that list backwards. Neither keeps anything from block to block.
+//! Only `copies` and the blocks of a run are handed what came before them.
 
 pub(crate) mod base64;
 pub(crate) mod columns;
@@ -15,6 +15,7 @@ pub(crate) mod opening;
 mod part;
 pub(crate) mod recoded;
 pub(crate) mod records;
+pub(crate) mod short;
 pub(crate) mod text;
 pub(crate) mod words;
 
@@ -62,6 +63,7 @@ pub(crate) static STORED: Method = Method {
     decode: |coded, plain_len, out| (coded.len() == plain_len).then(|| out.extend(coded)),
 };
 
+/// In the order of their numbers.
 static TABLE: &[&Method] = &[
     &STORED,
     &lz78::METHOD,
@@ -77,6 +79,10 @@ static TABLE: &[&Method] = &[
     &lz77::RANKED,
     &gathered::METHOD,
     &copies::METHOD,
+    &short::METHOD,
+    &short::FLUSHED,
+    &short::PRIMED,
+    &short::CONTINUED,
 ];
 
 impl Method {
@@ -87,7 +93,7 @@ impl Method {
     }
 
     fn of_part(id: u8) -> Option<&'static Method> {
-        TABLE.iter().copied().find(|method| method.id == id)
+        TABLE.get(usize::from(id).wrapping_sub(1)).copied()
     }
 
     pub(crate) fn may_hand_to(&self, other: &Method) -> bool {

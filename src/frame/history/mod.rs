@@ -1,4 +1,4 @@
-//! The [history](crate::format::history) of the frame that is being written or read.
+//! The [history](crate::format::history) of the frame that is being written or read, and the run that is being read.
 //!
 //! The calling thread holds it and takes the blocks in order, while the workers code what is left of them.
 
@@ -8,10 +8,11 @@ mod window;
 use std::ops::Range;
 
 use super::checking::sum_up;
+use super::run_reader::RunReader;
 use super::workers::{Extra, Job, Workers};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::history::{BLOCK, Fingerprint, History, Reach};
-use crate::format::methods::{Needs, copies};
+use crate::format::methods::{Needs, copies, short};
 use crate::options::{Options, USUAL_WINDOW};
 use reference::Reference;
 pub(super) use reference::{Plain, Unpack};
@@ -27,12 +28,21 @@ pub(super) struct Past {
     reference: Option<Reference>,
     /// Once it has been read through.
     fingerprint: Option<Fingerprint>,
+    pub(super) run: RunReader,
 }
 
 impl Past {
     pub(super) fn new(options: &Options, unpack: Unpack) -> Past {
         let (reach, window) = (Reach::default(), Window::default());
-        Past { options: options.clone(), unpack, reach, window, reference: None, fingerprint: None }
+        Past {
+            options: options.clone(),
+            unpack,
+            reach,
+            window,
+            reference: None,
+            fingerprint: None,
+            run: RunReader::new(options),
+        }
     }
 
     pub(super) fn reach(&self) -> Reach {
@@ -126,9 +136,14 @@ impl Past {
         Ok(())
     }
 
-    /// Gives a decoded block its copies, if it has any, and then its checksum.
+    /// Does what had to wait for a block's turn: gives it its copies, or decodes it as part of a run.
     pub(super) fn complete(&mut self, job: &mut Job, workers: &mut Workers) -> Result<()> {
-        if job.header.method == copies::METHOD.id && job.checksum.take().is_some() {
+        if short::is_in_run(job.header.method) {
+            if let Some(plain) = self.run.decode(&job.header, &job.input)? {
+                job.output.extend(plain);
+                sum_up(job);
+            }
+        } else if job.header.method == copies::METHOD.id && job.checksum.take().is_some() {
             self.verify(workers)?;
             if workers.lend(|| copies::fill(&job.input, &mut job.output, self))? {
                 sum_up(job);

@@ -51,7 +51,7 @@ pub(super) struct Reference {
 fn extent_if_packed(file: &Arc<ReferenceFile>) -> io::Result<Option<Extent>> {
     let mut head = Vec::new();
     file.reader().take(signature::WPK.len() as u64).read_to_end(&mut head)?;
-    (head == signature::WPK).then(|| Walk::new(file.reader(), Place::default()).extent()).transpose()
+    signature::is_wpk(&head).then(|| Walk::new(file.reader(), Place::default()).extent()).transpose()
 }
 
 /// How many pages of a compressed reference to keep, beside a `window` of that many bytes.

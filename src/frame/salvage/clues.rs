@@ -5,9 +5,12 @@ use std::io::{self, Read, Seek};
 use super::window::Window;
 use crate::format::headers::{BlockHeader, FAR_START_LEN, Header, LONGEST_HEADER, starts_block};
 use crate::format::history::Reach;
-use crate::format::methods::{Method, STORED};
+use crate::format::methods::{Method, STORED, short};
 use crate::machine::buffer::Buffer;
 use crate::stream::signature;
+
+/// One place in seven holds what reads as a brief header. So many in a row come by chance less than once in a million.
+const CHAIN: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
@@ -22,6 +25,7 @@ pub(super) enum Sight {
     /// With whether it is in pieces, and the offset after it.
     FrameStart(Reach, bool, u64),
     Block(Candidate),
+    ShortFrame(Candidate),
     /// With its total, and the offset after it.
     FrameEnd(u64, u64),
     EndOfFile,
@@ -34,7 +38,8 @@ impl Candidate {
     }
 }
 
-/// Whether a block or a frame may start with `byte`.
+/// Whether a block or a frame may start with `byte`. A brief header is left out: it is of no use without the block
+/// before it, and one byte in five could be one.
 pub(super) fn may_start(byte: u8) -> bool {
     byte == signature::WPK[0] || starts_block(byte)
 }
@@ -45,12 +50,18 @@ pub(super) fn look(bytes: &[u8], offset: u64) -> Sight {
         return Sight::EndOfFile;
     }
     let mut rest = bytes;
-    let header =
-        if bytes.starts_with(signature::WPK) { Header::take_start(&mut rest) } else { Header::take(&mut rest) };
+    let header = match bytes {
+        _ if bytes.starts_with(signature::WPK) => Header::take_start(&mut rest),
+        _ if signature::is_short_frame(bytes) => Header::take_short_frame(&mut rest).map(Header::Block),
+        _ => Header::take(&mut rest),
+    };
     let next = offset + (bytes.len() - rest.len()) as u64;
     match header {
-        Some(Header::Block(header)) if header.is_possible() => Method::with_id(header.method)
-            .map_or(Sight::Nothing, |method| Sight::Block(Candidate { header, method, offset, payload: next })),
+        Some(Header::Block(header)) if header.is_possible() => {
+            let sight = if header.is_alone { Sight::ShortFrame } else { Sight::Block };
+            let block = |method| Candidate { header, method, offset, payload: next };
+            Method::with_id(header.method).map(block).map_or(Sight::Nothing, sight)
+        }
         Some(Header::Start { reach, in_pieces, .. }) => Sight::FrameStart(reach, in_pieces, next),
         Some(Header::End { plain_len }) => Sight::FrameEnd(plain_len, next),
         _ => Sight::Nothing,
@@ -65,7 +76,7 @@ impl<R: Read + Seek> Window<R> {
     /// Whether a frame could end before `offset`.
     pub(super) fn is_frame_edge(&mut self, offset: u64) -> io::Result<bool> {
         let bytes = self.get(offset, signature::WPK.len())?;
-        Ok(bytes == signature::WPK || bytes.iter().all(|&byte| byte == 0))
+        Ok(signature::is_wpk(bytes) || bytes.iter().all(|&byte| byte == 0))
     }
 
     /// What comes after a block, if it is something that could.
@@ -75,8 +86,23 @@ impl<R: Read + Seek> Window<R> {
                 Sight::Nothing
             }
             Sight::EndOfFile if self.get(block.end() - 1, 1)?.is_empty() => Sight::Nothing,
+            Sight::Block(next) if next.header.continues_run() && !short::is_in_run(block.header.method) => {
+                Sight::Nothing
+            }
             sight => sight,
         })
+    }
+
+    /// Whether headers follow on from a block of a run for so long that it cannot be chance, or up to the end.
+    pub(super) fn is_followed_up(&mut self, block: &Candidate) -> io::Result<bool> {
+        let mut last = *block;
+        for _ in 0..CHAIN {
+            match self.sequel(&last)? {
+                Sight::Block(next) if short::is_in_run(next.header.method) => last = next,
+                sight => return Ok(matches!(sight, Sight::FrameEnd(..) | Sight::EndOfFile)),
+            }
+        }
+        Ok(true)
     }
 
     /// The plain bytes of the frame before `block`, by its total and the lengths from there on. Each header takes one of

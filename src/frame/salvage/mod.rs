@@ -5,6 +5,7 @@
 //! next is. After damage, every offset is looked at for [`clues`], and few of them are worth one of the [`trials`].
 
 mod clues;
+mod replay;
 mod report;
 mod trials;
 mod window;
@@ -18,15 +19,16 @@ use super::checking::checksum_after;
 use super::history::Past;
 use super::seekable;
 use super::workers::Job;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::format::headers::{FAR_START_LEN, START_LEN};
 use crate::format::history::Reach;
-use crate::format::methods::STORED;
+use crate::format::methods::{STORED, short};
 use crate::machine::allocation;
 use crate::machine::buffer::Buffer;
 use crate::options::Options;
 use crate::stream::{Allowance, CHUNK, signature};
 use clues::{Candidate, Sight};
+use replay::Replay;
 use trials::Trials;
 use window::Window;
 
@@ -43,7 +45,7 @@ pub fn salvage<E: From<io::Error>>(
 ) -> Result<(), E> {
     let mut window = Window::new(input, can_seek);
     let head = window.get(0, signature::LONGEST)?;
-    if !head.starts_with(signature::WPK) && signature::describe_compressed(head).is_some() {
+    if !signature::is_wpk(head) && signature::describe_compressed(head).is_some() {
         return Err(io::Error::from(signature::wrong_format("a .wpk file", head)).into());
     }
     let mut search = Search {
@@ -51,6 +53,7 @@ pub fn salvage<E: From<io::Error>>(
         trials: Trials::new(options),
         past: Past::new(options, seekable::unpack),
         remembered: 0,
+        replay: Replay::default(),
         allowance: Allowance::new(options.max_output),
         sink,
         frame: None,
@@ -109,6 +112,7 @@ struct Search<'a, R, E> {
     past: Past,
     /// Where the last block that it has ends.
     remembered: u64,
+    replay: Replay,
     allowance: Allowance,
     sink: &'a mut dyn FnMut(Find<'_>) -> Result<(), E>,
     frame: Option<Frame>,
@@ -140,7 +144,9 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             }
             Sight::FrameEnd(0, _) if self.in_pieces => None,
             Sight::FrameEnd(total, next) if is_expected => self.close_frame(offset, total, next)?,
+            Sight::Block(block) if short::is_in_run(block.header.method) => self.try_in_run(&block)?,
             Sight::Block(block) => self.try_block(&block)?,
+            Sight::ShortFrame(block) => self.try_short_frame(&block)?,
             Sight::FrameEnd(..) | Sight::Nothing => None,
         };
         match next {
@@ -151,9 +157,12 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
     }
 
     fn next_clue(&mut self, mut offset: u64) -> io::Result<u64> {
+        // A brief header is looked for only after a block that may be its own.
+        let anchor = self.anchors.range((offset, 0)..).next().map(|&(end, _)| end);
         loop {
             let bytes = self.window.get(offset, CHUNK)?;
-            match bytes.iter().position(|&byte| clues::may_start(byte)) {
+            match bytes.iter().zip(offset..).position(|(&byte, place)| clues::may_start(byte) || Some(place) == anchor)
+            {
                 None if !bytes.is_empty() => offset += bytes.len() as u64,
                 found => return Ok(offset + found.unwrap_or(0) as u64),
             }
@@ -293,6 +302,50 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             || matches!(self.window.sequel(block)?, Sight::Block(_)) && self.adds_up(block)? != Some(false))
     }
 
+    /// Returns where the frame ends, if it is proved.
+    fn try_short_frame(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
+        let is_expected = block.offset == self.expected;
+        if !self.trials.can_afford(block, !is_expected) {
+            return Ok(None);
+        }
+        let Some(job) = self.decode(block, false)? else { return Ok(None) };
+        let is_proved = checksum_after(&job, 0) == Some(block.header.checksum);
+        self.trials.account(block, is_proved);
+        if is_proved {
+            self.open_frame(block.offset, Reach::default(), block.end())?;
+            self.write(&job.output)?;
+            self.frame = None;
+        }
+        self.trials.workers.discard(job);
+        Ok(is_proved.then_some(block.end()))
+    }
+
+    /// As [`try_block`](Self::try_block). A block that is lost takes the rest of its run with it, and their headers
+    /// lead to the next run.
+    fn try_in_run(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
+        let (is_expected, had_gap) = (block.offset == self.expected, self.gap.is_some());
+        if !self.replay.lacks_start_of(block) {
+            let is_anchored = self.anchors.range((block.offset, 0)..=(block.offset, u32::MAX)).next().is_some();
+            if self.prove(block, if is_expected || is_anchored { Standing::Likely } else { Standing::LongShot })? {
+                return Ok(Some(block.end()));
+            } else if is_expected
+                && !had_gap
+                && let Some(next) = self.repair(block.offset)?
+            {
+                return Ok(Some(next));
+            }
+        }
+        if !self.window.is_followed_up(block)? {
+            return Ok(None);
+        }
+        self.anchors.retain(|&(end, _)| end > block.offset);
+        self.anchors.insert((block.end(), block.header.checksum));
+        let gap = self.open_gap(block.offset);
+        gap.plain_len = gap.plain_len.filter(|_| is_expected).map(|len| len + block.header.plain_len as u64);
+        self.expected = block.end();
+        Ok(Some(block.end()))
+    }
+
     /// Returns where the block ends, if it is proved or at least surely there.
     fn try_block(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
         let (Candidate { header, offset, .. }, is_expected) = (*block, block.offset == self.expected);
@@ -339,15 +392,35 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         })
     }
 
+    /// `None` if the file ends within the block.
+    fn decode(&mut self, block: &Candidate, runs_ahead: bool) -> io::Result<Option<Job>> {
+        let is_in_run = short::is_in_run(block.header.method);
+        let Some(mut job) = self.trials.decode(&mut self.window, block, runs_ahead && !is_in_run)? else {
+            return Ok(None);
+        };
+        if is_in_run {
+            self.trials.charge(self.replay.prepare(block, &mut self.past.run)?);
+        }
+        match self.past.complete(&mut job, &mut self.trials.workers) {
+            // Further on, what names another dictionary may well be damage.
+            Err(error) if error.kind() == ErrorKind::Dictionary && block.offset > START_LEN as u64 => {}
+            outcome => outcome?,
+        }
+        Ok(Some(job))
+    }
+
     /// Decodes the block, and hands it over if it is right.
     fn prove(&mut self, block: &Candidate, standing: Standing) -> Result<bool, E> {
-        if !self.trials.can_afford(block, standing != Standing::Likely) {
+        if !self.trials.can_afford(block, standing != Standing::Likely) || self.replay.lacks_start_of(block) {
             return Ok(false);
         }
         let is_on_track = self.gap.is_none() && standing != Standing::Repaired;
-        let Some(mut job) = self.trials.decode(&mut self.window, block, is_on_track)? else { return Ok(false) };
-        self.past.complete(&mut job, &mut self.trials.workers).map_err(io::Error::from)?;
+        let Some(job) = self.decode(block, is_on_track)? else { return Ok(false) };
         let proof = self.proof_of(block, &job);
+        let is_worth_keeping = proof.is_some() || job.checksum.is_some() && standing != Standing::Repaired;
+        if short::is_in_run(block.header.method) && is_worth_keeping {
+            self.replay.note(block, &job.input, proof.is_some());
+        }
         if proof.is_some() || job.checksum.is_some() && block.offset == self.expected && standing != Standing::Repaired
         {
             self.remember(block, &job.output);

@@ -41,6 +41,11 @@ impl Trials {
         if is_proved { self.proved += len } else { self.wasted += len + OVERHEAD }
     }
 
+    /// For blocks of a run that had to be decoded again.
+    pub(super) fn charge(&mut self, plain_len: usize) {
+        self.wasted += plain_len as u64;
+    }
+
     /// `None` if the file ends within the block. With `runs_ahead`, threads start on the blocks that follow it.
     pub(super) fn decode(
         &mut self,
