@@ -82,6 +82,26 @@ impl Channel for RangeDecoder<'_> {
     }
 }
 
+/// A channel that can also use a model without teaching it.
+pub(crate) trait FixedChannel: Channel {
+    fn symbol_under(&mut self, model: &Model, symbol: usize) -> usize;
+}
+
+impl FixedChannel for RangeEncoder {
+    #[inline(always)]
+    fn symbol_under(&mut self, model: &Model, symbol: usize) -> usize {
+        self.put_under(model, symbol);
+        symbol
+    }
+}
+
+impl FixedChannel for RangeDecoder<'_> {
+    #[inline(always)]
+    fn symbol_under(&mut self, model: &Model, _: usize) -> usize {
+        self.get_under(model)
+    }
+}
+
 /// What one context has learned of a flag.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

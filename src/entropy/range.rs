@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::bits::bit_length;
 use crate::machine::buffer::{Buffer, load, table};
-use crate::machine::cpu::first_above;
+use crate::machine::cpu::{count_not_above, first_above};
 
 /// The size of every model's alphabet.
 pub(crate) const SYMBOLS: usize = 32;
@@ -220,9 +220,15 @@ impl RangeEncoder {
 
     #[inline(always)]
     pub(crate) fn put(&mut self, model: &mut Model, symbol: usize) {
+        self.put_under(model, symbol);
+        model.update(symbol);
+    }
+
+    /// The model learns nothing.
+    #[inline(always)]
+    pub(crate) fn put_under(&mut self, model: &Model, symbol: usize) {
         let (start, size) = model.interval(symbol);
         self.narrow(start, size, TOTAL);
-        model.update(symbol);
     }
 
     /// Codes symbol 0 that many times. Its share is followed apart from the others, so that all stay in registers.
@@ -352,6 +358,15 @@ impl<'a> RangeDecoder<'a> {
         let (start, size) = model.interval(symbol);
         self.narrow(start, size, TOTAL);
         model.update(symbol);
+        symbol
+    }
+
+    /// The model learns nothing.
+    #[inline(always)]
+    pub(crate) fn get_under(&mut self, model: &Model) -> usize {
+        let symbol = count_not_above(&model.starts, self.point(TOTAL) as i16).wrapping_sub(1) % SYMBOLS;
+        let (start, size) = model.interval(symbol);
+        self.narrow(start, size, TOTAL);
         symbol
     }
 

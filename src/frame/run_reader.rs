@@ -55,10 +55,10 @@ impl RunReader {
                 }
                 payload = stream;
             }
-            self.run.restart();
         }
         let base = self.dictionary.as_ref().filter(|_| self.is_primed).map(|dictionary| &dictionary.loaded().run);
-        let plain = self.run.decode(base, &mut RangeDecoder::new(payload), header.plain_len);
+        let decode = if header.continues_run() { Run::decode } else { Run::decode_first };
+        let plain = decode(&mut self.run, base, &mut RangeDecoder::new(payload), header.plain_len);
         self.is_intact = plain.is_some();
         Ok(plain)
     }

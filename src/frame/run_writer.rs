@@ -5,7 +5,6 @@ use crate::encoder::short::Encoder;
 use crate::error::Result;
 use crate::format::headers::{BlockHeader, Header};
 use crate::format::methods::{Method, STORED, short};
-use crate::format::short::LONGEST_RUN;
 use crate::machine::buffer::Buffer;
 use crate::machine::memory_limit::MemoryLimit;
 use crate::options::Options;
@@ -68,10 +67,10 @@ impl RunWriter {
         let continues = self.is_open && self.encoder.has_room_for(plain.len());
         if continues {
             check_memory(self.memory, self.encoder.memory())?;
+            self.encoder.code_next(plain);
         } else {
-            self.encoder.restart(LONGEST_RUN);
+            self.encoder.code_first(plain);
         }
-        self.encoder.add(plain);
         self.is_open = self.write(plain, continues, Setting::InFrame(checksum), out);
         Ok(())
     }
@@ -96,16 +95,14 @@ impl RunWriter {
     /// Appends a short frame that needs the dictionary, if there is one. Returns whether nothing else is worth trying.
     pub(super) fn write_primed(&mut self, plain: &[u8], out: &mut Buffer) -> bool {
         self.encoder.dictionary().is_some() && {
-            self.encoder.restart(plain.len());
-            self.encoder.add(plain);
+            self.encoder.code_alone(plain);
             self.write(plain, false, Setting::Alone, out) && self.encoder.has_gained() && plain.len() <= SURE_GAIN
         }
     }
 
     /// Appends a short frame that needs none.
     pub(super) fn write_bare(&mut self, plain: &[u8], out: &mut Buffer) {
-        self.bare.restart(plain.len());
-        self.bare.add(plain);
+        self.bare.code_alone(plain);
         let stream = Some(self.bare.stream()).filter(|stream| stream.len() < plain.len());
         let (method, payload) = stream.map_or((&STORED, plain), |stream| (&short::METHOD, stream));
         write_block(method, plain, [&[], payload], Setting::Alone, out);

@@ -20,13 +20,16 @@ impl Buckets {
 
     /// The newest first.
     #[inline(always)]
-    pub(crate) fn get(&self, hash: u64) -> &[u64] {
-        self.0.get(self.place(hash)).map_or(&[], |bucket| bucket)
+    pub(crate) fn get(&self, hash: u64) -> [u64; WAYS] {
+        self.0.get(self.place(hash)).copied().unwrap_or_default()
     }
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, hash: u64) {
-        super::cpu::prefetch(&self.0, self.place(hash));
+        // An address that is not mapped would cost a walk of the page tables each time.
+        if !self.0.is_empty() {
+            super::cpu::prefetch(&self.0, self.place(hash));
+        }
     }
 
     #[inline(always)]

@@ -62,8 +62,7 @@ impl<N: BlockNarrator> Narrator for Blocks<N> {
         let is_message = self.count == 0 && self.recipe.goes_by_content() && self.block.len() <= LONGEST_BLOCK;
         if is_message && !self.block.is_empty() && self.options.dictionary.is_some() {
             let mut encoder = short::Encoder::new(self.options.level, self.options.dictionary.clone());
-            encoder.restart(self.block.len());
-            encoder.add(&self.block);
+            encoder.code_alone(&self.block);
             writeln!(out, "with the dictionary: {} bytes, coded in {}", self.block.len(), encoder.stream().len());
             writeln!(out, "without it:");
         }

@@ -94,7 +94,7 @@ const GLUED_RECORDS: Entrant = Entrant { family: Family::GluedRecords, ..RECORDS
 
 const FASTEST: Level = Level {
     number: 1,
-    longest_short: [8 << 10, 0],
+    longest_short: [16 << 10, 0],
     // Tokens take twice as long as bytes, and must earn that.
     entrants: &[MATCHES, WORDS.leaning([107, 102]), RECODED, BASE64],
     for_short_text: Family::Matches,
@@ -139,6 +139,7 @@ const DEFAULT: Level = Level {
 };
 
 const CAREFUL: Level = Level {
+    number: 7,
     longest_short: [LONGEST_BLOCK; 2],
     entrants: &[
         COLUMNS,

@@ -23,7 +23,7 @@ pub(crate) struct Encoder {
     run: Run,
     index: Buckets,
     dictionary: Option<Dictionary>,
-    is_lazy: bool,
+    level: u32,
     stream: Buffer,
     /// How many bytes of the last block were copied from the dictionary.
     from_dictionary: usize,
@@ -31,17 +31,45 @@ pub(crate) struct Encoder {
 
 impl Encoder {
     pub(crate) fn new(level: u32, dictionary: Option<Dictionary>) -> Encoder {
-        Encoder { dictionary, is_lazy: level > 1, ..Encoder::default() }
+        Encoder { dictionary, level, ..Encoder::default() }
     }
 
     pub(crate) fn dictionary(&self) -> Option<&Dictionary> {
         self.dictionary.as_ref()
     }
 
-    /// Starts a run that is expected to have about `len` bytes.
-    pub(crate) fn restart(&mut self, len: usize) {
+    /// Codes a block that no other will follow. Its bytes are then the [`stream`](Self::stream).
+    pub(crate) fn code_alone(&mut self, plain: &[u8]) {
+        // Narrow models pay for their time where there are fields, and those mostly hold numbers.
+        let has_fields = || 12 * plain.iter().filter(|byte| byte.is_ascii_digit()).count() >= plain.len();
+        self.open(plain, plain.len(), self.level <= 1 || self.level <= 6 && !has_fields());
+    }
+
+    /// The same for the first block of a run.
+    pub(crate) fn code_first(&mut self, plain: &[u8]) {
+        self.open(plain, LONGEST_RUN, false);
+    }
+
+    /// The same for a further one.
+    pub(crate) fn code_next(&mut self, plain: &[u8]) {
+        let mut stream = RangeEncoder::reusing(std::mem::take(&mut self.stream));
+        self.add(&mut stream, plain);
+        self.stream = stream.finish_for_reuse();
+    }
+
+    fn open(&mut self, plain: &[u8], expected_len: usize, is_broad: bool) {
+        let mut stream = RangeEncoder::reusing(std::mem::take(&mut self.stream));
+        self.restart(expected_len);
+        if self.dictionary.is_none() {
+            self.run.code_breadth(&mut stream, is_broad);
+        }
+        self.add(&mut stream, plain);
+        self.stream = stream.finish_for_reuse();
+    }
+
+    fn restart(&mut self, expected_len: usize) {
         self.run.restart();
-        self.index.reset((len / 4).min(MOST_BUCKETS));
+        self.index.reset((expected_len / 4).min(MOST_BUCKETS));
     }
 
     /// Whether a block of `len` bytes may go on from the run.
@@ -53,17 +81,10 @@ impl Encoder {
         self.run.memory()
     }
 
-    /// Adds a block to the run. Its bytes are then the [`stream`](Self::stream).
-    pub(crate) fn add(&mut self, plain: &[u8]) {
-        let mut stream = RangeEncoder::reusing(std::mem::take(&mut self.stream));
-        self.add_to(&mut stream, plain);
-        self.stream = stream.finish_for_reuse();
-    }
-
-    fn add_to(&mut self, stream: &mut RangeEncoder, plain: &[u8]) {
+    fn add(&mut self, stream: &mut RangeEncoder, plain: &[u8]) {
         let (loaded, none) = (self.dictionary.as_ref().map(Dictionary::loaded), Buckets::default());
         let base_index = loaded.map_or(&none, |loaded| loaded.index.get_or_init(|| parse::index_of(&loaded.run)));
-        let parse = Parse { plain, stream, index: &mut self.index, base_index, is_lazy: self.is_lazy };
+        let parse = Parse { plain, stream, index: &mut self.index, base_index };
         self.from_dictionary = self.run.add(loaded.map(|loaded| &loaded.run), plain.len(), parse);
     }
 
@@ -82,8 +103,7 @@ impl Encoder {
 #[inline(never)]
 pub(crate) fn encode(plain: &[u8], level: u32, ledger: &mut Ledger) -> Coded {
     let mut encoder = Encoder::new(level, None);
-    encoder.restart(plain.len());
-    encoder.add(plain);
+    encoder.code_alone(plain);
     ledger.note("steps", encoder.stream.len(), format_args!("{} literals and matches", encoder.run.lists().count()));
     encoder.stream.release_spare();
     short::write(encoder.stream)

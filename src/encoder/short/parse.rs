@@ -6,7 +6,7 @@ use crate::format::short::lists::{LIST_BITS, LISTS, list_after};
 use crate::format::short::models::Predict;
 use crate::format::short::steps::{Coder, SHORTEST_MATCH, Source, Step};
 use crate::format::short::{Pass, Run};
-use crate::machine::buckets::Buckets;
+use crate::machine::buckets::{Buckets, WAYS};
 use crate::machine::buffer::{common_prefix, load};
 
 /// A listed source is looked up by this many bytes. With three, records are no smaller and prose is 1% larger.
@@ -25,7 +25,7 @@ const OLDER: usize = 32;
 const LISTED: usize = 36;
 
 /// A place that the index knows is one word: its list, its number in that, and its address, in 12, 20 and 24 bits. The
-/// top byte is more of the hash, which spares most looks at a text that would not match.
+/// top byte is more of the hash, and never 0. That spares most looks at a text that would not match.
 #[derive(Clone, Copy)]
 struct Key {
     hash: u64,
@@ -36,7 +36,12 @@ impl Key {
     #[inline(always)]
     fn of(list: usize, text: &[u8]) -> Key {
         let hash = mix(0, u64::from(u32::from_le_bytes(load::<KEY_LEN>(text, 0))) << LIST_BITS | list as u64);
-        Key { hash, tag: hash >> 56 << LIST_BITS | list as u64 }
+        Key { hash, tag: (hash >> 56 | 1) << LIST_BITS | list as u64 }
+    }
+
+    #[inline(always)]
+    fn list(self) -> usize {
+        self.tag as usize % LISTS
     }
 
     /// The format's limits keep `entry` and `address` within their bits.
@@ -49,7 +54,7 @@ impl Key {
 /// The index of all that a dictionary has listed.
 pub(super) fn index_of(base: &Run) -> Buckets {
     let mut index = Buckets::default();
-    index.reset((base.lists().count() / 3).min(MOST_BUCKETS));
+    index.reset((base.lists().count() / 4).min(MOST_BUCKETS));
     for list in 0..LISTS {
         for (entry, &address) in base.lists().of(list).iter().enumerate() {
             Key::of(list, &base.text()[address as usize..]).file(&mut index, entry, address as usize);
@@ -63,8 +68,6 @@ pub(super) struct Parse<'a> {
     pub(super) stream: &'a mut RangeEncoder,
     pub(super) index: &'a mut Buckets,
     pub(super) base_index: &'a Buckets,
-    /// Whether a match waits to see if the next byte has a better one.
-    pub(super) is_lazy: bool,
 }
 
 /// The best step at some place.
@@ -74,7 +77,6 @@ struct Found {
     /// What it saves over literals.
     gain: usize,
     address: usize,
-    key: Key,
 }
 
 impl Found {
@@ -82,39 +84,60 @@ impl Found {
     fn weigh(&mut self, source: Source, address: usize, len: usize, price: usize) {
         let gain = (LATE_LITERAL * len + (LITERAL - LATE_LITERAL) * len.min(16)).saturating_sub(price);
         if gain > self.gain && len >= SHORTEST_MATCH {
-            *self = Found { step: Step { source, len }, gain, address, ..*self };
+            *self = Found { step: Step { source, len }, gain, address };
         }
     }
 }
 
 impl Parse<'_> {
-    /// For the place `ahead` literals past the coder's, which is 0 or 1.
+    /// That of the place `ahead` bytes past the coder's.
     #[inline(always)]
-    fn search(&self, coder: &Coder<'_, impl Predict>, ahead: usize, aligned: usize) -> Found {
-        let (here, rest) = (coder.address() + ahead, coder.from(coder.address()));
-        let list = list_after(if ahead == 0 { coder.last() } else { coder.last() << 8 | u64::from(rest[0]) });
-        let rest = &rest[ahead..];
-        let key = Key::of(list, rest);
-        let mut best = Found { step: Step::LITERAL, gain: 0, address: here, key };
+    fn key_at(&self, coder: &Coder<'_, impl Predict>, ahead: usize) -> Key {
+        let text = coder.from(coder.address() + ahead - 2);
+        let key = Key::of(list_after(u16::from_be_bytes(load(text, 0)).into()), &text[2..]);
         self.base_index.prefetch(key.hash);
+        key
+    }
 
+    /// For the place `ahead` literals past the coder's, which has that `key`.
+    #[inline(always)]
+    fn search(&self, coder: &Coder<'_, impl Predict>, ahead: usize, key: Key, aligned: usize) -> Found {
+        let here = coder.address() + ahead;
+        let (rest, mut best) = (coder.from(here), Found { step: Step::LITERAL, gain: 0, address: here });
+        // Most places have no match, and each kind of source is ruled out by one branch.
         let [recent, older] = coder.distances();
-        let usual = [(Source::Repeat, here - recent, REPEAT), (Source::Aligned, aligned, ALIGNED)];
-        for (source, address, price) in usual.into_iter().chain([(Source::Older, here - older, OLDER)]) {
-            let text = coder.from(address);
-            if text.first_chunk::<SHORTEST_MATCH>() == rest.first_chunk() && address < here {
-                best.weigh(source, address, common_prefix(text, rest), price);
-            }
+        let usual = [
+            (Source::Repeat, here - recent, REPEAT),
+            (Source::Aligned, aligned, ALIGNED),
+            (Source::Older, here - older, OLDER),
+        ];
+        let pair = coder.pair_at(here);
+        for way in set_bits(usual.map(|(_, address, _)| (coder.pair_at(address) == pair) & (address < here))) {
+            let (source, address, price) = usual[way];
+            best.weigh(source, address, common_prefix(coder.from(address), rest), price);
         }
-        for index in [&*self.index, self.base_index] {
-            for &item in index.get(key.hash).iter().filter(|&&item| item >> 44 == key.tag && item != 0) {
-                let (entry, address) = ((item >> 24) as u32 & 0xF_FFFF, item as usize & 0xFF_FFFF);
-                let price = LISTED + 4 * (coder.list_len(list) - entry as usize).ilog2() as usize;
-                best.weigh(Source::Listed(entry), address, common_prefix(coder.from(address), rest), price);
-            }
+        let items: [u64; 2 * WAYS] = bytemuck::cast([self.index.get(key.hash), self.base_index.get(key.hash)]);
+        let ways = set_bits(items.map(|item| item >> 44 == key.tag));
+        ways.clone().for_each(|way| coder.prefetch(items[way] as usize & 0xFF_FFFF));
+        for way in ways {
+            let (entry, address) = ((items[way] >> 24) as u32 & 0xF_FFFF, items[way] as u32 & 0xFF_FFFF);
+            let price = LISTED + 4 * (coder.list_len(key.list()) - entry as usize).ilog2() as usize;
+            let len = common_prefix(coder.from(address as usize), rest);
+            best.weigh(Source::Listed { entry, address }, address as usize, len, price);
         }
         best
     }
+}
+
+/// The places of the flags that are set.
+#[inline(always)]
+fn set_bits<const N: usize>(flags: [bool; N]) -> impl Iterator<Item = usize> + Clone {
+    let mut mask = (0..N).fold(0u32, |mask, place| mask | u32::from(flags[place]) << place);
+    std::iter::from_fn(move || {
+        let place = (mask != 0).then_some(mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        place
+    })
 }
 
 impl Pass for Parse<'_> {
@@ -124,20 +147,27 @@ impl Pass for Parse<'_> {
     #[inline(always)]
     fn run(self, mut coder: Coder<'_, impl Predict>) -> usize {
         coder.fill(self.plain);
-        let (mut aligned, mut waiting, mut from_base) = (coder.aligned(), None, 0);
+        let (mut key, mut aligned, mut waiting, mut from_base) = (self.key_at(&coder, 0), coder.aligned(), None, 0);
         while !coder.is_done() {
+            // Each key is made as early as it can be, so that its bucket is fetched meanwhile.
+            let mut next_key = self.key_at(&coder, 1);
             let mut found = match waiting.take() {
                 Some(found) => found,
-                None => self.search(&coder, 0, aligned),
+                None => self.search(&coder, 0, key, aligned),
             };
-            if self.is_lazy && (SHORTEST_MATCH..NICE_LEN).contains(&found.step.len) {
-                let next = self.search(&coder, 1, aligned);
-                if next.gain > found.gain {
-                    (found.step, waiting) = (Step::LITERAL, Some(next));
+            if found.step.len > 0 {
+                let key_after = self.key_at(&coder, found.step.len);
+                if found.step.len < NICE_LEN {
+                    waiting = Some(self.search(&coder, 1, next_key, aligned)).filter(|next| next.gain > found.gain);
+                }
+                match waiting {
+                    Some(_) => found.step = Step::LITERAL,
+                    None => next_key = key_after,
                 }
             }
-            found.key.file(self.index, coder.list_len(list_after(coder.last())), coder.address());
+            key.file(self.index, coder.list_len(key.list()), coder.address());
             coder.code(self.stream, found.step).expect("the match was found in the text");
+            key = next_key;
             if found.step.len > 0 {
                 aligned = coder.aligned();
                 from_base += if found.address < coder.base_len() { found.step.len } else { 0 };

@@ -1,7 +1,7 @@
 //! What `scripts/odds` needs to know of a text. No coding goes through here.
 
 use super::parse::Parse;
-use crate::entropy::channel::Channel;
+use crate::entropy::channel::FixedChannel;
 use crate::entropy::range::{RangeEncoder, SYMBOLS};
 use crate::format::short::Run;
 use crate::format::short::models::{BROAD, Predict};
@@ -10,7 +10,7 @@ use crate::machine::buckets::Buckets;
 struct Tally<'a>(&'a mut [[u32; SYMBOLS]]);
 
 impl Predict for Tally<'_> {
-    fn symbol(&mut self, _: &mut impl Channel, broad: usize, _: u64, symbol: usize) -> usize {
+    fn symbol(&mut self, _: &mut impl FixedChannel, broad: usize, _: u64, symbol: usize) -> usize {
         self.0[broad][symbol] += 1;
         symbol
     }
@@ -23,7 +23,7 @@ pub fn tally(texts: &[Vec<u8>]) -> Vec<[u32; SYMBOLS]> {
         run.restart();
         index.reset(plain.len());
         let (stream, base_index) = (&mut RangeEncoder::new(), &Buckets::default());
-        let parse = Parse { plain, stream, index: &mut index, base_index, is_lazy: true };
+        let parse = Parse { plain, stream, index: &mut index, base_index };
         run.add_with(Tally(&mut counts), plain.len(), parse);
     }
     counts

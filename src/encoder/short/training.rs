@@ -88,7 +88,7 @@ impl Samples {
         encoder.restart(usize::MAX);
         let fits = |sample: &&Vec<u8>| {
             writer.announce(sample.len());
-            encoder.add_to(&mut writer.stream, sample);
+            encoder.add(&mut writer.stream, sample);
             let is_within_limits = dictionary::is_within_limits(&encoder.run);
             encoder.run.begin_message();
             is_within_limits && writer.stream.len() <= room && encoder.run.text().len() / TEXT_PER_BYTE <= room

@@ -30,6 +30,5 @@ pub(crate) fn write(stream: Buffer) -> Coded {
 
 fn decode(coded: &[u8], plain_len: usize, out: &mut Buffer) -> Option<()> {
     let mut run = (plain_len <= LONGEST_BLOCK).then(Run::default)?;
-    run.restart();
-    run.decode(None, &mut RangeDecoder::new(coded), plain_len).map(|plain| out.extend(plain))
+    run.decode_first(None, &mut RangeDecoder::new(coded), plain_len).map(|plain| out.extend(plain))
 }

@@ -74,5 +74,7 @@ pub(crate) fn read(file: &[u8]) -> Result<(Id, Run)> {
         }
         run.begin_message();
     }
+    run.models.prune();
+    run.lists.pack();
     Ok((id, run))
 }

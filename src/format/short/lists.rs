@@ -51,6 +51,17 @@ impl Lists {
         self.addresses.room(FIRST_CAPACITY * steps);
     }
 
+    /// Leaves no room between the lists, so that more of them stay in the cache. Nothing may be pushed after this.
+    pub(super) fn pack(&mut self) {
+        let mut packed = Buffer::with_capacity(self.count);
+        for list in 0..LISTS {
+            let start = packed.len() as u32;
+            packed.extend(self.of(list));
+            self.spans[list].start = start;
+        }
+        self.addresses = packed;
+    }
+
     /// The steps in all.
     pub(crate) fn count(&self) -> usize {
         self.count

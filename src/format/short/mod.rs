@@ -11,11 +11,12 @@ pub(crate) mod models;
 mod odds;
 pub(crate) mod steps;
 
+use crate::entropy::channel::Channel;
 use crate::entropy::range::RangeDecoder;
 use crate::machine::buffer::Buffer;
 use crate::machine::cpu::dispatch;
 use lists::Lists;
-use models::{Fixed, Learning, Models, Predict};
+use models::{Broad, Fixed, Learning, Models, Predict};
 use steps::{Coder, Cursor, Step};
 
 /// The most plain bytes in a block, and in a run.
@@ -33,6 +34,8 @@ pub(crate) struct Run {
     lists: Lists,
     models: Models,
     cursor: Cursor,
+    /// Whether it does without narrow models.
+    is_broad: bool,
 }
 
 /// What one direction does with a block, whichever way its symbols are predicted.
@@ -48,7 +51,13 @@ impl Run {
         self.text.clear();
         self.lists.clear();
         self.models.clear();
+        self.is_broad = false;
         self.begin_message();
+    }
+
+    /// The first thing in a run that has no base: a bit that says whether it does without narrow models.
+    pub(crate) fn code_breadth(&mut self, channel: &mut impl Channel, is_broad: bool) {
+        self.is_broad = channel.below(2, is_broad.into()) == 1;
     }
 
     /// The next block is not taken to go on from the last, though it knows of it.
@@ -80,11 +89,23 @@ impl Run {
     #[inline(always)]
     pub(crate) fn add<P: Pass>(&mut self, base: Option<&Run>, len: usize, pass: P) -> P::Output {
         let (is_fixed, none) = (base.is_some() && self.plain().is_empty() && len <= LONGEST_FIXED, Run::default());
-        let (Run { text, lists, models, cursor }, base) = (self, base.unwrap_or(&none));
+        let (Run { text, lists, models, cursor, is_broad }, base) = (self, base.unwrap_or(&none));
         if is_fixed {
             dispatch(
                 #[inline(always)]
                 |_| pass.run(Coder::new(base, (text, lists, cursor), Fixed(&base.models), len)),
+            )
+        } else if *is_broad {
+            dispatch(
+                #[inline(always)]
+                |_| {
+                    pass.run(Coder::new(
+                        base,
+                        (text, lists, cursor),
+                        Broad(Learning::new(models, &base.models, len)),
+                        len,
+                    ))
+                },
             )
         } else {
             dispatch(
@@ -97,6 +118,20 @@ impl Run {
     /// The same with no base, and with `predictor` in the place of the models.
     pub(crate) fn add_with<P: Pass>(&mut self, predictor: impl Predict, len: usize, pass: P) -> P::Output {
         pass.run(Coder::new(&Run::default(), (&mut self.text, &mut self.lists, &mut self.cursor), predictor, len))
+    }
+
+    /// As [`decode`](Self::decode), for the first block of a new run.
+    pub(crate) fn decode_first(
+        &mut self,
+        base: Option<&Run>,
+        stream: &mut RangeDecoder<'_>,
+        len: usize,
+    ) -> Option<&[u8]> {
+        self.restart();
+        if base.is_none() {
+            self.code_breadth(stream, false);
+        }
+        self.decode(base, stream, len)
     }
 
     /// Adds a block of `len` bytes, and returns them. `None` if it is damaged, and then the run is of no more use.

@@ -5,7 +5,7 @@
 //! a symbol takes one model and no mixing, and yet a context that is new to the text is not met with even odds.
 
 use super::odds;
-use crate::entropy::channel::Channel;
+use crate::entropy::channel::FixedChannel;
 use crate::entropy::range::Model;
 use crate::machine::buffer::Buffer;
 
@@ -17,7 +17,7 @@ const INHERITED: u8 = 6;
 const YOUTH: u8 = 16;
 
 pub(crate) trait Predict {
-    fn symbol(&mut self, channel: &mut impl Channel, broad: usize, narrow: u64, symbol: usize) -> usize;
+    fn symbol(&mut self, channel: &mut impl FixedChannel, broad: usize, narrow: u64, symbol: usize) -> usize;
 }
 
 /// A model's label has its slot in the low 16 bits. The others tell apart the narrow contexts that share one.
@@ -36,6 +36,16 @@ pub(super) struct Models {
 impl Models {
     pub(super) fn clear(&mut self) {
         self.models.clear();
+    }
+
+    /// Forgets the narrow models that have met their context only once or twice. They are most of a dictionary's, and
+    /// without them the others stay in the cache.
+    pub(super) fn prune(&mut self) {
+        let mut kept = Models { slots: Buffer::filled(SLOTS, u16::MAX), models: Buffer::default() };
+        for model in self.models.iter().filter(|model| model.label < BROAD as u64 || model.seen() > INHERITED + 2) {
+            kept.insert(model.label, *model);
+        }
+        *self = kept;
     }
 
     pub(super) fn memory(&self) -> usize {
@@ -79,9 +89,8 @@ pub(super) struct Fixed<'a>(pub(super) &'a Models);
 
 impl Predict for Fixed<'_> {
     #[inline(always)]
-    fn symbol(&mut self, channel: &mut impl Channel, broad: usize, narrow: u64, symbol: usize) -> usize {
-        let mut model = *self.0.get(label_of(narrow)).unwrap_or_else(|| self.0.broad(broad));
-        channel.symbol(&mut model, symbol)
+    fn symbol(&mut self, channel: &mut impl FixedChannel, broad: usize, narrow: u64, symbol: usize) -> usize {
+        channel.symbol_under(self.0.get(label_of(narrow)).unwrap_or_else(|| self.0.broad(broad)), symbol)
     }
 }
 
@@ -97,7 +106,7 @@ impl<'a> Learning<'a> {
         if own.slots.is_empty() {
             own.slots = Buffer::stale(SLOTS);
         }
-        own.models.room((64 + len.min(24 * len.isqrt())).saturating_sub(own.models.len()));
+        own.models.room((8 * len.isqrt()).saturating_sub(own.models.len()));
         Learning { own, base }
     }
 
@@ -113,7 +122,7 @@ impl<'a> Learning<'a> {
 
 impl Predict for Learning<'_> {
     #[inline(always)]
-    fn symbol(&mut self, channel: &mut impl Channel, broad: usize, narrow: u64, symbol: usize) -> usize {
+    fn symbol(&mut self, channel: &mut impl FixedChannel, broad: usize, narrow: u64, symbol: usize) -> usize {
         let label = label_of(narrow);
         let index = match self.own.find(label) {
             Some(index) => index,
@@ -126,10 +135,24 @@ impl Predict for Learning<'_> {
             }
         };
         let model = &mut self.own.models[index];
-        let (is_young, symbol) = (model.seen() < YOUTH, channel.symbol(model, symbol));
+        let (is_young, symbol) = (model.seen() < YOUTH, channel.symbol_under(model, symbol));
+        model.update(symbol);
         if is_young {
             self.broad(broad).update(symbol);
         }
+        symbol
+    }
+}
+
+/// The broad models alone. On most short text that is 1.5% larger and a third faster. Records are a tenth larger.
+pub(super) struct Broad<'a>(pub(super) Learning<'a>);
+
+impl Predict for Broad<'_> {
+    #[inline(always)]
+    fn symbol(&mut self, channel: &mut impl FixedChannel, broad: usize, _: u64, symbol: usize) -> usize {
+        let model = self.0.broad(broad);
+        let symbol = channel.symbol_under(model, symbol);
+        model.update(symbol);
         symbol
     }
 }

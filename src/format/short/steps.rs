@@ -4,12 +4,15 @@
 //! bytes tell which *field* follows, and that predicts the literals and how many there are. The first bytes of a source
 //! tell in the same way how long its match will be.
 
+use std::hint::select_unpredictable;
+
 use super::Run;
 use super::lists::{Lists, list_after};
 use super::models::Predict;
-use crate::entropy::channel::Channel;
+use crate::entropy::channel::FixedChannel;
 use crate::format::context_map::mix;
-use crate::machine::buffer::{Buffer, load, load_within};
+use crate::machine::buffer::{Buffer, chunk, load, load_within};
+use crate::machine::cpu::prefetch;
 
 pub(crate) const SHORTEST_MATCH: usize = 2;
 /// Room past the block's end, for wide copies.
@@ -60,8 +63,8 @@ pub(crate) enum Source {
     Aligned,
     /// As far back as that of the match before the last jump.
     Older,
-    /// The entry of this number in the list of the last two bytes. Those of the base come first.
-    Listed(u32),
+    /// The entry of this number in the list of the last two bytes, where those of the base come first, and what it holds.
+    Listed { entry: u32, address: u32 },
 }
 
 /// A match, or a literal if the length is 0.
@@ -179,7 +182,20 @@ impl<'a, P: Predict> Coder<'a, P> {
         self.before(address, self.end)
     }
 
-    /// The same up to the position `end` in the run.
+    /// The two bytes at `address`. Past the end of the base or of the block, they are arbitrary.
+    #[inline(always)]
+    pub(crate) fn pair_at(&self, address: usize) -> [u8; 2] {
+        let own = (&*self.text, address.wrapping_sub(self.base.len()));
+        let (text, start) = select_unpredictable(address < self.base.len(), (self.base, address), own);
+        chunk(text, start).copied().unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, address: usize) {
+        prefetch(self.from(address), 0);
+    }
+
+    /// The text from `address` to the end of the base, or to the position `end` in the run.
     #[inline(always)]
     fn before(&self, address: usize, end: usize) -> &[u8] {
         let (text, start) = match address.checked_sub(self.base.len()) {
@@ -206,7 +222,7 @@ impl<'a, P: Predict> Coder<'a, P> {
 
     /// Writes `step`, or reads one. `None` if it is a match that the text does not have.
     #[inline(always)]
-    pub(crate) fn code<C: Channel>(&mut self, channel: &mut C, step: Step) -> Option<()> {
+    pub(crate) fn code<C: FixedChannel>(&mut self, channel: &mut C, step: Step) -> Option<()> {
         let (latest, list, literals) = (self.last as u8, list_after(self.last), self.cursor.literals);
         let is_in_word = latest.is_ascii_alphabetic() | (latest == b' ') | !latest.is_ascii();
         let (context, detail) = match is_in_word {
@@ -219,7 +235,7 @@ impl<'a, P: Predict> Coder<'a, P> {
             Source::Repeat => FIRST_SOURCE,
             Source::Aligned => FIRST_SOURCE + 1,
             Source::Older => FIRST_SOURCE + 2,
-            Source::Listed(_) => FIRST_SOURCE + 3,
+            Source::Listed { .. } => FIRST_SOURCE + 3,
         };
         let broad = FIRSTS + 2 * usize::from(latest) + usize::from(literals > 0);
         let first = self.predictor.symbol(channel, broad, mix(1 + u64::from(detail), context), first);
@@ -247,13 +263,19 @@ impl<'a, P: Predict> Coder<'a, P> {
 
     /// `kind` counts the variants of [`Source`].
     #[inline(always)]
-    fn code_match<C: Channel>(&mut self, channel: &mut C, step: Step, kind: usize, list: usize) -> Option<()> {
+    fn code_match<C: FixedChannel>(&mut self, channel: &mut C, step: Step, kind: usize, list: usize) -> Option<()> {
         let (address, [recent, older]) = (self.address(), self.cursor.distances);
         let source = match kind {
             0 => address - recent,
             1 => self.aligned(),
             2 => address - older,
-            _ => self.code_entry(channel, if let Source::Listed(entry) = step.source { entry } else { 0 }, list)?,
+            _ => match step.source {
+                // The result is only compared, so an encoder need not wait for it.
+                Source::Listed { entry, address } => {
+                    (self.code_entry(channel, entry, list)? == address as usize).then_some(address as usize)?
+                }
+                _ => self.code_entry(channel, 0, list)?,
+            },
         };
         let head = u64::from_le_bytes(load(self.before(source, self.position), 0));
         let len = self.code_len(channel, step.len, kind, mix(16 + kind as u64, without_digits(head)));
@@ -274,7 +296,7 @@ impl<'a, P: Predict> Coder<'a, P> {
 
     /// Codes an entry of the list by its rank, which is 1 for the newest, and returns its address.
     #[inline(always)]
-    fn code_entry(&mut self, channel: &mut impl Channel, entry: u32, list: usize) -> Option<usize> {
+    fn code_entry(&mut self, channel: &mut impl FixedChannel, entry: u32, list: usize) -> Option<usize> {
         let (old, new) = (self.base_lists.of(list), self.lists.of(list));
         let rank = (old.len() + new.len()).wrapping_sub(entry as usize).max(1);
         // Up to 1023 there are two symbols for each power of two, and then one.
@@ -296,7 +318,7 @@ impl<'a, P: Predict> Coder<'a, P> {
     }
 
     #[inline(always)]
-    fn code_len(&mut self, channel: &mut impl Channel, len: usize, kind: usize, context: u64) -> usize {
+    fn code_len(&mut self, channel: &mut impl FixedChannel, len: usize, kind: usize, context: u64) -> usize {
         let (left, excess) = (self.end - self.position, len.wrapping_sub(SHORTEST_MATCH));
         let symbol = match excess {
             _ if len == left => TO_THE_END,

@@ -58,6 +58,12 @@ pub(crate) fn first_above(rising: &[i16; 32], limit: i16) -> usize {
     Native::first_above(rising, limit)
 }
 
+/// The same by counting, for code under [`dispatch`]. It is quicker there if `rising` has just been written.
+#[inline(always)]
+pub(crate) fn count_not_above(rising: &[i16; 32], limit: i16) -> usize {
+    Native::count_not_above(rising, limit)
+}
+
 /// Calls the kernel of that name that the processor has.
 macro_rules! kernel {
     ($cpu:expr, $name:ident($($argument:expr),*)) => {

@@ -21,6 +21,11 @@ pub(super) trait Kernels: Copy {
         rising.iter().map(|&value| u16::from(value <= limit)).sum::<u16>().into()
     }
 
+    #[inline(always)]
+    fn count_not_above(rising: &[i16; 32], limit: i16) -> usize {
+        Self::first_above(rising, limit)
+    }
+
     /// One bit for each of `flags`, which are 0 or 0xFF.
     #[inline(always)]
     fn gather_flags(self, flags: [u8; 64]) -> u64 {

@@ -35,6 +35,9 @@ fn the_first_value_above_a_limit_is_found() {
     let rising = from_fn(|place| 1000 * place as i16);
     for limit in [-1, 0, 999, 1000, 15_999, 16_000, 30_999, 31_000, i16::MAX] {
         let expected = rising.partition_point(|&value| value <= limit);
-        assert_eq!([first_above(&rising, limit), Portable::first_above(&rising, limit)], [expected; 2]);
+        assert_eq!(
+            [first_above(&rising, limit), count_not_above(&rising, limit), Portable::first_above(&rising, limit)],
+            [expected; 3]
+        );
     }
 }

@@ -52,6 +52,20 @@ impl Kernels for Native {
     }
 
     #[inline(always)]
+    fn count_not_above(rising: &[i16; 32], limit: i16) -> usize {
+        let [a, b, c, d]: [__m128i; 4] = cast(*rising);
+        // SAFETY: SSE2 is part of x86-64. In this order, AVX2 makes the four loads two, and they match the stores.
+        let [low, high] = unsafe {
+            let limit = _mm_set1_epi16(limit);
+            [
+                _mm_movemask_epi8(_mm_packs_epi16(_mm_cmpgt_epi16(a, limit), _mm_cmpgt_epi16(c, limit))),
+                _mm_movemask_epi8(_mm_packs_epi16(_mm_cmpgt_epi16(b, limit), _mm_cmpgt_epi16(d, limit))),
+            ]
+        };
+        (low as u32 | (high as u32) << 16).count_zeros() as usize
+    }
+
+    #[inline(always)]
     fn gather_flags(self, flags: [u8; 64]) -> u64 {
         let [low, high]: [__m256i; 2] = cast(flags);
         // SAFETY: `self` proves the features.
