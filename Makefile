@@ -2,11 +2,13 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 # Files that other programs wrote, and the corpus. They are not part of the project.
 DATA ?= ../shared/data
-# For bench: files or folders, a folder of folders of records, folders of other kinds and of archives, and more options.
+# For bench: files or folders, a folder of folders of records, folders of other kinds, of archives and of
+# sets of messages, and more options.
 INPUTS ?= $(DATA)/corpus
 RECORDS ?= $(DATA)/records
 KINDS ?= $(DATA)/kinds
 ARCHIVES ?= $(DATA)/archives
+MESSAGES ?= $(DATA)/messages
 BENCH_OPTIONS ?=
 # For survey: a folder of files, and the levels. The default folder is filled from Debian's packages.
 UNSEEN ?= $(CARGO_TARGET_DIR)/unseen
@@ -95,19 +97,20 @@ lint: $(VENV)
 	cargo clippy $(LINTED) --all-targets --no-default-features -- -D warnings
 	cargo clippy $(LINTED) --manifest-path tests/fuzz/.crate/Cargo.toml -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc $(LINTED) --no-deps --document-private-items
-	shellcheck -x .ci/run scripts/*.sh c/tests/run.sh scripts/completions/wordpack.bash
+	shellcheck -x .ci/run scripts/*.sh scripts/odds/make.sh c/tests/run.sh scripts/completions/wordpack.bash
 	ruff check
 	ruff format --check
 	mypy --strict scripts/bench
 	mypy --strict scripts/survey
-	cd python && mypy wordpack bench.py
+	cd python && mypy wordpack bench.py bench_short.py
 
 bench: all
 	@python3 scripts/bench "$(BIN)/wordpack" $(INPUTS) --records "$(RECORDS)" --kinds "$(KINDS)" \
-		--archives "$(ARCHIVES)" --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
+		--archives "$(ARCHIVES)" --messages "$(MESSAGES)" --svg "$(CARGO_TARGET_DIR)/bench.svg" $(BENCH_OPTIONS)
 
 bench-python: build wheel
 	@$(WITH_PROGRAMS) "$(VENV)/bin/python" -P python/bench.py "$(RECORDS)"/tables/*.csv
+	@"$(VENV)/bin/python" -P python/bench_short.py "$(MESSAGES)" "$(RECORDS)"/logs/*
 
 $(CARGO_TARGET_DIR)/unseen:
 	python3 scripts/survey/gather.py "$@.part" && mv "$@.part" "$@"

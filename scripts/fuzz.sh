@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 seconds=${1:?seconds for each subject} jobs=${2:?subjects at a time}
 work=$PWD/target/fuzz
 
-decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered,copies}-block)
+decoders=({text,words,lz78,records,recoded,lz77,mixing,mixed-records,columns,base64,ranked-lz77,gathered,copies,short}-block)
 decoders+=(frame far-frame lzw z huffman mtf lz78-tags lz78-bits codes)
 round_trips=(level-{1,3,6,7,9} dealt large far words lz78 lzw z huffman mtf lz78-tags lz78-bits codes)
 
@@ -27,6 +27,9 @@ seed() {
     local target=$1 subject=$2 corpus=$work/corpus/$1-$2 text=testdata/examples/lighthouse.txt
     mkdir -p "$corpus"
     case $target-$subject in
+    messages-dictionary) wordpack --train -c "$text" | head -c -4 | tail -c +6 >"$corpus/trained" ;;
+    messages-*) cp testdata/examples/* "$corpus" ;;
+    *-short-block) { printf '\144\0\0' && head -c 100 "$text" | wordpack | tail -c +9; } >"$corpus/start" ;;
     round_trip-*)
         cp testdata/examples/* "$corpus"
         for mark in F0 FF; do { printf '%b' "\\x$mark" && cat "$text"; } >"$corpus/grown-$mark"; done
@@ -79,7 +82,7 @@ fuzz() {
 host=$(rustc -vV | sed -n 's/^host: //p')
 cargo +nightly fuzz build --fuzz-dir tests/fuzz/.crate --target-dir "$work" --release --debug-assertions
 subjects=("${decoders[@]/#/decode }" "${round_trips[@]/#/round_trip }" records\ {1,3,6,7,8,9} parts\ {range,salvage})
-subjects+=("c_streams all")
+subjects+=("c_streams all" messages\ {dictionary,run,training})
 mapfile -t subjects < <(printf '%s\n' "${subjects[@]}" | grep -E "${3:-.}")
 for subject in "${subjects[@]}"; do
     read -ra words <<<"$subject"

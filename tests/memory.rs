@@ -5,13 +5,13 @@
 #![allow(unsafe_code, reason = "an allocator that counts")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
 use wordpack::internal::mapped_bytes;
-use wordpack::{Options, Reader, Stage};
+use wordpack::{Dictionary, Options, Reader, Stage, Writer};
 
 /// What the limit leaves out. The manual allows 8 MiB, with the program's own code and stacks.
 const ALLOWANCE: usize = 6 << 20;
@@ -110,6 +110,46 @@ fn peak_of<R: Read>(reader: impl FnOnce() -> R, output: &mut Vec<u8>) -> usize {
 fn the_limit_is_a_bound() {
     with_every_sequence_of_blocks();
     with_a_history();
+    with_short_text();
+    with_messages();
+}
+
+/// Bytes below 64 at random are all literals, and still shrink, so they make the most steps and the most models.
+fn with_short_text() {
+    let (mut random, mut options) = (Rng::with_seed(1), Options::default().with_threads(1).with_memory(8 << 20));
+    let plain: Vec<u8> = (0..3 << 20).map(|_| random.u8(..64)).collect();
+    let [mut coded, mut decoded] = [(); 2].map(|()| Vec::with_capacity(2 * plain.len()));
+    let flush_each = || {
+        let mut writer = Writer::compress(&mut coded, &[], &options).unwrap();
+        plain.chunks(65_536).try_for_each(|piece| writer.write_all(piece).and_then(|()| writer.flush())).unwrap();
+        io::empty()
+    };
+    let encoding = peak_of(flush_each, &mut decoded);
+    let decoding = peak_of(|| Reader::decompress(&coded[..], &[], &options).unwrap(), &mut decoded);
+    assert!(decoded == plain && encoding.max(decoding) <= (8 << 20) + ALLOWANCE, "{encoding} and {decoding}");
+
+    let file = Dictionary::train([&plain], usize::MAX).unwrap();
+    let loading = peak_of(|| Dictionary::new(&file).map(|_| io::empty()).unwrap(), &mut decoded);
+    assert!(file.len() > 300_000 && loading <= 32 << 20, "{loading} for {}", file.len());
+
+    (options.level, options.block_size, options.memory) = (7, Some(65_536), 15 * 65_536);
+    assert_bounded(Stage::Text, &plain[..200_000], &options);
+}
+
+/// Coders that have seen the like allocate nothing.
+fn with_messages() {
+    let messages: Vec<Vec<u8>> = (0..3000).map(|number| KINDS[9](&mut Rng::with_seed(number as u64), number)).collect();
+    let dictionary = Dictionary::new(&Dictionary::train(&messages[..1000], 10_000).unwrap()).unwrap();
+    for options in [Options::default(), Options::default().with_dictionary(&dictionary)] {
+        let [mut encoder, mut decoder] = [Writer::compress, Writer::decompress].map(|new| new(Vec::new(), &[], &options).unwrap());
+        let mut code_all = || {
+            let mut restores = |message| decoder.code_message(encoder.code_message(message).unwrap()).unwrap() == message;
+            assert!(messages[1000..].iter().all(|message| restores(message)));
+            PEAK.swap(0, Relaxed)
+        };
+        assert!(code_all() > 0);
+        assert_eq!(code_all(), 0);
+    }
 }
 
 /// The least limit that is taken, within a sixteenth, must hold.

@@ -28,7 +28,7 @@ needs_the_soname() { readelf -d "$1" | grep -F '[libwordpack.so.0]'; }
 check defines_what_is_declared libwordpack.so --dynamic
 check defines_what_is_declared libwordpack.a
 check test "wordpack $(pkg-config --modversion wordpack)" = "$(wordpack --version)"
-for test in one_call streams guest; do check passes $test; done
+for test in one_call streams messages guest; do check passes $test; done
 # These count on the real stack, heap and loader, which AddressSanitizer replaces.
 check cc -std=c99 "${strict[@]}" -pthread -o host "$c/tests/host.c" "${shared[@]}"
 for case in stack memory signals cancel reference; do check ./host $case; done

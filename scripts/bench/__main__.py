@@ -16,6 +16,7 @@ from many import many_files
 from measure import Result, measure
 from records import kinds, records
 from run import Bench, installed, short_name, sizes_by_file, table
+from short import short_text
 from tools import GZIP, PEERS, STAGES, TARGETS, machine, stage
 
 FRAMED_STAGES = ("text", "words", "lz78")
@@ -101,6 +102,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "archives": archives,
     "far": far_repeats,
     "library": library,
+    "short": short_text,
     "many": many_files,
     "scaling": scaling,
 }
@@ -113,6 +115,7 @@ def main() -> None:
     parser.add_argument("--records", type=Path, help="a folder with a folder for each kind of records")
     parser.add_argument("--kinds", type=Path, help="a folder of texts of many kinds")
     parser.add_argument("--archives", type=Path, help="a folder of tars and dumps")
+    parser.add_argument("--messages", type=Path, help="a folder of folders of NAME.samples and NAME.messages")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--stages", default=",".join(STAGES))
     parser.add_argument("--only", choices=PARTS)
@@ -132,7 +135,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         stages = arguments.stages.split(",")
         program = arguments.program.resolve()
-        folders = arguments.records, arguments.kinds, arguments.archives
+        folders = arguments.records, arguments.kinds, arguments.archives, arguments.messages
         bench = Bench(program, files, *folders, stages, arguments.runs, Path(scratch), arguments.svg)
         for name, part in PARTS.items():
             if arguments.only in (None, name):

@@ -18,6 +18,8 @@ class Bench:
     records: Path | None
     kinds: Path | None
     archives: Path | None
+    # A folder with a folder for each kind of message.
+    messages: Path | None
     stages: Sequence[str]
     runs: int
     scratch: Path

@@ -15,7 +15,7 @@ _wordpack() {
         ;;
     --format) words='text markdown csv dot' ;;
     -b | --bits) words='10 11 12 13 14 15 16' ;;
-    -T | --threads | --flush-timeout | --block-size | --memory | --max-output | --offset | --length | --index-bits) words= ;;
+    -T | --threads | --flush-timeout | --block-size | --memory | --max-output | --offset | --length | --index-bits | --maxdict) words= ;;
     *)
         if [[ $current != -* ]]; then
             compopt -o default
@@ -23,6 +23,7 @@ _wordpack() {
         fi
         words='-z --compress -d --decompress -t --test -l --list -c --stdout -o --output -k --keep --rm -f --force
             -r --recursive --fast --best -n --no-name --offset --length --salvage --long --patch-from --rsyncable
+            -D --dictionary --train --maxdict
             -s --stages -T --threads --block-size --memory --max-output -b --bits --codes --index-bits
             --flush-timeout --stats --explain --compare --format -q --quiet -v --verbose -h --help -V --version'
         ;;

@@ -1,6 +1,7 @@
 //! Seeded inputs, and the files in `testdata/`.
 
 pub mod frames;
+pub mod messages;
 pub mod nights;
 pub mod records;
 

@@ -11,7 +11,7 @@ use wordpack::{Options, Stage, Writer, internal};
 static SUBJECT: LazyLock<String> = LazyLock::new(|| std::env::var("SUBJECT").expect("SUBJECT names a decoder"));
 
 /// From number 2 on.
-const METHODS: [&str; 13] = [
+const METHODS: [&str; 14] = [
     "lz78",
     "words",
     "text",
@@ -25,6 +25,7 @@ const METHODS: [&str; 13] = [
     "ranked-lz77",
     "gathered",
     "copies",
+    "short",
 ];
 
 const COPIES: u8 = 14;

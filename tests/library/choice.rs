@@ -12,7 +12,7 @@ use crate::generators::kinds::{self, KINDS};
 use crate::generators::mutations::MUTATIONS;
 use crate::levels::at_level;
 
-fn gzip_size(plain: &[u8]) -> usize {
+pub fn gzip_size(plain: &[u8]) -> usize {
     let mut gzip = Command::new("gzip").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut input = gzip.stdin.take().unwrap();
     std::thread::scope(|scope| {
@@ -75,6 +75,17 @@ fn the_sizes_are_those_in_the_table() {
     let expected = std::fs::read_to_string(path).unwrap();
     expected.lines().zip(table.lines()).for_each(|(expected, row)| assert_eq!(row, expected));
     assert_eq!(table.len(), expected.len());
+}
+
+#[test]
+fn small_files_are_smaller_than_with_gzip_at_every_level() {
+    for (seed, len) in (0..).zip([500, 1000, 2000, 4000, 9000, 16_000]) {
+        let logs = SHAPES.map(|shape| records(shape, seed, len, 200));
+        for plain in logs.into_iter().chain([prose(4 * seed, len), archives::source(seed, len)]) {
+            let (sizes, gzip) = (LEVELS.map(|level| at_level(level, &plain).len()), gzip_size(&plain));
+            assert!(sizes.iter().all(|&size| size < gzip), "{len} bytes: {sizes:?}, and {gzip} by gzip");
+        }
+    }
 }
 
 #[test]

@@ -9,9 +9,11 @@ mod choice;
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;
+mod dictionaries;
 mod differential;
 #[cfg(feature = "cli")]
 mod far;
+mod flushes;
 #[path = "../generators/mod.rs"]
 mod generators;
 mod inputs;

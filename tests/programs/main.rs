@@ -4,9 +4,11 @@
 mod common;
 mod compare;
 mod courses;
+mod dictionaries;
 mod explain;
 mod failing_disks;
 mod files;
+mod flushed_logs;
 mod folder;
 mod gzip_habits;
 mod installing;

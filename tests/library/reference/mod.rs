@@ -6,6 +6,7 @@ mod lz77;
 mod mixing;
 mod range;
 mod records;
+mod short;
 mod text;
 pub mod wpk;
 pub mod z;

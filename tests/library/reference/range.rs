@@ -20,6 +20,11 @@ impl Model {
         Model { starts: (0..=32).map(|symbol| 1024 * symbol).collect(), seen: 0, memory }
     }
 
+    pub fn weighted(weights: &[i64], seen: i64, memory: i64) -> Self {
+        let below = |symbol: usize| weights[..symbol].iter().sum::<i64>();
+        Model { starts: (0..=32).map(|symbol| symbol as i64 + 32_736 * below(symbol) / below(32)).collect(), seen, memory }
+    }
+
     pub fn inherit(&mut self, other: &Model) {
         if self.seen == 0 {
             (self.starts, self.seen) = (other.starts.clone(), other.seen.min(8));

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::classic::take_code;
 use super::range::{Model, Range};
+use super::short::Run;
 use super::{bit_length, columns, lz77, mixing, records, take_bits, take_section, take_varint, text, unpack};
 use crate::generators::kinds;
 
@@ -11,20 +12,29 @@ pub fn decode(coded: &[u8]) -> Vec<u8> {
     decode_with(coded, &[])
 }
 
+/// `reference` is that of a patch, or the file of a dictionary.
 pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
     let mut plain = Vec::new();
     while !coded.is_empty() {
+        if coded[1] < 32 {
+            plain.extend(short_frame(&mut coded, reference));
+            continue;
+        }
         let (window, start) = (take_start(&mut coded, reference), plain.len());
-        let mut piece_start = start;
+        let (mut piece_start, mut run) = (start, Run::default());
         while let mut method @ 1.. = *coded.split_off_first().unwrap() {
-            if method >= 128 {
+            let plain_len = take_varint(&mut coded);
+            let coded_len = if method >= 208 { usize::from(method - 208) } else { take_varint(&mut coded) };
+            if method >= 208 {
+                method = 18;
+            } else if method >= 128 {
                 (method, piece_start) = (method - 128, plain.len());
             }
-            let (plain_len, coded_len) = (take_varint(&mut coded), take_varint(&mut coded));
             let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
             let window = &plain[start.max(plain.len().saturating_sub(window))..];
             let bytes = match method {
                 14 => copies(payload, plain_len, reference, window),
+                16..=18 => run.block(method, payload, plain_len, reference),
                 69 | 70 | 73 | 74 | 75 => block(method - 64, payload, plain_len),
                 _ => block(method, payload, plain_len),
             };
@@ -33,6 +43,19 @@ pub fn decode_with(mut coded: &[u8], reference: &[u8]) -> Vec<u8> {
         }
         assert_eq!(take_varint(&mut coded), plain.len() - start);
     }
+    plain
+}
+
+fn short_frame(coded: &mut &[u8], dictionary: &[u8]) -> Vec<u8> {
+    let &[0xB7, second] = coded.split_off(..2).unwrap() else { panic!("no short frame") };
+    let (plain_len, coded_len) = (take_varint(coded), take_varint(coded));
+    let (checksum, payload) = coded.split_off(..4 + coded_len).unwrap().split_at(4);
+    let plain = match usize::from(second) - plain_len % 7 {
+        24 => Run::default().block(17, payload, plain_len, dictionary),
+        16 => block(if coded_len == plain_len { 1 } else { 15 }, payload, plain_len),
+        _ => panic!("the check on the length fails"),
+    };
+    assert_eq!(crc32fast::hash(&plain).to_le_bytes(), checksum);
     plain
 }
 
@@ -62,6 +85,7 @@ fn block(method: u8, payload: &[u8], plain_len: usize) -> Vec<u8> {
         10 => columns::decode(payload, plain_len),
         11 => base64(payload),
         13 => gathered(payload),
+        15 => Run::default().block(method, payload, plain_len, &[]),
         _ => panic!("method {method} has no twin"),
     };
     assert_eq!(plain.len(), plain_len);
