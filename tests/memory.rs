@@ -141,9 +141,11 @@ fn with_messages() {
     let messages: Vec<Vec<u8>> = (0..3000).map(|number| KINDS[9](&mut Rng::with_seed(number as u64), number)).collect();
     let dictionary = Dictionary::new(&Dictionary::train(&messages[..1000], 10_000).unwrap()).unwrap();
     for options in [Options::default(), Options::default().with_dictionary(&dictionary)] {
-        let [mut encoder, mut decoder] = [Writer::compress, Writer::decompress].map(|new| new(Vec::new(), &[], &options).unwrap());
+        let [mut encoder, mut decoder] =
+            [Writer::compress, Writer::decompress].map(|new| new(Vec::new(), &[], &options).unwrap());
         let mut code_all = || {
-            let mut restores = |message| decoder.code_message(encoder.code_message(message).unwrap()).unwrap() == message;
+            let mut restores =
+                |message| decoder.code_message(encoder.code_message(message).unwrap()).unwrap() == message;
             assert!(messages[1000..].iter().all(|message| restores(message)));
             PEAK.swap(0, Relaxed)
         };

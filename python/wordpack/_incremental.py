@@ -25,8 +25,8 @@ def _kept_coders(compresses: bool, **keywords: Unpack[Keywords]) -> Messages:
 
 
 def _code(compresses: bool, data: "ReadableBuffer", keywords: Keywords) -> bytes:
-    """Setting up would take longer than coding a message, so that is kept. A reference is opened anew for each call."""
-    if "patch_from" in keywords or "stages" in keywords:
+    """Setting up would take longer than coding a message, so coders are kept, unless they have a history or stages."""
+    if not keywords.keys().isdisjoint(("stages", "patch_from", "long")):
         return Messages(settings_of(keywords), compresses).code(frozen(data))
     return _kept_coders(compresses, **keywords).code(frozen(data))
 

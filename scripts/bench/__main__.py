@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from short import short_text
+
 import chart
 from archives import archives
 from far import far_repeats
@@ -16,7 +18,6 @@ from many import many_files
 from measure import Result, measure
 from records import kinds, records
 from run import Bench, installed, short_name, sizes_by_file, table
-from short import short_text
 from tools import GZIP, PEERS, STAGES, TARGETS, machine, stage
 
 FRAMED_STAGES = ("text", "words", "lz78")

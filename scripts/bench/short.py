@@ -47,4 +47,8 @@ def short_text(bench: Bench) -> None:
         lines = file_of(bench, file.read_bytes().splitlines(keepends=True)[:FLUSHED_LINES])
         cases.setdefault("a flush after each record", []).append(figures(bench, "flush", lines))
     header = "case,sets,size,worst,encode over zlib,decode,encode over zstd,decode,ms to train,ms to load"
-    table("Short text through C: the size over zstd's, or for flushes the smaller peer's", header, map(row, cases, cases.values()))
+    table(
+        "Short text through C: the size over zstd's, or for flushes the smaller peer's",
+        header,
+        map(row, cases, cases.values()),
+    )

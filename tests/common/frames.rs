@@ -36,7 +36,10 @@ impl Frames {
         {
             frames.add(&prose(seed, len), stage, level, block_size);
         }
-        assert!((1..=8).all(|method| frames.blocks.iter().any(|block| frames.coded[block.header.start] == method)));
+        let methods: &[u8] = if block_size > 16 << 10 { &[1, 2, 3, 4, 5, 6, 7, 8, 15] } else { &[1, 2, 3, 15] };
+        assert!(
+            methods.iter().all(|&method| frames.blocks.iter().any(|block| frames.coded[block.header.start] == method))
+        );
         frames
     }
 

@@ -13,8 +13,11 @@ pub fn events(seed: u64, count: usize, drifted: bool) -> Vec<Vec<u8>> {
         let [month, day, hour, minute, host] = [1..13, 1..29, 0..24, 0..60, 0..12].map(|range| random.u8(range));
         let path = random.choice(["/api/orders", "/api/users/search", "/health", "/static/app.js"]).unwrap();
         let status = random.choice([200, 200, 200, 200, 404, 503]).unwrap();
-        let more = if drifted { format!(r#","tenant":"t{}","cached":{}"#, random.u8(..), random.bool()) } else { "".into() };
-        let start = format!(r#"{{"time":"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}Z","host":"{zone}-{host}.example.org""#);
+        let more =
+            if drifted { format!(r#","tenant":"t{}","cached":{}"#, random.u8(..), random.bool()) } else { "".into() };
+        let start = format!(
+            r#"{{"time":"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}Z","host":"{zone}-{host}.example.org""#
+        );
         let (id, time) = (random.u32(..), random.u16(1..900));
         format!(r#"{start},"id":"{id:08x}","path":"{path}","status":{status}{more},"milliseconds":{time}}}"#) + "\n"
     };

@@ -75,7 +75,7 @@ fn no_cut_or_flipped_bit_makes_a_range_or_a_salvage_wrong() {
 #[test]
 fn a_lost_repeated_or_swapped_block_is_caught_before_it_is_delivered() {
     let plain = b"aaaabbbbbbbbcccc";
-    let coded = compress(plain, &[Stage::Text], &options(|options| options.block_size = Some(4))).unwrap();
+    let coded = compress(plain, &[Stage::Words], &options(|options| options.block_size = Some(4))).unwrap();
     let (start, rest) = coded.split_at(6);
     let (blocks, end) = rest.as_chunks::<11>();
     assert_eq!(blocks.len(), 4);

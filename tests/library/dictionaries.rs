@@ -115,7 +115,8 @@ fn a_damaged_or_made_up_dictionary_is_refused() {
 fn training_keeps_to_its_bound_and_takes_one_log_as_well_as_its_lines() {
     let (lines, messages) = (events(1, 3000, false), events(2, 100, false));
     for max_len in [21, 200, 5000, 20_000] {
-        let [of_lines, of_log] = [lines.clone(), vec![lines.concat()]].map(|all| Dictionary::train(all, max_len).unwrap());
+        let [of_lines, of_log] =
+            [lines.clone(), vec![lines.concat()]].map(|all| Dictionary::train(all, max_len).unwrap());
         assert!(of_lines == of_log && (max_len - max_len.min(100)..=max_len).contains(&of_log.len()));
         let options = Options::default().with_dictionary(&Dictionary::new(&of_log).unwrap());
         assert!(size(&messages, &options) <= size(&messages, &Options::default()));

@@ -44,7 +44,7 @@ fn text_that_two_wrappers_apply_to_is_restored() {
 fn generated_records_are_restored_as_the_references_do() {
     let mut chosen = [0; 3];
     for (seed, shape) in (0..40).flat_map(|seed| SHAPES.map(|shape| (seed, shape))) {
-        let plain = records(shape, seed, 3000 + 1500 * seed as usize, 2 << (seed % 11));
+        let plain = records(shape, seed, 17_000 + 1200 * seed as usize, 2 << (seed % 11));
         let [_, fast, usual, best] = assert_restored(&format!("{shape:?} {seed}"), &plain, true);
         chosen[0] += usize::from(fast == 10);
         chosen[1] += usize::from(usual == 5);

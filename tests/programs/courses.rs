@@ -79,9 +79,8 @@ fn every_stage_has_its_figures_in_both_directions() {
     assert_figures("mtf", "to be to\n", &["Without line ends, opening and closing line: 8 and 7 bytes"]);
     assert_figures("lz78-bits", "", &["Compression Ratio: n/a"]);
     assert_figures("z", "abababab", &["Original size: 8 bytes", "Compressed size: 9 bytes"]);
-    for stage in ["text", "lz78"] {
-        assert_figures(stage, "a", &["Compression ratio: 16.0000 (compressed / original)"]);
-    }
+    assert_figures("text", "a", &["Compression ratio: 9.0000 (compressed / original)"]);
+    assert_figures("lz78", "a", &["Compression ratio: 16.0000 (compressed / original)"]);
 }
 
 #[test]

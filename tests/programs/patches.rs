@@ -137,7 +137,7 @@ fn an_input_goes_only_once_its_reference_is_on_the_disk() {
         let strace = format!("strace -fo trace -P $PWD/{failing} -e inject=fsync:error=EIO");
         folder
             .run(&format!("{strace} wordpack -f --rm --patch-from links/last monday"))
-            .fails(1, "reference may not be on");
+            .fails(1, "reference links/last may not be on");
         assert!(folder.path("monday").exists());
     }
 }

@@ -60,10 +60,10 @@ fn a_flipped_bit_costs_one_block_at_most() {
 #[test]
 fn within_a_frame_a_flipped_length_or_checksum_costs_nothing() {
     let mut frames = Frames::default();
-    frames.add(&prose(0, 8000), Stage::Text, 6, 2000);
+    frames.add(&prose(0, 8000), Stage::Lz78, 6, 2000);
     let header = &frames.blocks[1].header;
     // With that bit of its method flipped, the second block looks like the end of the frame.
-    for bit in [8 * header.start + 2].into_iter().chain(8 * (header.start + 1)..8 * header.end) {
+    for bit in [8 * header.start + 1].into_iter().chain(8 * (header.start + 1)..8 * header.end) {
         let mut coded = frames.coded.clone();
         coded[bit / 8] ^= 1 << (bit % 8);
         let (lost, gaps) = lost(&frames, Cursor::new(coded), 1);
@@ -217,7 +217,7 @@ fn limits_and_other_formats_are_errors() {
 #[test]
 fn a_frame_after_an_unfinished_one_is_no_call_for_a_newer_version() {
     let folder = Folder::with(&[]);
-    folder.run("echo early | wordpack | head -c -2 >log.wpk; echo late | wordpack >>log.wpk").succeeds();
+    folder.run("echo early | wordpack -s words | head -c -2 >log.wpk; echo late | wordpack >>log.wpk").succeeds();
     for line in ["-dc log.wpk", "-t log.wpk", "-l log.wpk", "-d --offset -3 log.wpk", "-d --offset 7 <log.wpk"] {
         let outcome = folder.run(&format!("wordpack {line}"));
         assert!(outcome.stderr.contains("--salvage") && !outcome.stderr.contains("newer"), "{}", outcome.stderr);

@@ -81,7 +81,7 @@ fn wpkcat_prints_each_file_as_plain_text() {
         assert_eq!(folder.feed("wpkcat", text.as_bytes()).prints(), text);
     }
     assert_eq!(
-        folder.run("head -c -1 coded/a | wpkcat - plain/a").fails(1, "truncated"),
+        folder.run("wordpack -s words <plain/a | head -c -1 | wpkcat - plain/a").fails(1, "truncated"),
         folder.read("plain/a").repeat(2)
     );
     folder.run("wpkcat missing").fails(1, "missing: No such file");

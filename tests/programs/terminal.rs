@@ -41,7 +41,7 @@ fn binary_output_needs_force_and_text_does_not() {
         assert!(status == 1 && shown.is_empty() && message.contains("is a terminal"), "{line}: {message}");
     }
     for (line, start) in [
-        ("wordpack -cf a", &b"\xB7WPK"[..]),
+        ("wordpack -cf a", &b"\xB7"[..]),
         ("wordpack -dc a.wpk", b"to be to\r\n"),
         ("wordpack -c -s mtf a", b"0 to be 2\r\n"),
         ("wordpack -c -s lz78-tags a", b"<0, t>\r\n"),

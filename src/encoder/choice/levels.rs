@@ -13,8 +13,9 @@ const SMALL_SAMPLE: u64 = 16 << 10;
 pub(super) struct Level {
     /// One of the numbers that mean it.
     pub(super) number: u32,
-    /// The method for short text codes a block up to the first of these lengths, and a part up to the second.
-    pub(super) longest_short: [usize; 2],
+    /// The method for short text codes a text up to this long, and the strings that records leave up to this long.
+    pub(super) short_text: usize,
+    pub(super) short_strings: usize,
     /// They code the sample in this order.
     pub(super) entrants: &'static [Entrant],
     /// This one codes a text that is too short for a race, if the method for short text does not, or has a rival.
@@ -94,7 +95,8 @@ const GLUED_RECORDS: Entrant = Entrant { family: Family::GluedRecords, ..RECORDS
 
 const FASTEST: Level = Level {
     number: 1,
-    longest_short: [16 << 10, 0],
+    short_text: 16 << 10,
+    short_strings: 0,
     // Tokens take twice as long as bytes, and must earn that.
     entrants: &[MATCHES, WORDS.leaning([107, 102]), RECODED, BASE64],
     for_short_text: Family::Matches,
@@ -121,7 +123,7 @@ const FAST: Level = Level {
 
 const DEFAULT: Level = Level {
     number: 6,
-    longest_short: [16 << 10, 32 << 10],
+    short_strings: 4 << 10,
     entrants: &[
         COLUMNS,
         SORTING,
@@ -140,7 +142,8 @@ const DEFAULT: Level = Level {
 
 const CAREFUL: Level = Level {
     number: 7,
-    longest_short: [LONGEST_BLOCK; 2],
+    short_text: LONGEST_BLOCK,
+    short_strings: LONGEST_BLOCK,
     entrants: &[
         COLUMNS,
         SORTING,
@@ -162,6 +165,7 @@ const CAREFUL: Level = Level {
 };
 
 const BEST: Level = Level {
+    number: 9,
     entrants: &[
         COLUMNS,
         MIXING,

@@ -25,13 +25,13 @@ use race::Race;
 
 /// Codes `text` at a `level` of 1 to 9, as a block or as a part of what `owner` codes. `None` if it is best stored.
 pub(crate) fn encode(text: &[u8], level: u32, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
-    choose(text, Level::of(level), owner, ledger)
+    choose(text, Level::of(level), owner, false, ledger)
 }
 
 /// Whether the method for short text is the choice for a block, with no need to try another.
 pub(crate) fn is_short_text(text: &[u8], level: u32) -> bool {
     let level = Level::of(level);
-    text.len() <= level.longest_short[0] && has_no_rival(text, level) && !noise::is_noise(text, level.least_saving)
+    text.len() <= level.short_text && has_no_rival(text, level) && !noise::is_noise(text, level.least_saving)
 }
 
 /// A race would take longer than coding a short text does. It pays only at the careful levels, and where there is an
@@ -41,11 +41,19 @@ fn has_no_rival(text: &[u8], level: &Level) -> bool {
         && !level.entrants.iter().any(|entrant| entrant.family.unwraps() && entrant.family.applies_to(text))
 }
 
-fn choose(text: &[u8], level: &'static Level, owner: Option<&Method>, ledger: &mut Ledger) -> Option<Coded> {
+fn choose(
+    text: &[u8],
+    level: &'static Level,
+    owner: Option<&Method>,
+    is_sample: bool,
+    ledger: &mut Ledger,
+) -> Option<Coded> {
     if text.is_empty() || noise::is_noise(text, level.least_saving) {
         return None;
     }
-    let is_short = text.len() <= level.longest_short[usize::from(owner.is_some())];
+    // A part of a sample stands for a long one, which the method for short text would not get.
+    let is_strings = owner.is_some_and(|owner| !owner.may_hand_to(Family::Records.method()));
+    let is_short = !is_sample && text.len() <= if is_strings { level.short_strings } else { level.short_text };
     let mut best = ledger.trial(|ledger| is_short.then(|| short::encode(text, level.number, ledger)));
     if is_short && has_no_rival(text, level) {
         return ledger.adopt(best);
@@ -54,6 +62,8 @@ fn choose(text: &[u8], level: &'static Level, owner: Option<&Method>, ledger: &m
     let mut race = Race::run(&input, level, owner);
     while let Some(family) = race.next() {
         best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
+        // Two methods that hold their parts leave no room in the workspace for mixing the strings of the second.
+        let level = if owner.is_some() && family.cuts_records() { Level::of(level.number.min(8)) } else { level };
         let result = ledger.trial(|ledger| encode_by(family, &input, level, ledger));
         race.record(family, result.as_ref().map(|(coded, _)| coded.payload.len()));
         best = best.into_iter().chain(result).min_by_key(|(coded, _)| coded.payload.len());
@@ -66,6 +76,6 @@ fn choose(text: &[u8], level: &'static Level, owner: Option<&Method>, ledger: &m
 
 /// Each part that the family hands on gets a race of its own.
 fn encode_by(family: Family, input: &Input<'_>, level: &'static Level, ledger: &mut Ledger) -> Option<Coded> {
-    let parts = |part: &[u8], ledger: &mut Ledger| choose(part, level, Some(family.method()), ledger);
+    let parts = |part: &[u8], ledger: &mut Ledger| choose(part, level, Some(family.method()), input.is_sample, ledger);
     family.encode(input, &level.effort, parts, ledger)
 }

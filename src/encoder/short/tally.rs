@@ -4,7 +4,8 @@ use super::parse::Parse;
 use crate::entropy::channel::FixedChannel;
 use crate::entropy::range::{RangeEncoder, SYMBOLS};
 use crate::format::short::Run;
-use crate::format::short::models::{BROAD, Predict};
+use crate::format::short::models::Predict;
+use crate::format::short::odds::BROAD;
 use crate::machine::buckets::Buckets;
 
 struct Tally<'a>(&'a mut [[u32; SYMBOLS]]);

@@ -8,7 +8,7 @@
 pub(crate) mod dictionary;
 pub(crate) mod lists;
 pub(crate) mod models;
-mod odds;
+pub(crate) mod odds;
 pub(crate) mod steps;
 
 use crate::entropy::channel::Channel;

@@ -4,12 +4,11 @@
 //! built-in odds. A narrow model starts as a copy of the broad one, and passes on what it learns while it is young. So
 //! a symbol takes one model and no mixing, and yet a context that is new to the text is not met with even odds.
 
-use super::odds;
+use super::odds::{self, BROAD};
 use crate::entropy::channel::FixedChannel;
 use crate::entropy::range::Model;
 use crate::machine::buffer::Buffer;
 
-pub(crate) const BROAD: usize = 3 << 10;
 const NARROW_BITS: u32 = 14;
 const SLOTS: usize = BROAD + (1 << NARROW_BITS);
 /// How many symbols a narrow model takes its start to be worth, and how many it has seen when it is no longer young.

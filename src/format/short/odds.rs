@@ -3,9 +3,10 @@
 //! A row of `odds.txt` is a context in four digits, a blank, and one character for the weight of each symbol. It is read
 //! when the crate is compiled.
 
-use super::models::BROAD;
 use crate::entropy::range::{Model, SYMBOLS};
 
+/// All broad contexts are below this.
+pub(crate) const BROAD: usize = 3 << 10;
 const ROWS: &[[u8; 4 + 1 + SYMBOLS + 1]] = include_bytes!("odds.txt").as_chunks().0;
 /// How many symbols the built-in odds are worth, and after how many a model begins to forget.
 const WORTH: u8 = 24;

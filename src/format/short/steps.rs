@@ -159,12 +159,6 @@ impl<'a, P: Predict> Coder<'a, P> {
         self.base.len() + self.position
     }
 
-    /// The two bytes before the next step, and some older ones, with the latest lowest.
-    #[inline(always)]
-    pub(crate) fn last(&self) -> u64 {
-        self.last
-    }
-
     #[inline(always)]
     pub(crate) fn base_len(&self) -> usize {
         self.base.len()

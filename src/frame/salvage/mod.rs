@@ -302,7 +302,7 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
             || matches!(self.window.sequel(block)?, Sight::Block(_)) && self.adds_up(block)? != Some(false))
     }
 
-    /// Returns where the frame ends, if it is proved.
+    /// Returns where to go on, if the frame is proved.
     fn try_short_frame(&mut self, block: &Candidate) -> Result<Option<u64>, E> {
         let is_expected = block.offset == self.expected;
         if !self.trials.can_afford(block, !is_expected) {
@@ -312,12 +312,14 @@ impl<R: Read + Seek, E: From<io::Error>> Search<'_, R, E> {
         let is_proved = checksum_after(&job, 0) == Some(block.header.checksum);
         self.trials.account(block, is_proved);
         if is_proved {
-            self.open_frame(block.offset, Reach::default(), block.end())?;
+            // Its checksum does not prove where it ends, so the next frame may start within it.
+            let next = if self.window.is_frame_edge(block.end())? { block.end() } else { block.payload };
+            self.open_frame(block.offset, Reach::default(), next)?;
             self.write(&job.output)?;
             self.frame = None;
         }
         self.trials.workers.discard(job);
-        Ok(is_proved.then_some(block.end()))
+        Ok(is_proved.then_some(self.expected))
     }
 
     /// As [`try_block`](Self::try_block). A block that is lost takes the rest of its run with it, and their headers

@@ -22,7 +22,11 @@ impl Model {
 
     pub fn weighted(weights: &[i64], seen: i64, memory: i64) -> Self {
         let below = |symbol: usize| weights[..symbol].iter().sum::<i64>();
-        Model { starts: (0..=32).map(|symbol| symbol as i64 + 32_736 * below(symbol) / below(32)).collect(), seen, memory }
+        Model {
+            starts: (0..=32).map(|symbol| symbol as i64 + 32_736 * below(symbol) / below(32)).collect(),
+            seen,
+            memory,
+        }
     }
 
     pub fn inherit(&mut self, other: &Model) {
