@@ -72,10 +72,10 @@ static void wrong_calls_give_a_status(void) {
 }
 
 static void each_status_has_words_of_its_own(void) {
-    for (int status = WPK_ERROR_INTERNAL; status <= WPK_AGAIN; status++)
+    for (int status = WPK_ERROR_DICTIONARY; status <= WPK_AGAIN; status++)
         for (int other = status + 1; other <= WPK_AGAIN + 1; other++)
             CHECK(strcmp(wpk_strerror(status), wpk_strerror(other)) != 0);
-    CHECK(strcmp(wpk_strerror(WPK_ERROR_INTERNAL - 1), "unknown status") == 0);
+    CHECK(strcmp(wpk_strerror(WPK_ERROR_DICTIONARY - 1), "unknown status") == 0);
 }
 
 int main(void) {

@@ -148,9 +148,9 @@ def test_memory_that_the_system_refuses_is_an_exception(call):
     assert (outcome.returncode, outcome.stderr, set(outcome.stdout.split())) == (0, b"", {b"True"})
 
 
-@pytest.mark.parametrize("cut", [2, 5, 18])
-def test_appending_to_an_unfinished_file_gets_a_warning(tmp_path, cut):
-    path, unfinished = tmp_path / "log.wpk", wordpack.compress(b"early\n")[:-cut]
+@pytest.mark.parametrize(("stage", "cut"), [("words", 2), ("words", 5), ("words", 18), ("text", 1), ("text", 9)])
+def test_appending_to_an_unfinished_file_gets_a_warning(tmp_path, stage, cut):
+    path, unfinished = tmp_path / "log.wpk", wordpack.compress(b"early\n", stages=stage)[:-cut]
     with open(path, "ab") as raw:
         for target in (io.BytesIO(unfinished), path, raw):
             path.write_bytes(unfinished)

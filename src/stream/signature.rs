@@ -14,7 +14,7 @@ pub(crate) fn is_short_frame(head: &[u8]) -> bool {
     matches!(head, [0xB7, 0x10..=0x16 | 0x18..=0x1E, ..])
 }
 
-/// Whether `head` starts a `.wpk` frame of either kind. It needs no more bytes than [`WPK`] has.
+/// Whether `head` starts a `.wpk` frame of either kind. Four bytes are enough to tell.
 pub fn is_wpk(head: &[u8]) -> bool {
     head.starts_with(WPK) || is_short_frame(head)
 }

@@ -7,6 +7,9 @@
 #[path = "../../c/src/buffers.rs"]
 mod buffers;
 #[allow(dead_code)]
+#[path = "../../c/src/shield.rs"]
+mod shield;
+#[allow(dead_code)]
 #[path = "../../c/src/status.rs"]
 mod status;
 #[allow(dead_code)]

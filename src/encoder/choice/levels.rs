@@ -165,7 +165,6 @@ const CAREFUL: Level = Level {
 };
 
 const BEST: Level = Level {
-    number: 9,
     entrants: &[
         COLUMNS,
         MIXING,

@@ -62,8 +62,6 @@ fn choose(
     let mut race = Race::run(&input, level, owner);
     while let Some(family) = race.next() {
         best.iter_mut().for_each(|(coded, _): &mut (Coded, Ledger)| coded.payload.compact());
-        // Two methods that hold their parts leave no room in the workspace for mixing the strings of the second.
-        let level = if owner.is_some() && family.cuts_records() { Level::of(level.number.min(8)) } else { level };
         let result = ledger.trial(|ledger| encode_by(family, &input, level, ledger));
         race.record(family, result.as_ref().map(|(coded, _)| coded.payload.len()));
         best = best.into_iter().chain(result).min_by_key(|(coded, _)| coded.payload.len());

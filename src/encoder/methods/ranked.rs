@@ -22,6 +22,8 @@ pub(crate) fn encode(input: &Input<'_>, depth: usize, ledger: &mut Ledger) -> Op
     Some(match opening::encode(input, &input.long, Unit::Tokens, ledger) {
         (payload, Symbols::Tokens(tokens)) => {
             let (numbering, symbols) = numbering::number(tokens, RARE_REACH);
+            // A deeper search keeps two links for each token. If those are very short, the workspace has no room for that.
+            let depth = if 5 * symbols.len() > 2 * input.plain.len() { 1 } else { depth };
             write(payload, Some(numbering), &symbols, parse_for_ranking(&symbols, depth))
         }
         (payload, Symbols::Bytes(text)) => write(payload, None, &text, parse_chained(&text, depth.max(DEPTH_IN_BYTES))),
