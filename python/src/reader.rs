@@ -1,6 +1,6 @@
 //! Decoding by pulling bytes out.
 
-use std::io::{self, BufRead, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pyo3::exceptions::PyRuntimeError;
@@ -15,6 +15,9 @@ use crate::output::to_bytes;
 use crate::settings::Settings;
 use crate::shutdown::detach;
 use crate::source::Source;
+
+/// Flushed lines are gathered up to this length, since a call from Python takes longer than decoding one.
+const WORTH_A_CALL: usize = 16 << 10;
 
 #[pyclass(frozen)]
 pub struct Reader(Mutex<Homed<Plain>>);
@@ -47,11 +50,25 @@ impl Reader {
         Ok(Reader(Mutex::new(Homed::new(plain.map_err(to_python)?))))
     }
 
-    /// At most `limit` bytes, and no more than are left of one block.
+    /// At most `limit` bytes, and no more than are left of one block, unless that is a short one in a file.
     fn read<'py>(&self, py: Python<'py>, limit: usize) -> PyResult<Bound<'py, PyBytes>> {
         let mut plain = self.lock(py)?;
+        let is_file = matches!(plain.get(), Plain::Blocks(_));
         let reader = plain.get().reader();
         let ready = if limit == 0 { &[] } else { detach(py, || reader.fill_buf()).map_err(to_python)? };
+        if is_file && (1..limit.min(WORTH_A_CALL)).contains(&ready.len()) {
+            let mut lines = Vec::with_capacity(limit.min(WORTH_A_CALL));
+            return match detach(py, || reader.take(lines.capacity() as u64).read_to_end(&mut lines)) {
+                // A fault in the data comes again with the next call, after these lines. What the file has raised may not.
+                Err(error) if wordpack::Error::from_io(&error).is_none() => {
+                    if let Plain::Blocks(reader) = plain.get() {
+                        reader.seek_relative(-(lines.len() as i64)).map_err(to_python)?;
+                    }
+                    Err(to_python(error))
+                }
+                _ => to_bytes(py, &lines),
+            };
+        }
         let piece = to_bytes(py, &ready[..ready.len().min(limit)])?;
         reader.consume(piece.as_bytes().len());
         Ok(piece)

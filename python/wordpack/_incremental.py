@@ -2,8 +2,8 @@
 
 import functools
 import threading
-from collections.abc import Generator
-from typing import TYPE_CHECKING, Final, Unpack
+from collections.abc import Generator, Hashable
+from typing import TYPE_CHECKING, Final, Unpack, cast
 
 from ._native import Coder, Messages
 from ._settings import MAGIC, Keywords, frozen, is_short_frame, settings_of
@@ -28,7 +28,7 @@ def _code(compresses: bool, data: "ReadableBuffer", keywords: Keywords) -> bytes
     """Setting up would take longer than coding a message, so coders are kept, unless they have a history or stages."""
     if not keywords.keys().isdisjoint(("stages", "patch_from", "long")):
         return Messages(settings_of(keywords), compresses).code(frozen(data))
-    return _kept_coders(compresses, **keywords).code(frozen(data))
+    return _kept_coders(compresses, **cast("dict[str, Hashable]", keywords)).code(frozen(data))
 
 
 def compress(data: "ReadableBuffer", **keywords: Unpack[Keywords]) -> bytes:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import subprocess
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -32,6 +33,14 @@ def run(*command: str | Path) -> Run:
     return Run(size, usage.ru_utime + usage.ru_stime)
 
 
+@cache
+def decoding(program: str | Path, options: tuple[str, ...], file: Path) -> float:
+    """The seconds to restore what the program makes of the file."""
+    with tempfile.NamedTemporaryFile() as coded:
+        subprocess.run([program, *options, "-c", file], stdout=coded, check=True)
+        return run.__wrapped__(program, *options, "-t", coded.name).seconds
+
+
 def entrants(survey: Path, level: int, file: Path) -> dict[str, int]:
     """What each entrant of the level makes of the whole file."""
     output = subprocess.check_output([survey, str(level), file], text=True)
@@ -49,7 +58,10 @@ def report(programs: Path, files: list[Path], level: int, lower_levels: list[int
 
     # The timed runs come first, and one at a time.
     speeds = {file: run("gzip", "-c", file).seconds / ours(file).seconds for file in files}
+    options = f"-{level}", "-T1"
+    back = {file: decoding("gzip", (), file) / decoding(programs / "wordpack", options, file) for file in files}
     with ThreadPoolExecutor(os.cpu_count()) as pool:
+        xz = dict(zip(files, pool.map(lambda file: run("xz", "-9", "-T1", "-c", file).size, files), strict=True))
         made = list(pool.map(lambda file: entrants(programs / "examples/survey", level, file), files))
     sizes = dict(zip(files, made, strict=True))
     best = {file: min(sizes[file].values()) for file in files}
@@ -57,9 +69,12 @@ def report(programs: Path, files: list[Path], level: int, lower_levels: list[int
     print(f"{f'-{level}, on {len(files)} files':30}{'mean':>8}{'worst':>8}")
     show("regret", {file: ours(file).size / best[file] for file in files})
     show("size over gzip's", {file: ours(file).size / run("gzip", "-c", file).size for file in files})
+    show("size over xz's", {file: ours(file).size / xz[file] for file in files})
+    print(f"  {'files larger than with xz':28}{sum(ours(file).size > xz[file] for file in files):8}")
     for lower in lower_levels:
         show(f"size over that of -{lower}", {file: ours(file).size / ours(file, lower).size for file in files})
-    show("speed over gzip's", speeds, worst_is_least=True)
+    show("encoding over gzip's speed", speeds, worst_is_least=True)
+    show("decoding over gzip's speed", back, worst_is_least=True)
     for name in sorted({name for row in made for name in row}):
         others = {file: [size for other, size in sizes[file].items() if other != name] for file in files}
         losses = {file: min(others[file], default=file.stat().st_size) / best[file] for file in files}
