@@ -198,7 +198,7 @@ impl HeaderParser {
 
 /// A writer that is at work, one that was killed and a copy that was cut all look the same.
 pub(crate) fn unfinished(len: u64) -> Error {
-    Error::truncated(len, "the frame has no end")
+    Error::truncated(len, "the file is unfinished")
 }
 
 pub(crate) fn needs_newer(what: &str, number: u8, offset: u64) -> Error {

@@ -111,7 +111,7 @@ fn the_end_of_an_unfinished_file_is_printed_before_that_is_said() {
         let (folder, there, place) = (
             Folder::with(&[("f", &coded[..len])]),
             &plain[..1000 * whole],
-            format!("(at byte {len}); the file is unfinished"),
+            format!("the file is unfinished (at byte {len})"),
         );
         for (flags, part) in [("", &there[there.len() - 1500..]), ("--length 9", &there[there.len() - 1500..][..9])] {
             for line in three_ways(&format!("--offset -1500 {flags}")) {

@@ -29,9 +29,6 @@ impl Failure {
             Some(ErrorKind::Reference) => "; name the right file with --patch-from",
             Some(ErrorKind::Dictionary) => "; name the right file with -D",
             Some(ErrorKind::Ambiguous) => "; choose one with --index-bits",
-            Some(ErrorKind::Truncated) if is_in_frame => {
-                "; the file is unfinished, and --salvage rescues the intact blocks"
-            }
             _ if is_in_frame => "; --salvage rescues the intact blocks",
             _ => "",
         };
